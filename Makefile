@@ -1,0 +1,71 @@
+# Every target sets up what it needs on Debian or Ubuntu.
+
+# PyQGIS belongs to the system's Python, which may not be the first on the path.
+SYSTEM_PYTHON ?= /usr/bin/python3
+VENV ?= .venv
+PYTHON := $(VENV)/bin/python
+PACKAGES := qgis qgis-providers python3-qgis python3-gdal python3-scipy python3-venv python3-dev \
+	build-essential git fonts-dejavu-core
+KERNEL_SOURCES := $(wildcard $(addprefix core/compiled/*.,pyx pxi pxd h))
+SHIPPED := __init__.py plugin.py metadata.txt LICENSE algorithms core gis processing_provider \
+	report resources
+
+export PYTHONPATH := $(CURDIR)/build/plugins
+export QT_QPA_PLATFORM := offscreen
+
+.PHONY: build run test lint zip bench test-sanitized test-ltr clean
+
+build: build/kernels.stamp build/help.stamp
+
+$(VENV)/ready: requirements-dev.txt
+	scripts/install_packages.sh $(PACKAGES)
+	$(SYSTEM_PYTHON) -m venv --system-site-packages $(VENV)
+	# QGIS and GDAL are built against the system's NumPy, so pip must not replace it.
+	$(SYSTEM_PYTHON) -c 'import numpy, scipy; print(f"numpy=={numpy.__version__}\nscipy=={scipy.__version__}")' > $(VENV)/pins.txt
+	$(PYTHON) -m pip install --quiet -c $(VENV)/pins.txt -r requirements-dev.txt
+	touch $@
+
+# The checkout under its package name, without the folders that are not shipped.
+build/plugins/powerline_router:
+	mkdir -p $@
+	$(foreach item,$(SHIPPED),ln -s ../../../$(item) $@/$(item);)
+
+build/kernels.stamp: $(KERNEL_SOURCES) setup.py $(VENV)/ready | build/plugins/powerline_router
+	$(PYTHON) scripts/build_kernels.py
+	touch $@
+
+build/help.stamp: README.md $(wildcard docs/*.md docs/images/*) scripts/build_help.py $(VENV)/ready
+	$(PYTHON) scripts/build_help.py
+	mkdir -p build && touch $@
+
+run: build
+	$(PYTHON) scripts/run_sample.py output
+
+lint: build
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(VENV)/bin/cython-lint $(filter-out %.h,$(KERNEL_SOURCES))
+	cd build/plugins && $(abspath $(PYTHON)) -m mypy --config-file ../../pyproject.toml -p powerline_router
+	$(PYTHON) -m flake8 --select QGS1,QGS4 --ignore QGS105,QGS110 $(filter-out metadata.txt LICENSE,$(SHIPPED))
+	$(PYTHON) -m bandit --quiet --recursive $(filter-out metadata.txt LICENSE,$(SHIPPED))
+
+test: lint
+	$(PYTHON) -m pytest -n 2 --dist loadfile
+
+zip: build
+	$(PYTHON) scripts/build_zips.py dist
+
+bench: build
+	scripts/install_packages.sh grass-core
+	$(PYTHON) -m pip install --quiet -c $(VENV)/pins.txt scikit-image
+	test -d build/pyorps || { $(SYSTEM_PYTHON) -m venv build/pyorps && build/pyorps/bin/pip install --quiet pyorps; }
+	$(PYTHON) -m benchmarks $(ONLY)
+
+test-sanitized: build
+	scripts/test_sanitized.sh $(PYTHON)
+
+test-ltr: zip
+	scripts/test_ltr.sh
+
+clean:
+	rm -rf build dist output core/compiled/bin resources/help

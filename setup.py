@@ -1,0 +1,48 @@
+"""Builds the wheel. The repository's root is the `powerline_router` package."""
+
+import configparser
+import os
+import runpy
+import sys
+from pathlib import Path
+
+from setuptools import Extension, setup
+
+# Debian's SciPy brings Pythran, which Cython would import and which breaks a newer setuptools.
+sys.modules["pythran"] = None  # type: ignore[assignment]
+
+from Cython.Build import cythonize  # noqa: E402
+
+ROOT = Path(__file__).parent
+PACKAGES = ["algorithms", "core", "core.compiled", "core.portable", "gis", "report"]
+PACKAGES += ["processing_provider"]
+STABLE_ABI = sys.version_info >= (3, 11)  # memoryviews joined it in 3.11
+# No fused multiply-adds and no fast maths: both engines must round alike, and inf is a value.
+GCC_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
+
+metadata = configparser.ConfigParser()
+metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+runpy.run_path(str(ROOT / "scripts" / "build_help.py"), run_name="__main__")
+
+kernels = Extension(
+    "powerline_router.core.compiled.kernels",
+    ["core/compiled/kernels.pyx"],
+    include_dirs=["core/compiled"],
+    depends=[str(path) for path in Path("core/compiled").glob("*.[hp]*") if path.suffix != ".py"],
+    define_macros=[("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],
+    py_limited_api=STABLE_ABI,
+    extra_compile_args=["/O2", "/fp:precise"] if sys.platform == "win32" else GCC_FLAGS,
+)
+(extension,) = cythonize([kernels], build_dir="build/cython", include_path=["core/compiled"])
+# With no compiler the install still succeeds, and the portable engine runs.
+extension.optional = not os.environ.get("POWERLINE_REQUIRE_COMPILED")
+
+setup(
+    version=metadata["general"]["version"],
+    package_dir={"powerline_router": "."},
+    packages=["powerline_router", *(f"powerline_router.{name}" for name in PACKAGES)],
+    package_data={"powerline_router": ["metadata.txt", "LICENSE", "resources/**/*"]},
+    include_package_data=False,
+    ext_modules=[extension],
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
+)
