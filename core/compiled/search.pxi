@@ -1,0 +1,261 @@
+# Dijkstra and aqA*, tile by tile.
+#
+# A tile waits in the queue under the least label + bound that has entered it since its last
+# visit. A visit writes to the tile and its eight neighbours, so threads share no cell as long
+# as their tiles are at least three apart.
+
+cimport cython
+from cpython.pythread cimport (
+    NOWAIT_LOCK, WAIT_LOCK, PyThread_acquire_lock, PyThread_allocate_lock, PyThread_free_lock,
+    PyThread_release_lock, PyThread_type_lock,
+)
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint8_t
+from libc.stdlib cimport abs as distance
+
+from tile cimport TILE, TILE_CELLS, Arrival, Visit, relax_tile, widest_path
+
+import threading
+
+import numpy as np
+
+
+cdef extern from "pythread.h" nogil:
+    int PyThread_acquire_lock_timed(PyThread_type_lock lock, long long microseconds, int signals)
+
+
+cdef enum:
+    IDLE = -1
+    FINISHED = -2
+    MOST_PASSED_OVER = 24
+    VISITS_PER_REPORT = 256
+
+VECTOR_PATHS = ("scalar", "sse2", "avx2", "avx512")[:widest_path() + 1]
+vector_path = VECTOR_PATHS[len(VECTOR_PATHS) - 1]
+
+
+def search(terrain, query, threads, progress):
+    cdef TileSearch state = TileSearch(terrain, query, threads)
+    helpers = []
+    try:
+        for worker in range(1, threads):
+            helper = threading.Thread(target=state.work_to_the_end, args=(worker,))
+            try:
+                helper.start()
+            except RuntimeError:  # no memory for its stack; fewer threads give the same result
+                break
+            helpers.append(helper)
+        while state.work(0):
+            progress(<double>state.labels.used / state.labels.tile_count)
+    finally:
+        state.stop()
+        for helper in helpers:
+            helper.join()
+    return state.labels
+
+
+@cython.final
+cdef class TileSearch:
+    cdef TiledLabels labels, bound
+    cdef TileQueue queue
+    cdef uint32_t[::1] dirty_rows
+    cdef int32_t[::1] busy  # by worker
+    cdef uint8_t[:, ::1] workspaces
+    cdef const int64_t[:, :] targets
+    cdef double[::1] target_costs
+    cdef bint every_heading, bounded, stopped
+    cdef int path
+    cdef PyThread_type_lock lock, never_free
+
+    def __init__(self, terrain, query, threads):
+        cdef TiledLabels labels = TiledLabels(terrain, query)
+        cdef int64_t row = labels.source_row, column = labels.source_column
+        cdef int heading
+        self.labels, self.bound, self.bounded = labels, query.bound, query.bound is not None
+        self.queue = TileQueue(labels.tile_count)
+        self.dirty_rows = np.zeros(labels.tile_count, np.uint32)
+        self.busy = np.full(threads, IDLE, np.int32)
+        self.workspaces = np.empty((threads, sizeof(Visit) + 64), np.uint8)
+        self.targets, self.every_heading = query.targets, query.every_heading
+        self.target_costs = labels.at(query.targets)[:, 0].copy()
+        self.path = VECTOR_PATHS.index(vector_path)
+        self.lock, self.never_free = PyThread_allocate_lock(), PyThread_allocate_lock()
+        if self.lock == NULL or self.never_free == NULL:
+            raise MemoryError
+        PyThread_acquire_lock(self.never_free, WAIT_LOCK)
+
+        labels.require_inside(row, column)
+        cdef int32_t tile = labels.tile_of(row, column)
+        cdef double *first = self.reach(tile) + row % TILE * labels.model.headings * TILE
+        for heading in range(labels.model.headings):
+            first[heading * TILE + column % TILE] = labels.seeds[heading]
+        self.dirty_rows[tile] = <uint32_t>1 << row % TILE
+        self.queue.offer(tile, 0)
+
+    def __dealloc__(self):
+        if self.lock:
+            PyThread_free_lock(self.lock)
+        if self.never_free:
+            PyThread_release_lock(self.never_free)
+            PyThread_free_lock(self.never_free)
+
+    def stop(self):
+        with nogil:
+            self.acquire()
+            self.stopped = True
+            PyThread_release_lock(self.lock)
+
+    def work_to_the_end(self, int worker):
+        with nogil:
+            while self.visit_some(worker):
+                pass
+
+    def work(self, int worker):
+        cdef bint unfinished
+        with nogil:
+            unfinished = self.visit_some(worker)
+        return unfinished
+
+    cdef bint visit_some(self, int worker) noexcept nogil:
+        cdef uint8_t *space = &self.workspaces[worker, 0]
+        cdef Visit *visit = <Visit *>(space + (-<size_t>space & 63))
+        cdef double keys[9]
+        cdef int32_t tile
+        cdef int _
+        for _ in range(VISITS_PER_REPORT):
+            self.acquire()
+            tile = self.take(worker)
+            PyThread_release_lock(self.lock)
+            if tile == FINISHED:
+                return False
+            if tile == IDLE:
+                PyThread_acquire_lock_timed(self.never_free, 50, 0)  # a portable short sleep
+                continue
+            visit.labels = self.labels.tile_labels(tile)
+            visit.top = tile // self.labels.tile_columns * TILE
+            visit.left = tile % self.labels.tile_columns * TILE
+            relax_tile(self.path, &self.labels.model, visit, self.dirty_rows[tile])
+            self.dirty_rows[tile] = 0
+            if self.labels.model.headings == 1:
+                self.deliver(tile, visit, keys, 1)
+            else:
+                self.deliver(tile, visit, keys, 8)
+            self.acquire()
+            self.finish(worker, tile, keys)
+            PyThread_release_lock(self.lock)
+        return True
+
+    cdef inline void acquire(self) noexcept nogil:
+        # The lock is held for less time than it takes to fall asleep on it.
+        cdef int _
+        for _ in range(2000):
+            if PyThread_acquire_lock(self.lock, NOWAIT_LOCK):
+                return
+        PyThread_acquire_lock(self.lock, WAIT_LOCK)
+
+    cdef int32_t take(self, int worker) noexcept nogil:
+        """The first waiting tile that is clear of other threads' work."""
+        cdef int32_t passed[MOST_PASSED_OVER]
+        cdef int32_t tile = IDLE
+        cdef int count = 0, other
+        cdef bint others_work = False
+        if self.stopped:
+            return FINISHED
+        while tile == IDLE and count < MOST_PASSED_OVER and self.queue.size:
+            # Keys equal to the radius are visited too: every optimal route is then settled,
+            # and the one traced does not depend on the order of work.
+            if self.queue.least_key() > self.labels.radius:
+                break
+            tile = self.queue.pop()
+            for other in range(self.busy.shape[0]):
+                if self.busy[other] != IDLE and self.tiles_apart(tile, self.busy[other]) < 3:
+                    passed[count] = tile
+                    count += 1
+                    tile = IDLE
+                    break
+        for other in range(count):
+            self.queue.offer(passed[other], self.queue.keys[passed[other]])
+        self.busy[worker] = tile
+        for other in range(self.busy.shape[0]):
+            others_work |= self.busy[other] != IDLE
+        return tile if others_work else FINISHED
+
+    cdef inline int tiles_apart(self, int32_t one, int32_t other) noexcept nogil:
+        cdef int32_t width = self.labels.tile_columns
+        return max(distance(one // width - other // width), distance(one % width - other % width))
+
+    cdef inline int32_t neighbour(self, int32_t tile, int side) noexcept nogil:
+        return tile + (side // 3 - 1) * self.labels.tile_columns + side % 3 - 1
+
+    cdef double *reach(self, int32_t tile) noexcept nogil:
+        """A tile's labels, all infinite when it is first reached."""
+        cdef double *labels = self.labels.tile_labels(tile)
+        cdef int i
+        if labels == NULL:
+            self.acquire()
+            self.labels.slots[tile] = self.labels.used
+            self.labels.used += 1
+            PyThread_release_lock(self.lock)
+            labels = self.labels.tile_labels(tile)
+            for i in range(self.labels.model.headings * TILE_CELLS):
+                labels[i] = INFINITY
+        return labels
+
+    cdef inline void deliver(
+        self, int32_t tile, const Visit *visit, double *keys, int headings
+    ) noexcept nogil:
+        """Lower the neighbours' labels by the moves that left the tile, and find their keys."""
+        cdef double *neighbours[9]
+        cdef double *labels
+        cdef const double *turns
+        cdef const Arrival *arrival
+        cdef double cost, key
+        cdef int i, side, row, leaving
+        cdef bint lowered
+        for side in range(9):
+            neighbours[side], keys[side] = NULL, INFINITY
+        for i in range(visit.arrival_count):
+            arrival = &visit.arrivals[i]
+            side = (arrival.row + TILE) // <unsigned>TILE * 3
+            side += (arrival.column + TILE) // <unsigned>TILE
+            if neighbours[side] == NULL:
+                neighbours[side] = self.reach(self.neighbour(tile, side))
+            row = arrival.row & (TILE - 1)
+            labels = neighbours[side] + row * headings * TILE + (arrival.column & (TILE - 1))
+            turns = &self.labels.model.turns[arrival.heading * 8]
+            lowered = False
+            for leaving in range(headings):
+                cost = arrival.cost + turns[leaving]
+                if cost < labels[leaving * TILE]:
+                    labels[leaving * TILE] = cost
+                    lowered = True
+            if lowered:
+                self.dirty_rows[self.neighbour(tile, side)] |= <uint32_t>1 << row
+                key = arrival.cost
+                if self.bounded and key < keys[side]:
+                    key += min(
+                        self.bound.label(visit.top + arrival.row, visit.left + arrival.column, 0),
+                        self.bound.radius,
+                    )
+                keys[side] = min(keys[side], key)
+
+    cdef void finish(self, int worker, int32_t tile, const double *keys) noexcept nogil:
+        cdef int side, heading
+        cdef Py_ssize_t i
+        cdef int64_t row, column
+        cdef double cost, label, radius = 0
+        self.busy[worker] = IDLE
+        for side in range(9):
+            if keys[side] < INFINITY:
+                self.queue.offer(self.neighbour(tile, side), keys[side])
+        for i in range(self.targets.shape[0]):
+            row, column = self.targets[i, 0], self.targets[i, 1]
+            if self.labels.tile_of(row, column) == tile:
+                cost = self.labels.label(row, column, 0)
+                for heading in range(1, self.labels.model.headings):
+                    label = self.labels.label(row, column, heading)
+                    cost = max(cost, label) if self.every_heading else min(cost, label)
+                self.target_costs[i] = cost
+            radius = max(radius, self.target_costs[i])
+        if self.targets.shape[0]:
+            self.labels.radius = radius

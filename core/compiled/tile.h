@@ -1,0 +1,128 @@
+/* The work on one 32 x 32 tile, compiled once for each vector width and chosen at run time. */
+#ifndef POWERLINE_TILE_H
+#define POWERLINE_TILE_H
+
+#include <float.h>
+#include <math.h>
+#include <stdint.h>
+
+#define TILE 32
+#define TILE_CELLS (TILE * TILE)
+#define BLOCKS (TILE + 8) /* a row of 2 x 2 blocks: TILE + 1, padded to whole vectors */
+#define ARRIVALS (TILE + 16) /* a row of arrival costs, with a vector to spare on each side */
+
+/* Headings run clockwise from east, as in turns.py. */
+enum { EAST, SOUTH_EAST, SOUTH, SOUTH_WEST, WEST, NORTH_WEST, NORTH, NORTH_EAST };
+static const int ROW_STEP[8] = {0, 1, 1, 1, 0, -1, -1, -1};
+static const int COLUMN_STEP[8] = {1, 1, 0, -1, -1, -1, 0, 1};
+static const int BLOCK_ROW[8] = {0, 0, 0, 0, 0, -1, -1, -1};
+static const int BLOCK_COLUMN[8] = {0, 0, 0, -1, -1, -1, 0, 0};
+
+typedef struct {
+    const double *elevation, *rates;
+    int64_t rows, columns;
+    double base_per_metre;
+    double length_squared[2], rate_weight[2]; /* straight, diagonal */
+    double quantum, magic;                    /* see quantise in moves.py */
+    const int64_t *crossing_keys;
+    const double *crossing_costs;
+    int64_t crossing_count;
+    double turns[64];
+    int headings; /* 1 for Dijkstra, 8 for aqA* */
+} Model;
+
+/* A move that leaves the tile. Its row and column are relative to the tile. */
+typedef struct {
+    double cost;
+    int16_t row, column, heading;
+} Arrival;
+
+/* One thread's workspace. */
+typedef struct {
+    double costs[TILE + 1][4][BLOCKS]; /* by block row + 1, kind of move, block column + 1 */
+    Arrival arrivals[12 * TILE];
+    int arrival_count;
+    double *labels; /* by row, heading, column */
+    int64_t top, left;
+    uint64_t priced;               /* block rows whose costs are worked out */
+    uint32_t down, up, sideways;   /* rows with labels yet to move that way */
+    uint32_t moved;                /* rows whose labels changed in this visit */
+} Visit;
+
+static inline int64_t first_at_least(const int64_t *keys, int64_t count, int64_t key) {
+    int64_t low = 0;
+    while (count > 0) {
+        int64_t half = count / 2;
+        if (keys[low + half] < key) {
+            low += half + 1;
+            count -= half + 1;
+        } else {
+            count = half;
+        }
+    }
+    return low;
+}
+
+static inline double quantised(const Model *model, double cost) {
+    return (cost + model->magic) - (model->magic - model->quantum);
+}
+
+static inline const double *leaving_costs(const Visit *visit, int row, int heading) {
+    return &visit->costs[row + BLOCK_ROW[heading] + 1][heading & 3][BLOCK_COLUMN[heading] + 1];
+}
+
+#ifdef _MSC_VER
+#define INLINE static __forceinline
+#define UNROLL
+#else
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 8")
+#endif
+
+#define PATH scalar
+#include "sweep.h"
+
+#if (defined(__x86_64__) || defined(_M_X64)) && !defined(_M_ARM64EC)
+#include <immintrin.h>
+#define PATH sse2
+#define LANES 2
+#include "sweep.h"
+#define PATH avx2
+#define LANES 4
+#include "sweep.h"
+#define PATH avx512
+#define LANES 8
+#include "sweep.h"
+#define SWEEPS relax_scalar, relax_sse2, relax_avx2, relax_avx512
+
+#ifdef _MSC_VER
+#include <intrin.h>
+static int widest_path(void) {
+    int info[4];
+    __cpuid(info, 0);
+    if (info[0] < 7) return 1;
+    __cpuid(info, 1);
+    if (!(info[2] & 1 << 27)) return 1;
+    unsigned long long saved = _xgetbv(0); /* the registers that the system preserves */
+    __cpuidex(info, 7, 0);
+    if ((saved & 0xe6) == 0xe6 && info[1] & 1 << 16) return 3;
+    return (saved & 6) == 6 && info[1] & 1 << 5 ? 2 : 1;
+}
+#else
+static int widest_path(void) {
+    return __builtin_cpu_supports("avx512f") ? 3 : __builtin_cpu_supports("avx2") ? 2 : 1;
+}
+#endif
+
+#else
+#define SWEEPS relax_scalar
+static int widest_path(void) { return 0; }
+#endif
+
+/* Spread the labels of the `dirty` rows through the tile, and list the moves that leave it. */
+static void relax_tile(int path, const Model *model, Visit *visit, uint32_t dirty) {
+    static void (*const sweeps[])(const Model *, Visit *, uint32_t) = {SWEEPS};
+    sweeps[path](model, visit, dirty);
+}
+
+#endif

@@ -1,0 +1,41 @@
+from libc.stdint cimport int16_t, int64_t, uint32_t
+
+
+cdef extern from "tile.h" nogil:
+    enum:
+        TILE
+        TILE_CELLS
+    const int ROW_STEP[8]
+    const int COLUMN_STEP[8]
+    const int BLOCK_ROW[8]
+    const int BLOCK_COLUMN[8]
+
+    ctypedef struct Model:
+        const double *elevation
+        const double *rates
+        int64_t rows, columns
+        double base_per_metre
+        double length_squared[2]
+        double rate_weight[2]
+        double quantum, magic
+        const int64_t *crossing_keys
+        const double *crossing_costs
+        int64_t crossing_count
+        double turns[64]
+        int headings
+
+    ctypedef struct Arrival:
+        double cost
+        int16_t row, column, heading
+
+    ctypedef struct Visit:
+        Arrival *arrivals
+        int arrival_count
+        double *labels
+        int64_t top, left
+
+    int64_t first_at_least(const int64_t *keys, int64_t count, int64_t key)
+    double quantised(const Model *model, double cost)
+    double move_scalar(const Model *model, int diagonal, double rise, double rate_sum)
+    int widest_path()
+    void relax_tile(int path, const Model *model, Visit *visit, uint32_t dirty)

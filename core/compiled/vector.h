@@ -1,0 +1,78 @@
+/* Vector operations on LANES doubles. Included once for each width. */
+#undef V
+#undef OP
+#undef TARGET
+#undef PREFETCH
+#undef Changes
+#undef NO_CHANGES
+#undef NOTE_LESS
+#undef ANY
+
+#ifndef LANES
+#define LANES 1
+#define V double
+#define OP(name) scalar_##name
+#define scalar_loadu(p) (*(p))
+#define scalar_storeu(p, v) (*(p) = (v))
+#define scalar_set1(x) (x)
+#define scalar_add(a, b) ((a) + (b))
+#define scalar_sub(a, b) ((a) - (b))
+#define scalar_mul(a, b) ((a) * (b))
+#define scalar_sqrt sqrt
+/* As on x86, a NaN first operand gives the second. */
+INLINE double scalar_min(double a, double b) { return a < b ? a : b; }
+INLINE double scalar_max(double a, double b) { return a > b ? a : b; }
+#define Changes int
+#define NO_CHANGES 0
+#define NOTE_LESS(changes, a, b) changes |= (a) < (b)
+#define ANY(changes) (changes)
+#elif LANES == 2
+#define V __m128d
+#define OP(name) _mm_##name##_pd
+#define NOTE_LESS(changes, a, b) changes = _mm_or_pd(changes, _mm_cmplt_pd(a, b))
+#elif LANES == 4
+#define V __m256d
+#define OP(name) _mm256_##name##_pd
+#define NOTE_LESS(changes, a, b) changes = _mm256_or_pd(changes, _mm256_cmp_pd(a, b, _CMP_LT_OQ))
+#else
+#define V __m512d
+#define OP(name) _mm512_##name##_pd
+#define Changes int
+#define NO_CHANGES 0
+#define NOTE_LESS(changes, a, b) changes |= _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ)
+#define ANY(changes) (changes)
+#endif
+
+#ifndef Changes
+#define Changes V
+#define NO_CHANGES OP(setzero)()
+#define ANY(changes) OP(movemask)(changes)
+#endif
+
+#if defined(_MSC_VER) || LANES <= 2
+#define TARGET
+#elif LANES == 4
+#define TARGET __attribute__((target("avx2")))
+#else
+#define TARGET __attribute__((target("avx512f")))
+#endif
+
+#if LANES == 1
+#define PREFETCH(p) ((void)(p))
+#else
+#define PREFETCH(p) _mm_prefetch((const char *)(p), _MM_HINT_T0)
+#endif
+
+#define LOAD OP(loadu)
+#define STORE OP(storeu)
+#define SPLAT OP(set1)
+#define ADD OP(add)
+#define SUB OP(sub)
+#define MUL OP(mul)
+#define LEAST OP(min)
+#define MOST OP(max)
+#define ROOT OP(sqrt)
+
+#define JOIN_(name, path) name##_##path
+#define JOIN(name, path) JOIN_(name, path)
+#define FN(name) JOIN(name, PATH)

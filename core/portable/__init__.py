@@ -1,0 +1,1 @@
+"""The portable engine: NumPy twins of the compiled kernels, with the same results."""

@@ -1,0 +1,51 @@
+"""Progress reports, cancelling and threads.
+
+A `Progress` is called with the share of work done, many times a second. It cancels the work
+by raising.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Progress = Callable[[float], None]
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def unreported(share: float) -> None:
+    """The `Progress` of callers who do not watch."""
+
+
+def part(progress: Progress, start: float, end: float) -> Progress:
+    """The `Progress` of a step that fills `start` to `end` of its parent's bar."""
+    return lambda share: progress(start + (end - start) * share)
+
+
+def nth(progress: Progress, index: int, count: int) -> Progress:
+    return part(progress, index / count, (index + 1) / count)
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def in_parallel(
+    work: Callable[[Item], Result], items: Iterable[Item], progress: Progress, workers: int = 0
+) -> list[Result]:
+    """`work` over `items` on all cores. Each item should be brief, or watch for cancelling."""
+    pool = ThreadPoolExecutor(workers or core_count())
+    try:
+        futures = [pool.submit(work, item) for item in items]
+        results = []
+        for done, future in enumerate(futures, 1):
+            results.append(future.result())
+            progress(done / len(futures))
+        return results
+    finally:
+        pool.shutdown(cancel_futures=True)
