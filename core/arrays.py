@@ -26,6 +26,22 @@ def batches(weights: Floats, limit: float) -> Iterator[slice]:
         yield from map(slice, [0, *edges], [*edges, len(weights)])
 
 
+def row_bands(shape: tuple[int, ...], cells: int = 200_000) -> list[slice]:
+    """Slices of rows that hold about `cells` cells each."""
+    height = max(cells // shape[1], 1)
+    return [slice(top, min(top + height, shape[0])) for top in range(0, shape[0], height)]
+
+
+def grown_by_one(marked: Mask) -> Mask:
+    """The marked cells and their eight neighbours."""
+    grown = marked.copy()
+    for view in (grown, grown.T):
+        before = view.copy(order="K")
+        view[1:] |= before[:-1]
+        view[:-1] |= before[1:]
+    return grown
+
+
 def cells_of(points: Floats) -> Ints:
     """The cells that hold these points. Cell centres have whole coordinates."""
     return np.floor(points + 0.5).astype(np.int64)

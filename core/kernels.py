@@ -12,7 +12,8 @@ from .crossings import LineIndex
 from .moves import Terrain
 from .progress import Progress
 
-NO_TOWER, HAS_LINES = 1, 2
+# A cell's flags. It is OPEN if it and its neighbours have no rate and no other flag.
+NO_TOWER, HAS_LINES, OPEN = 1, 2, 4
 
 
 class Labels(Protocol):
@@ -51,7 +52,7 @@ class Query(NamedTuple):
 class LegRules(NamedTuple):
     """What pricing candidate legs needs beyond the terrain."""
 
-    flags: NDArray[np.uint8]  # NO_TOWER and HAS_LINES, by cell
+    flags: NDArray[np.uint8]
     longest_towerless: float  # in cells
     least_rate: float  # no cell's additional cost is lower
     lines: LineIndex

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import json
+import string
+from collections.abc import Iterable
 from pathlib import Path
 
 CATALOGUES = Path(__file__).resolve().parent.parent / "resources" / "i18n"
+
+SEPARATORS = ",."  # a catalogue's entry for these gives its thousands and decimal marks
 
 _catalogue: dict[str, str] = {}
 
@@ -20,4 +24,21 @@ def use_language(locale: str) -> None:
 
 def tr(text: str, /, **values: object) -> str:
     """Translate `text`, which must be a literal, and fill in its `{placeholders}`."""
-    return _catalogue.get(text, text).format(**values)
+    return _Formatter().format(_catalogue.get(text, text), **values)
+
+
+def figure(value: float, decimals: int = 0) -> str:
+    """A number with the language's separators."""
+    return _Formatter().format_field(round(value, decimals) + 0.0, f",.{decimals}f")
+
+
+class _Formatter(string.Formatter):
+    def format_field(self, value: object, format_spec: str) -> str:
+        text = format(value, format_spec)
+        if format_spec.endswith((",", "f")):  # other numbers may have to be typed back in
+            text = text.translate(str.maketrans(",.", _catalogue.get(SEPARATORS, ",.")))
+        return text.replace("inf", "∞") if isinstance(value, float) else text
+
+
+def quoted(names: Iterable[str]) -> str:
+    return ", ".join(f"“{name}”" for name in dict.fromkeys(names))

@@ -18,6 +18,14 @@ from .turns import HEADINGS
 _BLOCK_ROW = np.array([0, 0, 0, 0, 0, -1, -1, -1])
 _BLOCK_COLUMN = np.array([0, 0, 0, -1, -1, -1, 0, 0])
 _KIND = np.array([0, 1, 2, 3, 0, 1, 2, 3])
+_FIRST, _SECOND, _ALL = slice(None, -1), slice(1, None), slice(None)
+# For each kind: the (rows, columns) of all its moves' tails, and of their heads.
+KIND_ENDS = [
+    ((_ALL, _FIRST), (_ALL, _SECOND)),
+    ((_FIRST, _FIRST), (_SECOND, _SECOND)),
+    ((_FIRST, _ALL), (_SECOND, _ALL)),
+    ((_FIRST, _SECOND), (_SECOND, _FIRST)),
+]
 
 
 class Terrain(NamedTuple):
@@ -85,19 +93,11 @@ def move_costs(terrain: Terrain, cells: Ints, headings: Ints, quantum: float) ->
 
 
 def block_costs(terrain: Terrain, top: int, bottom: int, quantum: float) -> Floats:
-    """Costs by [kind, row, column] of the moves in the blocks of rows `top` to `bottom`."""
+    """Costs by [kind, row, column] of the moves within rows `top` up to `bottom`."""
     width = terrain.elevation.shape[1]
-    heights, rates = terrain.elevation[top : bottom + 1], terrain.additional_cost[top : bottom + 1]
+    heights, rates = terrain.elevation[top:bottom], terrain.additional_cost[top:bottom]
     costs = np.full((4, bottom - top, width), np.inf)
-    rows, left, right = slice(0, bottom - top), slice(None, -1), slice(1, None)
-    upper, lower, whole = slice(None, -1), slice(1, None), slice(None)
-    ends = [
-        ((rows, left), (rows, right)),
-        ((upper, left), (lower, right)),
-        ((upper, whole), (lower, whole)),
-        ((upper, right), (lower, left)),
-    ]
-    for kind, (tail, head) in enumerate(ends):
+    for kind, (tail, head) in enumerate(KIND_ENDS):
         diagonal = kind % 2
         moves = ground_costs(
             terrain, diagonal, heights[head] - heights[tail], rates[tail] + rates[head]

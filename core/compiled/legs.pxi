@@ -2,12 +2,13 @@
 
 from libc.math cimport INFINITY, ceil, fabs, isnan, sqrt
 from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memset
 
 from tile cimport first_at_least
 
 import numpy as np
 
-from ..kernels import HAS_LINES, NO_TOWER
+from ..kernels import HAS_LINES, NO_TOWER, OPEN
 from ..legs import SLIVER
 
 
@@ -17,7 +18,7 @@ cdef struct LegModel:
     const uint8_t *flags
     int64_t rows, columns
     double cell_size, base_cost, longest_towerless, least_rate, sliver
-    uint8_t no_tower, has_lines
+    uint8_t no_tower, has_lines, open
     const int64_t *cell_keys
     const int64_t *cell_segments
     int64_t listed
@@ -38,11 +39,12 @@ def leg_costs(
     cdef const double[::1] segment_costs = rules.lines.costs
     cdef int64_t[::1] last_tested = np.zeros(segments.shape[0], np.int64)
     cdef LegModel model
+    memset(&model, 0, sizeof(model))
     model.elevation, model.rates, model.flags = &elevation[0, 0], &rates[0, 0], &flags[0, 0]
     model.rows, model.columns = rates.shape[0], rates.shape[1]
     model.cell_size, model.base_cost = terrain.cell_size, terrain.base_cost
     model.longest_towerless, model.least_rate = rules.longest_towerless, rules.least_rate
-    model.sliver, model.no_tower, model.has_lines = SLIVER, NO_TOWER, HAS_LINES
+    model.sliver, model.no_tower, model.has_lines, model.open = SLIVER, NO_TOWER, HAS_LINES, OPEN
     model.listed = cell_keys.shape[0]
     if model.listed:
         model.cell_keys, model.cell_segments = &cell_keys[0], &cell_segments[0]
@@ -93,6 +95,11 @@ cdef double cost_of_cells(
     cdef int half
 
     for strip in range(whole_below(u0 + 0.5), whole_below(u1 + 0.5) + 1):
+        side = <int64_t>(v0 + 0.5 + slope * (strip - u0))
+        if 0 <= strip < strips and 0 <= side < sides:
+            if model.flags[strip * strip_stride + side * side_stride] & model.open:
+                last_strip, towerless = -1, 0
+                continue
         enter, leave = max(strip - 0.5, u0), min(strip + 0.5, u1)
         below = whole_below(v0 + slope * (0.5 * (enter + leave) - u0))
         gap = below + 0.5 - v0
@@ -150,12 +157,19 @@ cdef double crossings_in(
     return cost
 
 
-cdef inline double height_at(const LegModel *model, double row, double column) noexcept nogil:
-    row = min(max(row, 0.0), <double>(model.rows - 1))
-    column = min(max(column, 0.0), <double>(model.columns - 1))
+cdef inline bint is_inner(const LegModel *model, const double *at) noexcept nogil:
+    return 1 <= at[0] <= model.rows - 2 and 1 <= at[1] <= model.columns - 2
+
+
+cdef inline double height_at(
+    const LegModel *model, double row, double column, bint inner
+) noexcept nogil:
+    cdef int64_t down = model.columns, right = 1
+    if not inner:
+        row = min(max(row, 0.0), <double>(model.rows - 1))
+        column = min(max(column, 0.0), <double>(model.columns - 1))
+        down, right = down if row < model.rows - 1 else 0, column < model.columns - 1
     cdef int64_t top = <int64_t>row, left = <int64_t>column
-    cdef int64_t down = model.columns if top + 1 < model.rows else 0
-    cdef int64_t right = left + 1 < model.columns
     cdef const double *first = model.elevation + top * model.columns + left
     cdef double z00 = first[0], z01 = first[right], z10 = first[down], z11 = first[down + right]
     cdef double own
@@ -174,9 +188,10 @@ cdef double ground_length(
     cdef int64_t count = max(<int64_t>ceil(high[u] - low[u] - model.sliver), 1), step
     cdef double down = (high[0] - low[0]) / count, across = (high[1] - low[1]) / count
     cdef double plan_squared = (down * down + across * across) * (model.cell_size * model.cell_size)
-    cdef double before = height_at(model, low[0], low[1]), height, rise, total = 0
+    cdef bint inner = is_inner(model, low) and is_inner(model, high)
+    cdef double before = height_at(model, low[0], low[1], False), height, rise, total = 0
     for step in range(1, count + 1):
-        height = height_at(model, low[0] + down * step, low[1] + across * step)
+        height = height_at(model, low[0] + down * step, low[1] + across * step, inner)
         rise = 0 if isnan(height - before) else height - before
         total += sqrt(plan_squared + rise * rise)
         before = height

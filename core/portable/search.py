@@ -1,22 +1,23 @@
 """Dijkstra and aqA*, a wavefront at a time.
 
 Labels are spread in order of cost from the source, many at once, and lowered again where that
-order was slightly wrong. aqA* would creep along its bound a cell at a time, so here the bound
-only puts labels off: each round admits those whose cost + bound is under a rising limit.
+order was slightly wrong. In its own order aqA* would creep along a cell at a time, so here the
+bound only prunes. A first pass follows a narrow beam to some route; a second spreads every
+label whose key, cost + bound, could match that route.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, row_bands
 from ..kernels import Query
-from ..moves import Terrain, move_costs, typical_move_cost
+from ..moves import Terrain, block_costs, move_keys, typical_move_cost
 from ..progress import Progress
 from ..turns import HEADINGS
 from .labels import DenseLabels
 
-_FIRST_MARGIN, _MARGIN_GROWTH = 0.01, 1.6
+_BEAM_GROWTH, _LEAST_AT_ONCE = 4, 200
 _ALL = np.arange(8)
 
 
@@ -26,6 +27,18 @@ def search(terrain: Terrain, query: Query, threads: int, progress: Progress) -> 
     return wavefront.labels
 
 
+def _all_moves(terrain: Terrain, quantum: float, progress: Progress) -> Floats:
+    """Costs by `move_keys`. Keys above the first row wrap round to two infinite rows."""
+    rows, width = terrain.elevation.shape
+    moves = np.empty((rows + 2, width, 4))
+    moves[rows:] = np.inf
+    for band in row_bands((rows, width), 50_000):
+        costs = block_costs(terrain, band.start, min(band.stop + 1, rows), quantum)
+        moves[band] = costs[:, : band.stop - band.start].transpose(1, 2, 0)
+        progress(0)
+    return moves.reshape(-1)
+
+
 class _Wavefront:
     def __init__(self, terrain: Terrain, query: Query, progress: Progress) -> None:
         self.labels = DenseLabels(terrain, query)
@@ -33,78 +46,89 @@ class _Wavefront:
         self._values = self.labels.values.reshape(-1)
         rows, self._width, self._headings = self.labels.values.shape
         self._steps = HEADINGS[:, 0] * self._width + HEADINGS[:, 1]
-        self._depth, self._spread = 1.5 * typical_move_cost(terrain), 0
+        self._depth, self._lowered = 1.5 * typical_move_cost(terrain), 0
         self._bound = None
         if query.bound:
             self._bound = np.minimum(query.bound.band(0, rows).ravel(), query.bound.radius)
-        sides = np.ones((rows, self._width), np.bool_)
-        sides[1:-1, 1:-1] = False
-        self._on_side = sides.ravel()
+        self._moves = _all_moves(terrain, query.quantum, progress)
+        self._move_keys = move_keys(np.zeros(8, np.int64), _ALL, self._width)
 
     def run(self) -> None:
         source = self._query.source[0] * self._width + self._query.source[1]
         states = source * self._headings + np.flatnonzero(np.isfinite(self._query.seeds))
-        least = float(self._keys(states).min())
-        margin = _FIRST_MARGIN * least + self._depth if self._bound is not None else np.inf
+        turns = self._query.turns
+        beam = 2 * turns[np.isfinite(turns)].max() + 2 * self._depth + self._query.quantum
         while len(states):
-            states = np.unique(self._spread_below(states, least + margin))
-            states = states[self._keys(states) <= self.labels.radius]
-            margin = max(margin * _MARGIN_GROWTH, self._keys(states).min(initial=np.inf) - least)
+            guessing = self._bound is not None and self.labels.radius == np.inf
+            states = self._spread(states, beam if guessing else np.inf)
+            states = np.unique(states[self._keys(states) <= self.labels.radius])
+            beam *= _BEAM_GROWTH
 
     def _keys(self, states: Ints) -> Floats:
         costs: Floats = self._values[states]
-        return costs if self._bound is None else costs + self._bound[states // self._headings]
+        return costs if self._bound is None else costs + self._bound[states >> 3]
 
-    def _spread_below(self, states: Ints, limit: float) -> Ints:
-        """Spread labels until none with a key up to `limit` is left. Returns those put off."""
-        put_off, waiting, costs = [], np.empty(0, np.int64), np.empty(0)
-        while True:
-            admitted = self._keys(states) <= min(limit, self.labels.radius)
-            put_off.append(states[~admitted])
-            waiting = np.concatenate([waiting, states[admitted]])
-            costs = np.concatenate([costs, self._values[states[admitted]]])
+    def _spread(self, starts: Ints, beam: float) -> Ints:
+        """Spread labels whose key is within `beam` of the front's best. Returns the others."""
+        starts = starts[np.argsort(self._values[starts], kind="stable")]
+        start_costs, taken = self._values[starts], 0
+        put_off, waiting, costs, keys = [starts[:0]], starts[:0], np.empty(0), np.empty(0)
+        states, reach = starts[:0], -np.inf
+        while len(waiting) or len(states) or taken < len(starts):
+            if not (len(waiting) or len(states)):
+                reach = start_costs[taken]
+            joining = max(np.searchsorted(start_costs, reach + self._depth, side="right"), taken)
+            unchanged = self._values[starts[taken:joining]] == start_costs[taken:joining]
+            states, taken = np.append(states, starts[taken:joining][unchanged]), joining
+            new_keys = self._keys(states)
+            best = min(keys.min(initial=np.inf), new_keys.min(initial=np.inf))
+            admitted = new_keys <= min(best + beam, self.labels.radius)
+            if beam < np.inf:
+                put_off.append(states[~admitted])
+            states = states[admitted]
+            waiting, keys = np.append(waiting, states), np.append(keys, new_keys[admitted])
+            costs = np.append(costs, self._values[states])
             if not len(waiting):
-                return np.concatenate(put_off)
-            sample = np.sort(costs[:: len(costs) // 64 + 1])
-            due = costs <= max(costs.min() + self._depth, sample[len(sample) // 8])
-            states = waiting[due]
-            current = (self._values[states] == costs[due]) & (costs[due] <= self.labels.radius)
-            waiting, costs = waiting[~due], costs[~due]
+                continue
+            reach = self._reach(costs)
+            due = costs <= reach
+            states, later = waiting[due], ~due
+            current = (self._values[states] == costs[due]) & (keys[due] <= self.labels.radius)
+            waiting, costs, keys = waiting[later], costs[later], keys[later]
             states = self._lower(*self._successors(states[current]))
             self._update_radius()
-            self._spread += len(states)
-            self._progress(self._spread / (self._spread + len(self._values) / 2))
+            self._lowered += len(states)
+            self._progress(self._lowered / (self._lowered + len(self._values) / 2))
+        return np.concatenate(put_off)
+
+    def _reach(self, costs: Floats) -> float:
+        """The cost up to which labels go now: about a move's worth, and never only a few."""
+        sample = np.sort(costs[:: len(costs) // 64 + 1])
+        share = max(_LEAST_AT_ONCE / len(costs), 1 / 32)
+        return float(max(costs.min() + self._depth, sample[int(min(share, 0.5) * len(sample))]))
 
     def _successors(self, states: Ints) -> tuple[Ints, Floats]:
+        """States and costs one move on. A move off the grid costs infinity, wherever it lands."""
         costs = self._values[states]
         if self._headings == 1:
-            # Half of the neighbours are already cheaper, and need no pricing.
-            neighbours = self._values.take(states[:, None] + self._steps, mode="clip")
-            which, headings = np.nonzero(neighbours > costs[:, None])
-            cells, costs = states[which], costs[which]
-        else:
-            cells, headings = states >> 3, states & 7
-        if self._on_side[cells].any():
-            heads = np.column_stack(np.divmod(cells, self._width)) + HEADINGS[headings]
-            inside = ((heads >= 0) & (heads < self._terrain.elevation.shape)).all(axis=1)
-            cells, headings, costs = cells[inside], headings[inside], costs[inside]
-        costs = costs + move_costs(self._terrain, cells, headings, self._query.quantum)
-        cells = cells + self._steps[headings]
-        if self._headings == 1:
-            return cells, costs
-        turned = costs[:, None] + self._query.turns[headings]
-        return (cells[:, None] * 8 + _ALL).ravel(), turned.ravel()
+            moves = self._moves.take(self._move_keys[:, None] + 4 * states, mode="wrap")
+            return (self._steps[:, None] + states).ravel(), (moves + costs).ravel()
+        cells, headings = states >> 3, states & 7
+        costs += self._moves.take(self._move_keys[headings] + 4 * cells, mode="wrap")
+        turned = self._query.turns.T.take(headings, axis=1) + costs
+        return (_ALL[:, None] + 8 * (cells + self._steps[headings])).ravel(), turned.ravel()
 
     def _lower(self, states: Ints, costs: Floats) -> Ints:
         """Offer costs to states, some of them repeated. Returns the states that fell."""
-        lowered = None
-        while True:
+        better = np.flatnonzero(costs < self._values.take(states, mode="clip"))
+        states, costs = states[better], costs[better]
+        lowered = np.sort(states)
+        while len(states):
+            self._values[states] = costs
             better = np.flatnonzero(costs < self._values[states])
             states, costs = states[better], costs[better]
-            lowered = np.unique(states) if lowered is None else lowered
-            if not len(states):
-                return lowered
-            self._values[states] = costs
+        distinct: Ints = lowered[np.diff(lowered, prepend=-1) > 0]
+        return distinct
 
     def _update_radius(self) -> None:
         if len(self._query.targets):

@@ -1,0 +1,114 @@
+"""Finds an alignment: a wide search, the grid route as a second start, and polishing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats, cell_of, leg_lengths
+from ..errors import NoRouteError, RulesError
+from ..language import tr
+from ..moves import typical_move_cost
+from ..pricing import Route, price_line
+from ..progress import Progress, nth, part, unreported
+from ..search import Searcher
+from ..surface import CostSurface
+from .network import Chain, Network, cheapest_chain
+from .polish import polished
+from .scatter import MARGINS, scattered_network
+from .sections import SectionRules, Sections
+
+_NO_TOWER_TOLL = 20  # times the usual rate, at a depth of one span
+_TRIAL_RADIUS = 0.1  # of the first: how far every start is polished before the best goes on
+
+
+def align(
+    surface: CostSurface,
+    stops: Sequence[Floats],
+    aqspp: Route | None,
+    rules: SectionRules,
+    progress: Progress = unreported,
+) -> Route:
+    """Through the exact (row, column) `stops`. No dearer than `aqspp`, if that obeys the rules."""
+    sections = Sections(surface, rules)
+    for number in np.flatnonzero(~sections.takes_tower(np.array(stops))[1:-1]):
+        raise RulesError(
+            tr(
+                "Waypoint {number} is on ground where no tower may stand. Move it.",
+                number=number + 1,
+            )
+        )
+    wide, spacing = _wide_search(sections, stops, rules, part(progress, 0, 0.6))
+    from_grid = _from_grid_route(sections, aqspp, stops) if aqspp else None
+    starts, radius = [chain for chain in (wide, from_grid) if chain], max(2 * spacing, 4)
+    trials = part(progress, 0.6, 0.85)
+    chains = [
+        polished(sections, chain, radius, nth(trials, index, len(starts)), radius * _TRIAL_RADIUS)
+        for index, chain in enumerate(starts)
+    ]
+    chains = [chain for chain in chains if chain.score < np.inf]
+    if not chains:
+        raise RulesError(
+            tr(
+                "No alignment was found that keeps angle points {section:g} m apart and spans at "
+                "most {span:g} m of no-tower ground. Lower MIN_SECTION, raise MAX_SPAN, or add "
+                "WAYPOINTS.",
+                section=rules.min_section,
+                span=rules.max_span,
+            )
+        )
+    best = min(chains, key=lambda chain: chain.score)
+    finalists = [polished(sections, best, radius / 2, part(progress, 0.85, 1)), from_grid]
+    lines = [chain.vertices for chain in finalists if chain and chain.score < np.inf]
+    return min((price_line(surface, line, "Alignment") for line in lines), key=lambda r: r.cost)
+
+
+def _wide_search(
+    sections: Sections, stops: Sequence[Floats], rules: SectionRules, progress: Progress
+) -> tuple[Chain | None, float]:
+    spacing = 1.0
+    for attempt, margin in enumerate(MARGINS):
+        if attempt == 0:
+            searcher, step = Searcher(sections.surface), progress
+        elif attempt == 1:
+            searcher, step = Searcher(_spannable(sections.surface, rules)), part(progress, 1, 1)
+        try:
+            network, spacing = scattered_network(sections, searcher, stops, margin, nth(step, 0, 3))
+        except NoRouteError:
+            break
+        if chain := cheapest_chain(sections, network, part(step, 1 / 3, 1)):
+            return chain, spacing
+    return None, spacing
+
+
+def _spannable(surface: CostSurface, rules: SectionRules) -> CostSurface:
+    """With no-tower ground dear, and forbidden where it is too deep for any span to cross."""
+    if surface.no_tower is None or surface.no_tower.all():
+        return surface
+    from scipy import ndimage
+
+    depth = ndimage.distance_transform_edt(surface.no_tower) * surface.cell_size
+    too_deep = depth > rules.max_span / 2 + surface.cell_size / 2
+    toll = typical_move_cost(surface.terrain) / surface.cell_size * 1000 * _NO_TOWER_TOLL
+    rates = surface.additional_cost + toll * depth / rules.max_span
+    return surface.with_rates(np.where(too_deep, np.inf, rates))
+
+
+def _from_grid_route(sections: Sections, route: Route, stops: Sequence[Floats]) -> Chain | None:
+    """The route's bends, with the exact stops in place of their cells' centres."""
+    cells = route.cells
+    points, is_stop, at = cells.astype(np.float64), np.zeros(len(cells), np.bool_), -1
+    for stop in stops[:-1]:
+        visits = np.flatnonzero((cells[at + 1 : -1] == cell_of(stop)).all(axis=1))
+        if not len(visits):
+            return None  # two stops share a cell
+        at += 1 + visits[0]
+        points[at], is_stop[at] = stop, True
+    points[-1], is_stop[-1] = stops[-1], True
+    kept = is_stop | np.pad(np.diff(cells, 2, axis=0).any(axis=1), 1)
+    points, is_stop, legs = points[kept], is_stop[kept], np.arange(kept.sum() - 1)
+    if not leg_lengths(points).all():
+        return None
+    network = Network(points, is_stop, legs, legs + 1, np.full(len(legs), np.inf))
+    return cheapest_chain(sections, network, unreported) or Chain(points, is_stop, np.inf)

@@ -1,0 +1,65 @@
+"""The rules that a section must obey, and the price of candidate sections."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Mask, batches, cells_of, grown_by_one
+from ..engine import engine
+from ..kernels import HAS_LINES, NO_TOWER, OPEN, LegRules
+from ..legs import step_counts
+from ..progress import Progress, in_parallel
+from ..surface import CostSurface
+
+_STEPS_PER_TASK = 400_000
+_TOWER_ROOM = 0.1  # metres kept back from the longest span, for a tower on either side
+
+
+@dataclass(frozen=True)
+class SectionRules:
+    """In metres."""
+
+    min_section: float = 300.0
+    max_span: float = 600.0
+
+
+class Sections:
+    def __init__(self, surface: CostSurface, rules: SectionRules) -> None:
+        self.surface = surface
+        self.shortest = max(rules.min_section / surface.cell_size, 1e-3)
+        self.least_rate = float(surface.additional_cost.min())
+        flags = np.zeros(surface.shape, np.uint8)
+        if surface.no_tower is not None:
+            flags[surface.no_tower] = NO_TOWER
+        flags.ravel()[surface.crossings.index.cell_keys] |= HAS_LINES
+        near_something = grown_by_one((flags > 0) | (surface.additional_cost != 0))
+        flags[1:-1, 1:-1] |= (~near_something[1:-1, 1:-1]).view(np.uint8) * np.uint8(OPEN)
+        towerless = (rules.max_span - _TOWER_ROOM) / surface.cell_size
+        self._rules = LegRules(flags, towerless, self.least_rate, surface.crossings.index)
+
+    def takes_tower(self, points: Floats) -> Mask:
+        cells = cells_of(points)
+        fit: Mask = np.asarray(((cells >= 0) & (cells < self.surface.shape)).all(axis=1))
+        rows, columns = cells[fit].T
+        free = self._rules.flags[rows, columns] & NO_TOWER == 0
+        fit[fit.copy()] = free & np.isfinite(self.surface.additional_cost[rows, columns])
+        return fit
+
+    def costs(
+        self, tails: Floats, heads: Floats, fixed: Mask, budgets: Floats, progress: Progress
+    ) -> Floats:
+        """Infinite where a rule or the budget is broken. `fixed` sections may be of any length."""
+        costs = np.full(len(tails), np.inf)
+        wanted = np.flatnonzero(fixed | (np.hypot(*(heads - tails).T) >= self.shortest))
+
+        def price(batch: slice) -> None:
+            legs = wanted[batch]
+            costs[legs] = engine().leg_costs(
+                self.surface.terrain, self._rules, tails[legs], heads[legs], budgets[legs]
+            )
+
+        steps = step_counts(tails[wanted], heads[wanted]) + 5.0
+        in_parallel(price, batches(steps, _STEPS_PER_TASK), progress)
+        return costs
