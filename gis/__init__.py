@@ -1,0 +1,1 @@
+"""Layers in, layers out: QGIS and GDAL load, reproject, rasterise, write and style."""
