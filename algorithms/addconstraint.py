@@ -1,0 +1,115 @@
+"""`powerline:addconstraint`: lets a model feed one step's output in as a constraint."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMapLayer,
+    QgsProcessingParameterString,
+    QgsVectorLayer,
+)
+
+from ..core.language import tr
+from ..gis.claims import Claim
+from ..gis.constraints import Constraint, constraints_from, read_constraints, write_constraints
+from ..gis.layer_lookup import name_of, saved_source
+from ..gis.outputs import Outputs
+from ..gis.project import save_layer
+from ..gis.staging import unwritable
+from ..gis.tables.cells import Value
+from ..gis.tables.records import Record
+from .shared import fields
+from .shared.base import Algorithm
+from .shared.job import Job
+from .shared.study import constraints_file
+from .shared.values import Values
+
+
+class Inputs(NamedTuple):
+    rows: list[Constraint]
+    unsaved: QgsVectorLayer | None  # the last row's layer, if it needs a file
+
+
+class AddConstraint(Algorithm[Inputs]):
+    ID = "addconstraint"
+
+    def displayName(self) -> str:
+        return tr("Add a constraint")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Writes a constraints table with one more row. In a model, chain it to turn the "
+            "output of any step into a constraint, and give the result as the constraints file.\n"
+            "A layer that has no file, or has unsaved edits, is saved beside the table."
+        )
+
+    def definitions(self) -> list[Any]:
+        def text(name: str, label: str, explained: str) -> fields.Definition:
+            return fields.helped(
+                QgsProcessingParameterString(name, label, optional=True), explained
+            )
+
+        towers = QgsProcessingParameterEnum(
+            "TOWERS", tr("Towers may stand here"), ["yes", "no"], False, "yes", False, True
+        )
+        table = QgsProcessingParameterFileDestination("OUTPUT", tr("Constraints"), "CSV (*.csv)")
+        return [
+            fields.helped(
+                QgsProcessingParameterMapLayer("LAYER", tr("Layer")),
+                tr("A vector or raster layer."),
+            ),
+            text("NAME", tr("Name"), tr("Shown in reports. By default, the layer's.")),
+            text(
+                "FILTER",
+                tr("Filter"),
+                tr("For a vector, a QGIS expression. For a raster or slope, values: 41 42 90..95"),
+            ),
+            text(
+                "COST_PER_KM",
+                tr("Cost per km"),
+                tr("Added to the base cost; negative for a discount; or the word forbidden."),
+            ),
+            fields.number("BUFFER_M", tr("Buffer (m)"), tr("Grows each feature, in metres."), 0.0),
+            fields.number(
+                "CROSSING_COST",
+                tr("Cost per crossing"),
+                tr("Paid each time a line is crossed."),
+                0.0,
+            ),
+            fields.helped(towers, tr("If not, the line may still span this ground.")),
+            constraints_file(),
+            fields.helped(table, tr("The table with the row added.")),
+        ]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        (layer,), earlier = values.layers("LAYER", QgsMapLayer), values.file("CONSTRAINTS_FILE")
+        rows = read_constraints(earlier, values.feedback.warn) if earlier else []
+        cells: dict[str, Value] = {"name": values.text("NAME") or name_of(layer)}
+        cells |= {name.lower(): values.text(name) for name in ("FILTER", "TOWERS")}
+        cells |= {name.lower(): values.number(name) for name in ("BUFFER_M", "CROSSING_COST")}
+        cells["cost_per_km"] = values.raw("COST_PER_KM") or 0.0
+        (row,) = constraints_from([Record(self.displayName(), cells)], None)
+        Claim(row, layer)  # so that a bad filter fails here, not steps later
+        source = saved_source(layer)
+        if isinstance(layer, QgsVectorLayer) and (layer.isModified() or not source):
+            return Inputs([*rows, row], layer)
+        return Inputs([*rows, replace(row, layer=source or layer.source())], None)
+
+    def flags(self) -> Any:
+        return super().flags() | self.Flag.FlagNoThreading  # it may have to save a project's layer
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        (rows, unsaved), table = inputs, job.outputs.target("OUTPUT")
+        if table.suffix.lower() != ".csv":
+            raise unwritable("OUTPUT", table, tr("the table is written as .csv"))
+        rows = [row.moved_to(table.parent) for row in rows]
+        if unsaved is not None:
+            copy = table.with_name(f"{table.stem}_row{len(rows)}.gpkg")
+            save_layer(unsaved, job.outputs.beside("OUTPUT", copy), "constraint")
+            rows[-1] = replace(rows[-1], layer=copy.name)
+        write_constraints(job.outputs.file("OUTPUT"), rows)

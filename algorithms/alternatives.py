@@ -1,0 +1,123 @@
+"""`powerline:alternatives`: the best routes that are really different."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from qgis.core import QgsProcessingParameterBoolean
+
+from ..core.alternatives import Wish, find_alternatives
+from ..core.language import figure, tr
+from ..gis import styles
+from ..gis.layers_out import route_row, route_table
+from ..gis.outputs import Outputs
+from ..gis.stops import Stop, plan_journey
+from ..gis.study import StudyInputs
+from ..report.lines import in_series
+from .shared import fields, rules
+from .shared.base import Algorithm
+from .shared.ends import end_definitions, read_stops
+from .shared.job import Job
+from .shared.study import read_study, study_definitions
+from .shared.values import Values
+
+_FIELDS: dict[str, type] = {"rank": int, "extra_cost_pct": float, "separate_pct": float}
+
+
+class Inputs(NamedTuple):
+    study: StudyInputs
+    stops: list[Stop]
+    wish: Wish
+
+
+class Alternatives(Algorithm[Inputs]):
+    ID = "alternatives"
+
+    def displayName(self) -> str:
+        return tr("Find alternative routes")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds the optimum and then dearer routes, each of which keeps away from all the "
+            "earlier ones over a share of its length. All are priced on the same, unaltered model."
+        )
+
+    def definitions(self) -> list[Any]:
+        own = [
+            fields.number(
+                "COUNT",
+                tr("Number of routes"),
+                tr("At most this many, the optimum included."),
+                3,
+                1,
+                50,
+            ),
+            fields.number(
+                "SEPARATION",
+                tr("Separation (m)"),
+                tr("How many metres a route must keep from the earlier ones."),
+                500.0,
+                low=1,
+            ),
+            fields.helped(
+                QgsProcessingParameterBoolean("ALIGN", tr("Make them alignments"), False),
+                tr("Straight sections at any bearing, instead of grid routes. Slower."),
+            ),
+        ]
+        share = fields.number(
+            "SEPARATE_SHARE",
+            tr("Share kept apart (%)"),
+            tr("Over how many per cent of its length a route must keep the separation."),
+            50.0,
+            1,
+            99,
+        )
+        return [
+            *study_definitions(*end_definitions(), *own),
+            *fields.advanced(share, rules.min_section(), rules.max_span()),
+            fields.sink(
+                "OUTPUT", tr("Alternatives"), tr("The routes, ranked by cost."), fields.LINES
+            ),
+            fields.report(),
+        ]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        study = read_study(values)
+        wish = Wish(
+            round(values.number("COUNT")),
+            values.number("SEPARATION"),
+            values.number("SEPARATE_SHARE") / 100,
+            rules.read_section_rules(values) if values.flag("ALIGN") else None,
+        )
+        return Inputs(study, read_stops(values, study), wish)
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        study, wish = job.load(inputs.study, [stop.area for stop in inputs.stops], 20), inputs.wish
+        journey, step = plan_journey(study, inputs.stops), job.feedback.step(tr("Searching"), 95)
+        with journey.blaming_layers():
+            found = find_alternatives(
+                journey.surface, journey.points[0], journey.points[1], wish, step
+            )
+        if len(found) < wish.count:
+            job.feedback.warn(
+                tr(
+                    "Only {found} of {count} routes were found that keep {separation:g} m apart. "
+                    "Lower SEPARATION or SEPARATE_SHARE for more.",
+                    found=len(found),
+                    count=wish.count,
+                    separation=wish.separation,
+                )
+            )
+        ranks = list(range(1, len(found) + 1))
+        rows = [
+            route_row(study.grid, route, rank=rank, extra_cost_pct=extra, separate_pct=apart)
+            for rank, (route, extra, apart) in zip(ranks, found, strict=True)
+        ]
+        table = route_table(study.grid.crs, rows, _FIELDS)
+        job.outputs.table("OUTPUT", table, styles.series("rank", ranks))
+        labels = [tr("Alternative {rank}", rank=rank) for rank in ranks]
+        lines = in_series(labels, [alternative.route for alternative in found])
+        apart = [[tr("Route"), tr("Share kept apart (%)")]]
+        apart += [[labels[i], figure(found[i].separate_pct, 1)] for i in range(1, len(found))]
+        job.compare(lines)
+        job.write_report(study, lines, tables=[(tr("Separation from earlier routes"), apart)])

@@ -1,0 +1,89 @@
+"""`powerline:corridor`: the land that nearly cheapest routes cross."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from qgis.core import QgsWkbTypes
+
+from ..core.corridor import BYTES_PER_CELL, extra_costs
+from ..core.language import tr
+from ..core.palette import ROUTE_COLOURS
+from ..core.progress import nth
+from ..gis import styles
+from ..gis.layers_out import Table, fields_of
+from ..gis.outputs import Outputs
+from ..gis.rasters_out import polygon_of, write_raster
+from ..gis.stops import Stop, plan_journey
+from ..gis.study import StudyInputs
+from .shared import fields
+from .shared.base import Algorithm
+from .shared.ends import end_definitions, read_stops
+from .shared.job import Job
+from .shared.study import read_study, study_definitions
+from .shared.values import Values
+
+
+class Inputs(NamedTuple):
+    study: StudyInputs
+    stops: list[Stop]
+    tolerance: float
+
+
+class Corridor(Algorithm[Inputs]):
+    ID = "corridor"
+
+    def displayName(self) -> str:
+        return tr("Find a corridor")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "For every cell, finds how much dearer than the optimum the best route through it "
+            "is, with all its angle towers priced in. The corridor is the land where that is "
+            "within the tolerance."
+        )
+
+    def definitions(self) -> list[Any]:
+        explained = tr("How many per cent over the optimum a route in the corridor may cost.")
+        return [
+            *study_definitions(
+                *end_definitions(), fields.number("TOLERANCE", tr("Tolerance (%)"), explained, 5.0)
+            ),
+            fields.raster(
+                "EXTRA_COST",
+                tr("Extra cost (%)"),
+                tr("Per cent over the optimum. Cells that no route can pass have no data."),
+            ),
+            fields.sink(
+                "CORRIDOR", tr("Corridor"), tr("The land within the tolerance."), fields.POLYGONS
+            ),
+        ]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        study = read_study(values, BYTES_PER_CELL)
+        return Inputs(study, read_stops(values, study), values.number("TOLERANCE"))
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        study = job.load(inputs.study, [stop.area for stop in inputs.stops], 20)
+        journey, step = plan_journey(study, inputs.stops), job.feedback.step(tr("Searching"), 85)
+        with journey.blaming_layers():
+            extra, optimum = extra_costs(journey.surface, journey.cells[0], journey.cells[1], step)
+        step, within = job.feedback.step(tr("Drawing the corridor"), 99), extra <= inputs.tolerance
+        area = np.count_nonzero(within) * (study.grid.cell_size / 1000) ** 2
+        if job.outputs.wants("EXTRA_COST"):
+            path = job.outputs.file("EXTRA_COST", styles.extra_cost(inputs.tolerance))
+            write_raster(path, "EXTRA_COST", extra, study.grid, nth(step, 0, 2))
+        if job.outputs.wants("CORRIDOR"):
+            values = {"tolerance_pct": inputs.tolerance, "optimum_cost": optimum, "area_km2": area}
+            row = polygon_of(within, study.grid, nth(step, 1, 2)), values
+            columns = fields_of(dict.fromkeys(values, float))
+            table = Table(columns, QgsWkbTypes.Type.MultiPolygon, study.grid.crs, [row])
+            job.outputs.table("CORRIDOR", table, styles.area(ROUTE_COLOURS["AQSPP"], 0.15))
+        job.summary = tr(
+            "The optimum costs {cost:,.0f}. Routes within {tolerance:g} % of it cross "
+            "{area:,.1f} km².",
+            cost=optimum,
+            tolerance=inputs.tolerance,
+            area=area,
+        )

@@ -1,0 +1,38 @@
+"""`powerline:costmap`: the cost map alone."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.language import tr
+from ..gis.outputs import Outputs
+from ..gis.study import StudyInputs
+from .shared import fields
+from .shared.base import Algorithm
+from .shared.job import Job
+from .shared.study import read_study, study_definitions
+from .shared.values import Values
+
+
+class CostMap(Algorithm[StudyInputs]):
+    ID = "costmap"
+
+    def displayName(self) -> str:
+        return tr("Build a cost map")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Shows what a kilometre of line costs in each cell: the base cost up the cell's "
+            "steepest slope, plus every constraint. Use it to check a study before routing.\n"
+            "Crossings and angle towers depend on the route, so they are not on the map."
+        )
+
+    def definitions(self) -> list[Any]:
+        return [*study_definitions(), fields.cost_map()]
+
+    def read(self, values: Values, outputs: Outputs) -> StudyInputs:
+        return read_study(values)
+
+    def work(self, inputs: StudyInputs, job: Job) -> None:
+        study = job.load(inputs, [], 70)
+        job.write_cost_map(study, study.surface, 99)

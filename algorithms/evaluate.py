@@ -1,0 +1,100 @@
+"""`powerline:evaluate`: prices any lines on the same model as the routes."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from qgis.core import QgsField, QgsGeometry, QgsWkbTypes
+
+from ..core.language import tr
+from ..core.palette import SERIES_COLOURS
+from ..core.pricing import Route
+from ..gis import styles
+from ..gis.features import DrawnLine
+from ..gis.grid import Grid
+from ..gis.layers_out import ROUTE_FIELDS, Row, Table, angle_point_table, fields_of, line_on
+from ..gis.outputs import Outputs
+from ..gis.study import StudyInputs
+from ..report.lines import in_series
+from .shared import fields
+from .shared.base import Algorithm
+from .shared.drawn import line_definition, priced_parts, read_input_lines
+from .shared.job import Job
+from .shared.study import read_study, study_definitions
+from .shared.values import Values
+
+_FIELDS = ROUTE_FIELDS | {"forbidden_km": float}
+
+
+class Inputs(NamedTuple):
+    lines: list[DrawnLine]
+    study: StudyInputs
+
+
+class Evaluate(Algorithm[Inputs]):
+    ID = "evaluate"
+
+    def displayName(self) -> str:
+        return tr("Price existing lines")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Prices your own lines exactly as the routes are priced, so that they compare "
+            "fairly. A line through forbidden land is measured and flagged, not refused."
+        )
+
+    def definitions(self) -> list[Any]:
+        return [
+            line_definition(),
+            *study_definitions(),
+            fields.sink(
+                "OUTPUT",
+                tr("Priced lines"),
+                tr("The lines with their own fields, the route fields and forbidden_km."),
+                fields.LINES,
+            ),
+            fields.sink(
+                "ANGLE_POINTS",
+                tr("Angle points"),
+                tr("Each bend that needs an angle tower, with its deflection in degrees."),
+                fields.POINTS,
+            ),
+            fields.report(),
+        ]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        return Inputs(read_input_lines(values), read_study(values))
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        study = job.load(inputs.study, [line.area for line in inputs.lines], 70)
+        step, priced = job.feedback.step(tr("Pricing"), 95), []
+        for done, line in enumerate(inputs.lines):
+            step(done / len(inputs.lines))
+            priced.append((line, priced_parts(line, study, job)))
+        job.outputs.table("OUTPUT", _table(study.grid, priced), styles.line(SERIES_COLOURS[3], 0.8))
+        parts = [
+            (line.name + f" ({number})" * (len(routes) > 1), route)
+            for line, routes in priced
+            for number, route in enumerate(routes, 1)
+        ]
+        lines = in_series(*zip(*parts, strict=True))
+        shapes = [(label, route.vertices) for label, route in parts]
+        bends = angle_point_table(study.grid, study.surface.towers, shapes)
+        job.outputs.table("ANGLE_POINTS", bends, styles.point("triangle", "#ffd23f", 3.2))
+        job.compare(lines)
+        job.write_report(study, lines)
+
+
+def _table(grid: Grid, priced: list[tuple[DrawnLine, list[Route]]]) -> Table:
+    own = [QgsField(f) for f in priced[0][0].feature.fields() if f.name().lower() not in _FIELDS]
+    multipart = any(len(routes) > 1 for _, routes in priced)
+    rows: list[Row] = []
+    for line, routes in priced:
+        values = {field.name(): line.feature[field.name()] for field in own}
+        for name in _FIELDS:
+            combine: Any = max if name in ("method", "max_angle") else sum
+            values[name] = combine(getattr(route, name) for route in routes)
+        shapes = [line_on(grid, route.vertices) for route in routes]
+        rows.append((QgsGeometry.collectGeometry(shapes) if multipart else shapes[0], values))
+    shape = QgsWkbTypes.Type.MultiLineString if multipart else QgsWkbTypes.Type.LineString
+    return Table(own + fields_of(_FIELDS), shape, grid.crs, rows)

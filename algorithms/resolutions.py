@@ -1,0 +1,127 @@
+"""`powerline:resolutions`: how the two routes change with the cell size."""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from qgis.core import QgsProcessingParameterString
+
+from ..core.errors import RoutingError
+from ..core.language import figure, tr
+from ..core.palette import ROUTE_COLOURS
+from ..core.pricing import Route, deflection_shares
+from ..core.routes import find_routes
+from ..gis import styles
+from ..gis.grid import Grid
+from ..gis.layers_out import Row, route_row, route_table
+from ..gis.outputs import Outputs
+from ..gis.stops import Stop, plan_journey
+from ..gis.study import Study, StudyInputs
+from ..report.costs import deflection_rows
+from ..report.lines import Line, as_text, by_method
+from .shared import fields
+from .shared.base import Algorithm
+from .shared.ends import end_definitions, read_stops
+from .shared.job import Job
+from .shared.study import read_study, study_definitions
+from .shared.values import Values
+
+_SHARES = ("share_0_pct", "share_45_pct", "share_90_pct", "share_sharper_pct")
+_FIELDS: dict[str, type] = dict.fromkeys(("resolution_m", *_SHARES, "seconds"), float)
+
+
+class Inputs(NamedTuple):
+    study: StudyInputs
+    stops: list[Stop]
+    sizes: list[float]
+
+
+class Resolutions(Algorithm[Inputs]):
+    ID = "resolutions"
+
+    def displayName(self) -> str:
+        return tr("Compare cell sizes")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds the SPP and AQSPP routes at several cell sizes, with their costs, their "
+            "shares of deflections and the time taken. Use it to see how fine a grid you need."
+        )
+
+    def definitions(self) -> list[Any]:
+        sizes = fields.helped(
+            QgsProcessingParameterString("RESOLUTIONS", tr("Cell sizes (m)"), "150,300,450"),
+            tr("Metres, separated by commas, with a point for decimals. They replace RESOLUTION."),
+        )
+        return [
+            *study_definitions(*end_definitions(), sizes),
+            fields.sink("OUTPUT", tr("Routes"), tr("Both routes at each cell size."), fields.LINES),
+            fields.report(),
+        ]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        terms = re.findall(r"[^\s,;\[\]]+", values.text("RESOLUTIONS"))
+        if not (
+            terms and all(re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", t) and float(t) for t in terms)
+        ):
+            raise RoutingError(tr("RESOLUTIONS must be metres above zero, such as 150,300."))
+        study = read_study(values)
+        return Inputs(
+            study, read_stops(values, study), sorted(set(map(float, terms)), reverse=True)
+        )
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        trials: list[_Trial] = []
+        for done, size in enumerate(inputs.sizes, 1):
+            try:
+                study, trial = _try(inputs, size, job, 98 * done // len(inputs.sizes))
+                trials.insert(0, trial)
+            except RoutingError as error:
+                if not trials and done == len(inputs.sizes):
+                    raise
+                job.feedback.warn(f"{size:g} m: {error}")
+        rows = [row for trial in trials for row in trial.rows()]
+        by_colour = styles.series("method", [*ROUTE_COLOURS][:2], [*ROUTE_COLOURS.values()])
+        job.outputs.table("OUTPUT", route_table(study.grid.crs, rows, _FIELDS), by_colour)
+        # The sizes ran from coarse to fine, so the finest grid is the one left for the map.
+        lines = [line for trial in trials for line in trial.lines_on(study.grid)]
+        header, *shares = deflection_rows(lines)
+        table = [[*header, tr("Cost"), tr("Seconds, both")]]
+        for index, (row, line) in enumerate(zip(shares, lines, strict=True)):
+            table.append([*row, figure(line.route.cost), figure(trials[index // 2].seconds, 2)])
+        job.compare(lines)
+        job.summary = as_text(table)
+        job.write_report(study, lines, tables=[(tr("Cell sizes (m)"), table)])
+
+
+class _Trial(NamedTuple):
+    size: float
+    grid: Grid
+    routes: tuple[Route, Route]
+    seconds: float
+
+    def rows(self) -> Iterator[Row]:
+        for route in self.routes:
+            values = self.size, *(100 * deflection_shares(route)), self.seconds
+            yield route_row(self.grid, route, **dict(zip(_FIELDS, values, strict=True)))
+
+    def lines_on(self, grid: Grid) -> Iterator[Line]:
+        for route in self.routes:
+            drawn = grid.to_cells(self.grid.to_map(route.vertices))
+            yield by_method(route, f", {self.size:g} m")._replace(drawn=drawn)
+
+
+def _try(inputs: Inputs, size: float, job: Job, until: int) -> tuple[Study, _Trial]:
+    settings = replace(inputs.study, grid=replace(inputs.study.grid, resolution=size))
+    study = job.load(
+        settings, [stop.area for stop in inputs.stops], until - 49 // len(inputs.sizes)
+    )
+    journey, step = plan_journey(study, inputs.stops), job.feedback.step(tr("Searching"), until)
+    began = time.perf_counter()
+    with journey.blaming_layers():
+        routes = find_routes(journey.surface, *journey.cells, progress=step)
+    return study, _Trial(size, study.grid, (routes.spp, routes.aqspp), time.perf_counter() - began)

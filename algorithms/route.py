@@ -1,0 +1,140 @@
+"""`powerline:route`: from layers and two substations to routes, an alignment and towers."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from qgis.core import QgsProcessingOutputNumber
+
+from ..core.alignment import SectionRules, align
+from ..core.errors import RulesError
+from ..core.language import tr
+from ..core.pricing import Route
+from ..core.routes import find_routes, find_spp
+from ..core.spotting import SpanRules, Spotting, spot_towers
+from ..gis import styles
+from ..gis.layers_out import route_row, route_table, tower_table
+from ..gis.outputs import Outputs
+from ..gis.stops import Journey, Stop, plan_journey
+from ..gis.study import StudyInputs
+from ..report.lines import by_method
+from .shared import fields, rules
+from .shared.base import Algorithm
+from .shared.ends import end_definitions, read_stops, waypoint_definitions
+from .shared.job import Job
+from .shared.study import read_study, study_definitions
+from .shared.values import Values
+
+_OUTPUTS = {  # by method: the layer, and the number
+    "SPP": ("SPP_ROUTE", "SPP_COST"),
+    "AQSPP": ("AQSPP_ROUTE", "AQSPP_COST"),
+    "Alignment": ("ALIGNMENT", "ALIGNMENT_COST"),
+}
+
+
+class Inputs(NamedTuple):
+    study: StudyInputs
+    stops: list[Stop]
+    sections: SectionRules | None  # if an alignment is needed
+    spans: SpanRules | None  # if towers are
+
+
+class FindRoute(Algorithm[Inputs]):
+    ID = "route"
+
+    def displayName(self) -> str:
+        return tr("Route a power line")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds the cheapest line between two substations.\n"
+            "SPP is the ordinary least-cost path, which ignores what its bends cost. AQSPP is the "
+            "exact cheapest grid route with angle towers priced in. The alignment goes on to "
+            "straight sections at any bearing, and towers are spotted along it.\n"
+            "Outputs that you skip are not worked out."
+        )
+
+    def definitions(self) -> list[Any]:
+        return [
+            *study_definitions(*end_definitions(optional=True), *waypoint_definitions()),
+            *fields.advanced(rules.min_section(), *rules.span_definitions()),
+            fields.sink(
+                "ALIGNMENT",
+                tr("Alignment"),
+                tr("Straight sections at any bearing, between the exact substations."),
+                fields.LINES,
+            ),
+            fields.sink(
+                "AQSPP_ROUTE",
+                tr("AQSPP route"),
+                tr("The cheapest grid route with angle towers priced in."),
+                fields.LINES,
+            ),
+            fields.sink(
+                "SPP_ROUTE",
+                tr("SPP route"),
+                tr("The ordinary least-cost path, with its angle towers priced afterwards."),
+                fields.LINES,
+            ),
+            fields.sink(
+                "TOWERS", tr("Towers"), tr("The towers along the alignment."), fields.POINTS
+            ),
+            fields.cost_map(),
+            fields.report(),
+            *(
+                QgsProcessingOutputNumber(number, tr("{method} cost", method=method))
+                for method, (_, number) in _OUTPUTS.items()
+            ),
+        ]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        study, towers = read_study(values), outputs.wants("TOWERS", "REPORT")
+        return Inputs(
+            study,
+            read_stops(values, study, with_waypoints=True),
+            rules.read_section_rules(values) if towers or outputs.wants("ALIGNMENT") else None,
+            rules.read_span_rules(values) if towers else None,
+        )
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        study = job.load(inputs.study, [stop.area for stop in inputs.stops], 20)
+        journey = plan_journey(study, inputs.stops)
+        routes = _grid_routes(journey, inputs, job)
+        spottings: list[tuple[str, Spotting]] = []
+        try:
+            if inputs.sections:
+                step = job.feedback.step(tr("Aligning"), 70)
+                line = align(
+                    journey.surface, journey.points, routes["AQSPP"], inputs.sections, step
+                )
+                routes[line.method] = line
+                if inputs.spans:
+                    step = job.feedback.step(tr("Spotting towers"), 90)
+                    towers = spot_towers(journey.surface, line.vertices, inputs.spans, step)
+                    spottings.append((tr("Alignment"), towers))
+                    job.log_towers(*spottings[0])
+        except RulesError as error:
+            job.feedback.warn(str(error))
+
+        job.write_cost_map(study, journey.surface, 97)
+        for method, (layer, number) in _OUTPUTS.items():
+            rows = [route_row(study.grid, routes[method])] if method in routes else []
+            job.outputs.table(layer, route_table(study.grid.crs, rows), styles.route(method))
+            if rows:
+                job.results[number] = routes[method].cost
+        kinds = [kind.name for kind in inputs.study.tower_types]
+        job.outputs.table("TOWERS", tower_table(study.grid, spottings), styles.towers(kinds))
+        lines = [by_method(route) for route in routes.values()]
+        job.compare(lines)
+        job.write_report(study, lines, spottings)
+
+
+def _grid_routes(journey: Journey, inputs: Inputs, job: Job) -> dict[str, Route]:
+    step, (start, *between, end) = job.feedback.step(tr("Searching"), 40), journey.cells
+    with journey.blaming_layers():
+        if inputs.sections or job.outputs.wants("AQSPP_ROUTE") or job.outputs.wants_nothing():
+            routes = find_routes(journey.surface, start, end, waypoints=between, progress=step)
+            return {"SPP": routes.spp, "AQSPP": routes.aqspp}
+        if job.outputs.wants("SPP_ROUTE"):
+            return {"SPP": find_spp(journey.surface, journey.cells, step)}
+    return {}

@@ -1,0 +1,48 @@
+"""The parameters that say where a route starts, passes and ends."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterField, QgsProcessingParameterPoint
+
+from ...core.errors import RoutingError
+from ...core.language import tr
+from ...gis.features import read_waypoints
+from ...gis.stops import Stop
+from ...gis.study import StudyInputs
+from .fields import POINTS, Definition, advanced, helped, source
+from .values import Values
+
+
+def end_definitions(optional: bool = False) -> list[Definition]:
+    text = tr("A substation: click it on the map, or write x,y [EPSG:code].")
+    return [
+        helped(QgsProcessingParameterPoint(name, label, optional=optional), text)
+        for name, label in (("START", tr("Start")), ("END", tr("End")))
+    ]
+
+
+def waypoint_definitions() -> list[Definition]:
+    order = QgsProcessingParameterField(
+        "ORDER_FIELD", tr("Order waypoints by"), None, "WAYPOINTS", optional=True
+    )
+    text = tr("Points to pass in order. With no start and end, the first and last are the ends.")
+    return [
+        source("WAYPOINTS", tr("Waypoints"), text, [POINTS], optional=True),
+        *advanced(helped(order, tr("A field that gives their order. By default, feature order."))),
+    ]
+
+
+def read_stops(values: Values, study: StudyInputs, with_waypoints: bool = False) -> list[Stop]:
+    usual_crs = study.raster.crs if study.raster else study.grid.crs
+    start, end = values.point("START", usual_crs), values.point("END", usual_crs)
+    between = []
+    if with_waypoints and (waypoints := values.features("WAYPOINTS")) is not None:
+        between = read_waypoints(waypoints, values.text("ORDER_FIELD"))
+        for stop in between:
+            values.note(stop.name, stop)
+        if not between:
+            values.feedback.warn(tr("WAYPOINTS holds no points."))
+    stops = [stop for stop in (start, *between, end) if stop]
+    if len(stops) < 2:
+        raise RoutingError(tr("Give START and END, or WAYPOINTS that begin and finish the route."))
+    return stops

@@ -1,0 +1,73 @@
+"""Short ways to define parameters, each with its help."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+)
+
+from ...core.language import tr
+
+Definition = QgsProcessingParameterDefinition
+Kind = QgsProcessing.SourceType
+POINTS, LINES, POLYGONS = Kind.TypeVectorPoint, Kind.TypeVectorLine, Kind.TypeVectorPolygon
+
+
+def helped(definition: Definition, text: str) -> Definition:
+    definition.setHelp(text)
+    return definition
+
+
+def advanced(*definitions: Definition) -> list[Definition]:
+    for definition in definitions:
+        definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
+    return list(definitions)
+
+
+def number(
+    name: str, label: str, text: str, default: float | None, low: float = 0, high: float = 1e15
+) -> Definition:
+    """Whole if its default is an int, and optional if it has none."""
+    kinds = QgsProcessingParameterNumber.Type
+    kind = kinds.Integer if isinstance(default, int) else kinds.Double
+    definition = QgsProcessingParameterNumber(
+        name, label, kind, default, default is None, low, high
+    )
+    definition.setMetadata({"widget_wrapper": {"decimals": 2}})
+    return helped(definition, text)
+
+
+def source(
+    name: str, label: str, text: str, kinds: list[Any], optional: bool = False
+) -> Definition:
+    return helped(QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional), text)
+
+
+def sink(name: str, label: str, text: str, kind: Any, by_default: bool = True) -> Definition:
+    return helped(
+        QgsProcessingParameterFeatureSink(name, label, kind, None, True, by_default), text
+    )
+
+
+def raster(name: str, label: str, text: str) -> Definition:
+    return helped(QgsProcessingParameterRasterDestination(name, label, None, True, True), text)
+
+
+def cost_map() -> Definition:
+    text = tr("Total cost per km, with slope. Forbidden cells have no data.")
+    return raster("COST_MAP", tr("Cost map"), text)
+
+
+def report() -> Definition:
+    definition = QgsProcessingParameterFileDestination(
+        "REPORT", tr("Report"), "HTML (*.html)", None, True, True
+    )
+    return helped(definition, tr("One printable HTML page: map, costs, and the inputs used."))

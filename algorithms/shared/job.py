@@ -1,0 +1,126 @@
+"""One run of an algorithm, and the steps that several algorithms take alike."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from qgis.core import Qgis
+
+from ...core.engine import is_compiled
+from ...core.language import tr
+from ...core.pricing import loops_over_itself
+from ...core.progress import part
+from ...core.spotting import Spotting
+from ...core.surface import CostSurface
+from ...gis import styles
+from ...gis.constraints import COLUMNS
+from ...gis.grid_choice import Area
+from ...gis.outputs import Outputs
+from ...gis.rasters_out import total_rates, write_raster
+from ...gis.study import Study, StudyInputs, describe_grid, load_study
+from ...gis.tables.cells import text_of
+from ...report.lines import Line, as_text, comparison
+from ...report.page import Report, render
+from .about import VERSION
+from .values import Values
+
+
+class Job:
+    def __init__(self, title: str, values: Values, outputs: Outputs) -> None:
+        self.title, self.values, self.outputs = title, values, outputs
+        self.feedback = values.feedback
+        self.results: dict[str, Any] = {}  # numbers and text
+        self.summary = ""  # ends the log
+        self._engine_named = False
+
+    def load(self, inputs: StudyInputs, focus: list[Area], until: int) -> Study:
+        if not self._engine_named:
+            self._engine_named = True
+            self.feedback.info(_describe_engine())
+        progress = self.feedback.step(tr("Building the cost map"), until)
+        return load_study(inputs, focus, self.feedback, progress)
+
+    def write_cost_map(self, study: Study, surface: CostSurface, until: int) -> None:
+        if self.outputs.wants("COST_MAP"):
+            progress = self.feedback.step(tr("Writing the cost map"), until)
+            rates = total_rates(surface, part(progress, 0, 0.5))
+            path = self.outputs.file("COST_MAP", styles.cost_map(rates))
+            write_raster(path, "COST_MAP", rates, study.grid, part(progress, 0.5, 1))
+
+    def compare(self, lines: Sequence[Line], against_first: bool = True) -> None:
+        """Warn of anything odd about the lines, and end the log with them side by side."""
+        for label, route, *_ in lines:
+            if route.turn_cost == math.inf:
+                self.feedback.warn(
+                    tr(
+                        "{label} turns by {angle:.0f}°, more than TOWER_TYPES allows. It cannot be "
+                        "built, so its cost is infinite.",
+                        label=label,
+                        angle=route.max_angle,
+                    )
+                )
+            if route.method in ("SPP", "AQSPP") and loops_over_itself(route):
+                self.feedback.warn(
+                    tr(
+                        "{label} loops over itself, to dodge a sharp turn or to reach a waypoint. "
+                        "Check TOWER_TYPES and WAYPOINTS.",
+                        label=label,
+                    )
+                )
+        if lines:
+            self.summary = as_text(
+                [row if against_first else row[:-1] for row in comparison(lines)]
+            )
+
+    def log_towers(self, label: str, spotting: Spotting) -> None:
+        self.feedback.info(
+            tr(
+                "{label}: {count:,} towers, whose structures cost {cost:,.0f}. This stands beside "
+                "the route's cost and is not added to it.",
+                label=label,
+                count=len(spotting.towers),
+                cost=spotting.cost,
+            )
+        )
+
+    def write_report(
+        self,
+        study: Study,
+        lines: Sequence[Line],
+        spottings: Sequence[tuple[str, Spotting]] = (),
+        tables: Sequence[tuple[str, list[list[str]]]] = (),
+    ) -> None:
+        if not self.outputs.wants("REPORT"):
+            return
+        provenance = f"Powerline Router {VERSION}, {self.values.algorithm_id}"
+        provenance += f", QGIS {Qgis.version()}, {date.today()}. {describe_grid(study.grid)}"
+        inputs = [(tr("Inputs"), [[tr("Parameter"), tr("Value")], *self.values.record])]
+        if study.inputs.claims:
+            cells = [claim.row.cells() for claim in study.inputs.claims]
+            rows = [[text_of(row.get(name, "")) for name in COLUMNS] for row in cells]
+            inputs.append((tr("Constraints"), [list(COLUMNS), *rows]))
+        warnings, to_map = self.feedback.warnings, study.grid.to_map
+        report = Report(
+            self.title,
+            provenance,
+            warnings,
+            study.surface,
+            to_map,
+            lines,
+            spottings,
+            tables,
+            inputs,
+        )
+        self.outputs.file("REPORT").write_text(render(report), encoding="utf-8")
+
+
+def _describe_engine() -> str:
+    if is_compiled():
+        return tr("Engine: compiled.")
+    return tr(
+        "Engine: portable (NumPy). For the same results much faster, install a "
+        "powerline_router.zip that was built for this system."
+    )

@@ -1,0 +1,177 @@
+"""The study parameters, which every algorithm that prices a line takes."""
+
+from __future__ import annotations
+
+import math
+
+from qgis.core import (
+    QgsProcessingParameterBand,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMatrix,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+
+from ...core.language import tr
+from ...core.memory import SEARCH_BYTES_PER_CELL
+from ...core.surface import DEFAULT_BASE_COST
+from ...core.turns import PAPER_TOWER_TYPES, TowerTable
+from ...gis.claims import Claim
+from ...gis.constraints import Constraint, constraints_from, parameter_records, read_constraints
+from ...gis.crs import Projector
+from ...gis.grid_choice import GridRequest
+from ...gis.heights import FOOT, US_FOOT
+from ...gis.rasters import Raster
+from ...gis.study import StudyInputs
+from .fields import Definition, Kind, advanced, helped, number
+from .values import Values
+
+_HEIGHT_UNITS = (None, 1.0, FOOT, US_FOOT)
+_EDITOR = f"{__package__.rpartition('.')[0]}.widgets.wrapper.ConstraintsWrapper"
+
+
+def table_filter() -> str:
+    return f"{tr('Tables')} (*.csv *.xlsx *.ods *.txt *.tsv);;{tr('All files')} (*.*)"
+
+
+def constraints_file() -> Definition:
+    definition = QgsProcessingParameterFile(
+        "CONSTRAINTS_FILE", tr("Constraints file"), optional=True, fileFilter=table_filter()
+    )
+    return helped(
+        definition, tr("A constraints table as CSV, XLSX or ODS. Its paths start from its folder.")
+    )
+
+
+def study_definitions(*after_dem: Definition) -> list[Definition]:
+    constraints = QgsProcessingParameterString("CONSTRAINTS", tr("Constraints"), optional=True)
+    constraints.setMetadata({"widget_wrapper": {"class": _EDITOR}})
+    return [
+        helped(
+            QgsProcessingParameterRasterLayer("DEM", tr("Terrain model (DEM)"), optional=True),
+            tr("Ground heights, in any coordinate system. Without one the ground is flat."),
+        ),
+        *after_dem,
+        helped(
+            constraints,
+            tr(
+                "A row for each layer that costs more per km, is forbidden, or is charged per "
+                "crossing. In a script, give JSON with the columns of a constraints file."
+            ),
+        ),
+        constraints_file(),
+        helped(
+            QgsProcessingParameterMultipleLayers(
+                "FORBIDDEN", tr("Forbidden areas"), Kind.TypeVectorAnyGeometry, optional=True
+            ),
+            tr("Layers that no route may touch."),
+        ),
+        helped(
+            QgsProcessingParameterRasterLayer("COST_RASTER", tr("Cost raster"), optional=True),
+            tr(
+                "Your own cost per km; cells with no data are forbidden. With a DEM it adds to "
+                "the base cost. Without one it is the whole rate."
+            ),
+        ),
+        number(
+            "BASE_COST",
+            tr("Base cost per km"),
+            tr("The cost of 1 km of line with its tangent towers, in your currency."),
+            DEFAULT_BASE_COST,
+        ),
+        number(
+            "RESOLUTION",
+            tr("Cell size (m)"),
+            tr("The side of the grid's cells in metres. By default, that of the DEM."),
+            None,
+            low=0.01,
+        ),
+        *advanced(*_rare_definitions()),
+    ]
+
+
+def _rare_definitions() -> list[Definition]:
+    headers = [tr("Name"), tr("Largest deflection (°)"), tr("Cost")]
+    towers = [cell for kind in PAPER_TOWER_TYPES for cell in kind]
+    units = [tr("As the DEM says, or else metres"), tr("Metres"), tr("Feet"), tr("US survey feet")]
+    which_band = tr("Which band to read, counted from 1.")
+    return [
+        helped(
+            QgsProcessingParameterMatrix(
+                "TOWER_TYPES", tr("Tower types"), 3, False, headers, towers, optional=True
+            ),
+            tr(
+                "By rising angle, in degrees. A turn costs its type's price less the first "
+                "row's. A turn sharper than the last row is forbidden."
+            ),
+        ),
+        helped(
+            QgsProcessingParameterCrs("CRS", tr("Coordinate system of the grid"), optional=True),
+            tr("A projected system that is true to scale here. By default one is chosen."),
+        ),
+        helped(
+            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+            tr("The area to study. By default, the whole DEM."),
+        ),
+        number(
+            "TERMINAL_RADIUS",
+            tr("Lift bans around substations (m)"),
+            tr("Forbidden ground within this many metres of a substation may be crossed."),
+            0.0,
+        ),
+        helped(
+            QgsProcessingParameterEnum("HEIGHT_UNIT", tr("Unit of heights"), units, defaultValue=0),
+            tr("The unit of the DEM's values."),
+        ),
+        helped(QgsProcessingParameterBand("DEM_BAND", tr("DEM band"), 1, "DEM", True), which_band),
+        helped(
+            QgsProcessingParameterBand("COST_BAND", tr("Cost raster band"), 1, "COST_RASTER", True),
+            which_band,
+        ),
+    ]
+
+
+def read_study(values: Values, bytes_per_cell: int = SEARCH_BYTES_PER_CELL) -> StudyInputs:
+    dem, costs = _raster(values, "DEM", "DEM_BAND"), _raster(values, "COST_RASTER", "COST_BAND")
+    crs, raster = values.crs("CRS"), dem or costs
+    resolution = None if values.raw("RESOLUTION") is None else values.number("RESOLUTION")
+    extent = values.extent("EXTENT", raster.crs if raster else crs)
+    return StudyInputs(
+        dem=dem,
+        height_unit=_HEIGHT_UNITS[values.choice("HEIGHT_UNIT")],
+        cost_raster=costs,
+        claims=_claims(values),
+        base_cost=values.number("BASE_COST"),
+        tower_types=TowerTable(values.matrix("TOWER_TYPES", [False, True, True])).types,
+        grid=GridRequest(resolution, crs, extent, bytes_per_cell),
+        terminal_radius=values.number("TERMINAL_RADIUS"),
+        projector=Projector(values.context.transformContext()),
+    )
+
+
+def _raster(values: Values, name: str, band: str) -> Raster | None:
+    for layer in values.layers(name, QgsRasterLayer):
+        raster = Raster(layer, int(float(values.text(band))))
+        values.sources += raster.files
+        return raster
+    return None
+
+
+def _claims(values: Values) -> list[Claim]:
+    rows = constraints_from(parameter_records(values.raw("CONSTRAINTS")), None)
+    if path := values.file("CONSTRAINTS_FILE"):
+        rows += read_constraints(path, values.feedback.warn)
+    claims = [Claim.of_row(row, values.context) for row in rows]
+    for layer in values.layers("FORBIDDEN", QgsVectorLayer):
+        row = Constraint(
+            layer.publicSource(), layer.name(), cost_per_km=math.inf, where="FORBIDDEN"
+        )
+        claims.append(Claim(row, layer))
+    values.sources += [source for claim in claims for source in claim.sources]
+    return claims

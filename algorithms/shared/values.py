@@ -1,0 +1,227 @@
+"""Parameter values, read strictly. Where QGIS would fall back to a default, this refuses."""
+
+from __future__ import annotations
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    NULL,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+
+from ...core.errors import RoutingError
+from ...core.language import tr
+from ...gis.crs import Crs, label_of, lattice_over
+from ...gis.feedback import Feedback
+from ...gis.grid_choice import Area
+from ...gis.layer_lookup import require_one_layer
+from ...gis.stops import Stop
+from ...gis.tables.cells import Value, text_of
+from ...gis.tables.numbers import NumberReader
+
+_HINTS = {
+    QgsRasterLayer: QgsProcessingUtils.LayerHint.Raster,
+    QgsVectorLayer: QgsProcessingUtils.LayerHint.Vector,
+    QgsMapLayer: QgsProcessingUtils.LayerHint.UnknownType,
+}
+
+
+class Values:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: Feedback,
+    ) -> None:
+        self.context, self.feedback, self.algorithm_id = context, feedback, str(algorithm.id())
+        self.sources: list[str] = []  # what no output may overwrite
+        self.record: list[list[str]] = []  # what a report needs to repeat the run
+        self._algorithm, self._parameters = algorithm, parameters
+
+    def raw(self, name: str) -> Any:
+        """None if the parameter is empty and has no default."""
+        value = self._parameters.get(name)
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        if _is_empty(value):
+            value = self._algorithm.parameterDefinition(name).defaultValue()
+        return None if _is_empty(value) else value
+
+    def note(self, name: str, shown: object) -> None:
+        if [name, str(shown)] not in self.record:
+            self.record.append([name, str(shown)])
+
+    def text(self, name: str) -> str:
+        value = self.raw(name)
+        if value is None:
+            return ""
+        self.note(name, value)
+        return text_of(value if isinstance(value, float) else str(value))
+
+    def flag(self, name: str) -> bool:
+        value = bool(self._algorithm.parameterAsBoolean(self._parameters, name, self.context))
+        self.note(name, value)
+        return value
+
+    def choice(self, name: str) -> int:
+        value = int(self._algorithm.parameterAsEnum(self._parameters, name, self.context))
+        self.note(name, value)
+        return value
+
+    def number(self, name: str) -> float:
+        definition = self._algorithm.parameterDefinition(name)
+        number = NumberReader([]).read(_as_value(self.raw(name), plain=True), name)
+        low, high = definition.minimum(), definition.maximum()
+        if not low <= number <= high:
+            raise RoutingError(
+                tr("{name} must be from {low:g} to {high:g}.", name=name, low=low, high=high)
+            )
+        self.note(name, text_of(number))
+        return number
+
+    def matrix(self, name: str, numeric: list[bool]) -> list[tuple[Any, ...]]:
+        """Rows with a number or a text in each column, as `numeric` says."""
+        value = self.raw(name)
+        listed = value.split(",") if isinstance(value, str) else value
+        listed = listed if isinstance(listed, list | tuple) else [listed]
+        nested = [item if isinstance(item, list | tuple) else [item] for item in listed]
+        cells, width = [_as_value(cell) for item in nested for cell in item], len(numeric)
+        reader, rows = NumberReader(cells), []
+        for first in range(0, len(cells), width):
+            row = cells[first : first + width]
+            where = tr("{table}, row {row}", table=name, row=first // width + 1)
+            if not any(map(text_of, row)):
+                continue
+            if len(row) < width:
+                headers = self._algorithm.parameterDefinition(name).headers()
+                raise RoutingError(
+                    tr(
+                        "{where}: give one value for each of {columns}.",
+                        where=where,
+                        columns=", ".join(headers),
+                    )
+                )
+            pairs = zip(row, numeric, strict=True)
+            rows.append(
+                tuple(reader.read(c, where) if is_number else text_of(c) for c, is_number in pairs)
+            )
+        self.note(name, ", ".join(text_of(cell) for row in rows for cell in row))
+        return rows
+
+    def file(self, name: str) -> Path | None:
+        if self.raw(name) is None:
+            return None
+        path = Path(self.text(name)).absolute()
+        self.sources.append(str(path))
+        return path
+
+    def layers(self, name: str, kind: type) -> list[Any]:
+        given = self.raw(name)
+        given = given if isinstance(given, list | tuple) else [given]
+        return [self._layer(name, item, kind) for item in given if not _is_empty(item)]
+
+    def _layer(self, name: str, given: Any, kind: type) -> QgsMapLayer:
+        if hasattr(given, "sink"):  # the output of a model's earlier step
+            given = given.sink.staticValue()
+        layer = given
+        if not isinstance(given, QgsMapLayer):
+            layer = QgsProcessingUtils.mapLayerFromString(
+                str(given), self.context, True, _HINTS[kind]
+            )
+            if isinstance(layer, QgsVectorLayer) and Path(str(given)).suffix:
+                require_one_layer(str(given))
+        if not (isinstance(layer, kind) and layer.isValid()):
+            raise RoutingError(
+                tr("{name}: “{given}” cannot be opened. Check its path.", name=name, given=given)
+            )
+        self.sources.append(layer.source())
+        self.note(name, layer.publicSource())
+        return layer
+
+    def features(self, name: str) -> QgsProcessingFeatureSource | None:
+        given = self.raw(name)
+        if given is None:
+            return None
+        if isinstance(given, QgsProcessingFeatureSourceDefinition):
+            given = given.source.valueAsString(self.context.expressionContext())[0]
+        self._layer(name, given, QgsVectorLayer)
+        return self._algorithm.parameterAsSource(self._parameters, name, self.context)
+
+    def crs(self, name: str) -> Crs | None:
+        given = self.raw(name)
+        if given is None or (isinstance(given, Crs) and not given.isValid()):
+            return None
+        crs = self._algorithm.parameterAsCrs(self._parameters, name, self.context)
+        if not crs.isValid():
+            raise _unknown_crs(name, given)
+        self.note(name, label_of(crs))
+        return crs
+
+    def point(self, name: str, usual_crs: Crs | None) -> Stop | None:
+        if self.raw(name) is None:
+            return None
+        arguments = self._parameters, name, self.context
+        point = self._algorithm.parameterAsPoint(*arguments)
+        crs = self._own_crs(name, self._algorithm.parameterAsPointCrs(*arguments), usual_crs)
+        if point.isEmpty() or not math.isfinite(point.x() + point.y()):
+            raise RoutingError(tr("{name}: write a point as x,y [EPSG:code].", name=name))
+        stop = Stop(name, point.x(), point.y(), crs)
+        self.note(name, stop)
+        return stop
+
+    def extent(self, name: str, usual_crs: Crs | None) -> Area | None:
+        if self.raw(name) is None:
+            return None
+        arguments = self._parameters, name, self.context
+        box = self._algorithm.parameterAsExtent(*arguments)
+        crs = self._own_crs(name, self._algorithm.parameterAsExtentCrs(*arguments), usual_crs)
+        if box.isEmpty() or not box.isFinite():
+            raise RoutingError(tr("{name}: write xmin,xmax,ymin,ymax [EPSG:code].", name=name))
+        sides = box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()
+        self.note(name, f"{','.join(map(text_of, sides))} [{label_of(crs)}]")
+        return Area(lattice_over(box), crs)
+
+    def _own_crs(self, name: str, found: Crs, usual_crs: Crs | None) -> Crs:
+        written = (
+            re.search(r"\[(.+)\]\s*$", self.raw(name)) if isinstance(self.raw(name), str) else None
+        )
+        if written and not Crs(written[1]).isValid():
+            raise _unknown_crs(name, written[1])
+        if found.isValid() or usual_crs:
+            return found if found.isValid() else usual_crs
+        raise RoutingError(
+            tr("{name} has no coordinate system. Add one after it, such as [EPSG:4326].", name=name)
+        )
+
+
+def _is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, str | list | type(NULL)) and not value)
+
+
+def _as_value(cell: Any, plain: bool = False) -> Value:
+    """With `plain`, text is read as QGIS reads a number: a point is always the decimal mark."""
+    if isinstance(cell, int | float) or (plain and re.fullmatch(r"-?\d+\.\d+", str(cell))):
+        return float(cell)
+    return "" if _is_empty(cell) else str(cell)
+
+
+def _unknown_crs(name: str, given: object) -> RoutingError:
+    return RoutingError(
+        tr(
+            "{name}: “{given}” is no known coordinate system. Write EPSG:code.",
+            name=name,
+            given=given,
+        )
+    )

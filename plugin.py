@@ -1,0 +1,28 @@
+"""Adds the provider to QGIS, and takes it away again."""
+
+from __future__ import annotations
+
+from qgis.core import QgsApplication
+
+from .core.language import use_language
+from .processing_provider.provider import PowerlineProvider
+
+
+class PowerlineRouterPlugin:
+    def __init__(self) -> None:
+        self._provider: PowerlineProvider | None = None
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            use_language(QgsApplication.locale())
+            self._provider = PowerlineProvider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+
+    def unload(self) -> None:
+        # By id, because QGIS may already have deleted the provider on its way out.
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider(PowerlineProvider.ID)
+        self._provider = None
