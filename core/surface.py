@@ -139,5 +139,5 @@ def _checked_grids(
 
 def _as_grid(values: ArrayLike | None, masked_as: float) -> Floats | None:
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(masked_as)
+        values = np.ma.filled(values.astype(np.float64), masked_as)
     return None if values is None else np.require(values, np.float64, ["C", "A", "E"])

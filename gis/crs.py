@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 import numpy as np
 from osgeo import osr
 from qgis.core import (
@@ -17,7 +19,7 @@ from ..core.arrays import Floats
 from ..core.errors import RoutingError
 from ..core.language import tr
 
-Crs = QgsCoordinateReferenceSystem
+Crs: TypeAlias = QgsCoordinateReferenceSystem
 SCALE_TOLERANCE = 0.005
 _EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438
 

@@ -79,7 +79,7 @@ def read_waypoints(source: QgsProcessingFeatureSource, order_field: str) -> list
 def read_substations(source: QgsProcessingFeatureSource, name_field: str) -> dict[str, Stop | None]:
     """By name; None for one with no place. An area stands for a point inside it."""
     _require_field(source, name_field)
-    crs, stops = required_crs(source.sourceCrs(), source.sourceName()), {}
+    crs, stops = required_crs(source.sourceCrs(), source.sourceName()), dict[str, Stop | None]()
     for feature in features_of(source):
         name = as_text(feature[name_field] if name_field else feature.id())
         if not name or name in stops:
@@ -92,10 +92,10 @@ def read_substations(source: QgsProcessingFeatureSource, name_field: str) -> dic
                     name=name,
                 )
             )
-        places = simple_parts(feature.geometry().pointOnSurface())
-        stops[name] = next(
-            (Stop(name, *coordinates_of(at)[0].tolist(), crs) for at in places), None
-        )
+        stops[name] = None
+        for inside in simple_parts(feature.geometry().pointOnSurface()):
+            x, y = coordinates_of(inside)[0].tolist()
+            stops[name] = Stop(name, x, y, crs)
     return stops
 
 

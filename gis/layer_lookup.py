@@ -32,10 +32,10 @@ def find_layer(reference: str, folder: Path | None, context: QgsProcessingContex
     if source:
         # The loaded copy has the user's unsaved edits and choice of CRS.
         found = [layer for layer in loaded if layer.source() == source][:1] or [_opened(source)]
-    elif layer := context.getMapLayer(reference):
-        found = [layer]
     else:
-        found = [layer for layer in loaded if layer.name() == reference]
+        temporary = context.temporaryLayerStore().mapLayers().values()
+        found = [layer for layer in (*loaded, *temporary) if layer.id() == reference]
+        found = found or [layer for layer in loaded if layer.name() == reference]
         found = found or [layer for layer in loaded if _folded(layer.name()) == _folded(reference)]
     if len(found) > 1:
         raise RoutingError(tr("Several layers are called “{name}”. Rename one.", name=reference))

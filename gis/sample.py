@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from qgis.core import (
+    QgsBilinearRasterResampler,
     QgsFeature,
     QgsGeometry,
     QgsHillshadeRenderer,
@@ -104,12 +105,13 @@ def write_sample(folder: Path) -> None:
 
 def _hillshade(layer: QgsMapLayer) -> None:
     layer.setRenderer(QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 50))
-    layer.brightnessFilter().setBrightness(35)
+    layer.brightnessFilter().setBrightness(45)
+    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
 
 
 def _hills(grid: Grid, random: np.random.RandomState) -> NDArray[np.float32]:
-    frequency = np.hypot(np.fft.fftfreq(512)[:, None], np.fft.rfftfreq(512))
-    spectrum = np.fft.rfft2(random.normal(size=(512, 512))) / (frequency + 0.012) ** 2.9
+    frequency = np.hypot(np.fft.fftfreq(512, 1.0)[:, None], np.fft.rfftfreq(512, 1.0))
+    spectrum = np.fft.rfft2(random.normal(size=(512, 512))) / (frequency + 0.012) ** 3.3
     relief = np.fft.irfft2(spectrum)[: grid.shape[0], : grid.shape[1]]
     rows, columns = np.indices(grid.shape)
     # The land falls to the lake, which is level.
@@ -125,7 +127,7 @@ def _blob(
     grid: Grid, row: int, column: int, radius: int, random: np.random.RandomState
 ) -> QgsGeometry:
     angles: Floats = np.linspace(0, 2 * np.pi, 64, endpoint=False)
-    waves = sum(np.cos(k * angles + random.uniform(0, 7)) * 0.25 / k for k in range(2, 6))
+    waves = np.sum([np.cos(k * angles + random.uniform(0, 7)) / (4 * k) for k in range(2, 6)], 0)
     outline = (radius * (1 + waves))[:, None] * np.column_stack([np.sin(angles), np.cos(angles)])
     return QgsGeometry.fromPolygonXY(
         [line_on(grid, outline + np.array([row, column])).asPolyline()]

@@ -51,9 +51,6 @@ class Vector:
         if self._filter is not None:
             self._filter.prepare(self._scope)
             self._require_sound_filter()
-            for column in self._filter.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}:
-                if layer.fields().lookupField(column) < 0:
-                    raise self._bad_filter(tr("there is no field “{field}”", field=column))
 
     def area(self) -> Area:
         box = QgsRectangle()

@@ -33,7 +33,7 @@ def in_series(labels: Sequence[str], routes: Sequence[Route]) -> list[Line]:
 
 def comparison(lines: Sequence[Line]) -> list[list[str]]:
     """A header, then a row for each line, measured against the first."""
-    first, rows = lines[0].route.cost, []
+    first, rows = lines[0].route.cost, list[list[str]]()
     against_spp = lines[0].route.method == "SPP"
     for label, route, *_ in lines:
         change = 100 * (route.cost / first - 1) if 0 < first < math.inf else math.nan

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeAlias
 
 from qgis.core import (
     QgsProcessing,
@@ -16,7 +16,7 @@ from qgis.core import (
 
 from ...core.language import tr
 
-Definition = QgsProcessingParameterDefinition
+Definition: TypeAlias = QgsProcessingParameterDefinition
 Kind = QgsProcessing.SourceType
 POINTS, LINES, POLYGONS = Kind.TypeVectorPoint, Kind.TypeVectorLine, Kind.TypeVectorPolygon
 

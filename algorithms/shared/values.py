@@ -132,7 +132,7 @@ class Values:
         given = given if isinstance(given, list | tuple) else [given]
         return [self._layer(name, item, kind) for item in given if not _is_empty(item)]
 
-    def _layer(self, name: str, given: Any, kind: type) -> QgsMapLayer:
+    def _layer(self, name: str, given: Any, kind: Any) -> QgsMapLayer:
         if hasattr(given, "sink"):  # the output of a model's earlier step
             given = given.sink.staticValue()
         layer = given

@@ -77,7 +77,7 @@ class _Wavefront:
         while len(waiting) or len(states) or taken < len(starts):
             if not (len(waiting) or len(states)):
                 reach = start_costs[taken]
-            joining = max(np.searchsorted(start_costs, reach + self._depth, side="right"), taken)
+            joining = max(int(start_costs.searchsorted(reach + self._depth, side="right")), taken)
             unchanged = self._values[starts[taken:joining]] == start_costs[taken:joining]
             states, taken = np.append(states, starts[taken:joining][unchanged]), joining
             new_keys = self._keys(states)

@@ -7,7 +7,10 @@ import csv
 import io
 from collections.abc import Iterator
 
+from ...core.language import tr
 from .cells import Rows
+
+_END = "\x1f"
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,5 +36,8 @@ def decoded(data: bytes) -> tuple[str, bool]:
 def splittings(text: str) -> Iterator[Rows]:
     """The rows under each delimiter. The one that gives a header is the right one."""
     for delimiter in ",;\t|":
-        lines = io.StringIO(text.rstrip("\0"), newline=None)
-        yield [list(row) for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True)]
+        lines = io.StringIO(text.rstrip("\0") + "\n" + _END, newline=None)
+        *rows, last = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        if last != [_END]:
+            raise csv.Error(tr("a quote in row {row} is never closed", row=len(rows) + 1))
+        yield [list(row) for row in rows]

@@ -9,6 +9,7 @@ import unicodedata
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise, zip_longest
 from pathlib import Path
 from zipfile import BadZipFile
 
@@ -86,18 +87,34 @@ def read_records(path: Path, layout: Layout, warn: Callable[[str], None]) -> lis
     records = []
     for index, row in enumerate(rows[header + 1 :], header + 1):
         filled = {column: value for column, value in enumerate(row) if text_of(value)}
-        for column in filled.keys() - columns.keys():
-            raise RoutingError(
-                tr(
-                    "{where}: “{value}” is under no heading. Name its column, or put quotes round "
-                    "a value that holds the separator.",
-                    where=where(index),
-                    value=text_of(filled[column]),
-                )
-            )
+        _require_fit(row, rows[header], where(index))
         if filled and row != rows[header]:
             records.append(Record(where(index), {columns[i]: v for i, v in filled.items()}))
     return records
+
+
+def _require_fit(row: list[Value], header: list[Value], where: str) -> None:
+    for value, heading in zip_longest(row, header, fillvalue=""):
+        if not text_of(value) or text_of(heading):
+            continue
+        raise RoutingError(
+            tr(
+                "{where}: “{value}” is under no heading. Name its column, or put quotes round "
+                "a value that holds the separator.",
+                where=where,
+                value=text_of(value),
+            )
+        )
+    for one, other in pairwise(row) if len(row) > len(header) else ():
+        if re.fullmatch(r"-?\d+,\d+", split := f"{one},{other}"):
+            raise RoutingError(
+                tr(
+                    "{where}: the row is longer than the header, so “{value}” may be one "
+                    "number. Write it with no comma.",
+                    where=where,
+                    value=split,
+                )
+            )
 
 
 def _table_in(path: Path, layout: Layout, warn: Callable[[str], None]) -> tuple[Rows, int]:

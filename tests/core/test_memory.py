@@ -1,0 +1,27 @@
+import subprocess
+import sys
+
+import pytest
+
+SEARCH_UNDER_A_CAP = """
+import resource
+import numpy as np
+from powerline_router.core import CostSurface, find_routes
+
+surface = CostSurface(np.zeros((3000, 3000)), None, 30.0)
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + (250 << 20), -1))
+try:
+    find_routes(surface, (0, 0), (50, 60))
+except MemoryError:
+    print("refused")
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
+@pytest.mark.usefixtures("each_engine")
+def test_a_failed_allocation_is_an_error_not_a_crash():
+    done = subprocess.run(
+        [sys.executable, "-c", SEARCH_UNDER_A_CAP], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout) == (0, "refused\n"), done.stderr

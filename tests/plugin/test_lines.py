@@ -1,0 +1,151 @@
+"""The alignment, evaluate and towers."""
+
+import numpy as np
+import pytest
+from osgeo import gdal
+from qgis.core import QgsGeometry, QgsProcessingException, QgsVectorLayer
+from scipy.ndimage import map_coordinates
+
+from support.maps import BAND, BASE, ENDS, STRAIGHT, box, layer, read, rows, run, vertices
+from support.spans import least_clearance
+from support.studies import ANDORRA, DATA, FRANCONIA, needs_data, without_ends
+
+ROUTES = ("SPP_ROUTE", "AQSPP_ROUTE", "ALIGNMENT")
+
+
+@pytest.mark.parametrize("crs", ["EPSG:32631", "EPSG:4326"])
+def test_evaluate_a_line_worked_by_hand(flat, crs):
+    table = [
+        {"layer": layer("Polygon", BAND).id(), "cost_per_km": 1e6},
+        {"layer": layer("LineString", "LineString(5000 0,5000 4000)").id(), "crossing_cost": 7000},
+        {"layer": layer("Polygon", box(5210, 0, 5390, 4000)).id(), "cost_per_km": "forbidden"},
+    ]
+    in_two_parts = "MultiLineString((500 500,500 500,4500 3500),(5500 3500,4500 3500))"
+    drawn = layer(
+        "MultiLineString",
+        (in_two_parts, "Mine", 1),
+        None,
+        crs=crs,
+        fields="&field=name:string&field=cost:integer",
+    )
+    result = run(
+        "evaluate",
+        INPUT=drawn,
+        DEM=flat,
+        CONSTRAINTS=table,
+        OUTPUT=True,
+        ANGLE_POINTS=True,
+        REPORT=True,
+    )
+    (line,), (bend,) = rows(result["OUTPUT"]), rows(result["ANGLE_POINTS"])
+    assert line["cost"] == pytest.approx(6 * BASE + 1.25e6 + 7000 + 208_800, rel=1e-9)
+    assert (line["name"], line["forbidden_km"]) == ("Mine", pytest.approx(0.2))
+    assert (bend["type"], bend["angle"], bend["station_m"]) == (
+        "Strain",
+        pytest.approx(36.869898),
+        pytest.approx(5000),
+    )
+    assert "Mine runs for 0.200 km" in result["warnings"]
+
+
+def test_evaluate_sums_parts_that_do_not_meet(flat):
+    drawn = layer("MultiLineString", "MultiLineString((500 500,1500 500),(500 900,500 2900))")
+    (line,) = rows(run("evaluate", INPUT=drawn, DEM=flat, OUTPUT=True)["OUTPUT"])
+    assert (line["cost"], line["angle_points"]) == (pytest.approx(3 * BASE), 0)
+    with pytest.raises(QgsProcessingException, match="do not meet"):
+        run("towers", INPUT=drawn, DEM=flat, TOWERS=True)
+
+
+def test_evaluate_returns_each_routes_own_cost(sample):
+    found = run("route", **sample, **dict.fromkeys(ROUTES, True))
+    for name in ROUTES:
+        (own,) = rows(found[name])
+        (again,) = rows(
+            run("evaluate", INPUT=found[name], OUTPUT=True, **without_ends(sample))["OUTPUT"]
+        )
+        assert again["cost"] == pytest.approx(own["cost"], rel=1e-9)
+        assert (again["angle_points"], again["forbidden_km"]) == (own["angle_points"], 0)
+
+
+def test_towers_and_spans_along_a_drawn_line(flat):
+    lake = [{"layer": layer("Polygon", box(810, 0, 1290, 4000)).id(), "towers": "no"}]
+    drawn = layer("LineString", "LineString(500 500,2300 500,2300 1700)", crs="EPSG:4326")
+    result = run(
+        "towers", INPUT=drawn, DEM=flat, CONSTRAINTS=lake, TOWERS=True, SPANS=True, REPORT=True
+    )
+    towers, spans = rows(result["TOWERS"]), rows(result["SPANS"])
+    assert [tower["number"] for tower in towers] == list(range(1, len(spans) + 2))
+    assert [t["angle"] for t in towers if t["type"] == "Dead-end"] == pytest.approx([0, 90, 0])
+    assert not [tower for tower in towers if 300 < tower["station_m"] < 800]
+    assert sum(span["span_m"] for span in spans) == pytest.approx(3000)
+    assert min(span["clearance_m"] for span in spans) >= 11
+    with pytest.raises(QgsProcessingException, match=r"from km 0\.30 to km 0\.80: no-tower"):
+        run("towers", INPUT=drawn, DEM=flat, CONSTRAINTS=lake, MAX_SPAN=400, TOWERS=True)
+
+
+def test_route_still_delivers_when_nothing_can_be_built(flat):
+    wanted = {
+        "DEM": flat,
+        "AQSPP_ROUTE": True,
+        "ALIGNMENT": True,
+        "TOWERS": True,
+        "REPORT": True,
+    } | ENDS
+    low = run("route", TOWER_HEIGHTS=[11.2, 0], **wanted)
+    assert (low["ALIGNMENT_COST"], rows(low["TOWERS"])) == (pytest.approx(STRAIGHT), [])
+    assert "CLEARANCE" in low["warnings"]
+    wide = run(
+        "route", CONSTRAINTS=[{"layer": layer("Polygon", BAND).id(), "towers": "no"}], **wanted
+    )
+    assert (wide["AQSPP_COST"], rows(wide["ALIGNMENT"])) == (pytest.approx(STRAIGHT), [])
+    assert "No alignment was found" in wide["warnings"]
+
+
+def check_towers(towers, dem, no_tower=()):
+    """Against the DEM and the features themselves."""
+    places, stations = (
+        np.array([vertices(t["shape"])[0] for t in towers]),
+        [t["station_m"] for t in towers],
+    )
+    spans = np.hypot(*np.diff(places, axis=0).T)
+    assert 100 - 1e-6 <= spans.min() <= spans.max() <= 600 + 1e-6
+    np.testing.assert_allclose(spans, np.diff(stations), atol=1e-3)
+    heights, (left, size, _, top, _, _) = read(dem), gdal.Open(dem).GetGeoTransform()
+
+    def ground(xs):
+        x, y = (np.interp(xs, stations, axis) for axis in places.T)
+        return map_coordinates(heights, [(top - y) / size - 0.5, (x - left) / size - 0.5], order=1)
+
+    tops = ground(stations) + [tower["height_m"] for tower in towers]
+    assert least_clearance(stations, tops, ground, 1800) >= 11 - 0.05
+    for barred, buffer in no_tower:
+        assert min(barred.distance(tower["shape"]) for tower in towers[1:-1]) > buffer
+
+
+def all_of(name, subset=""):
+    source = QgsVectorLayer(f"{DATA}/andorra/layers.gpkg|layername={name}{subset}")
+    return QgsGeometry.collectGeometry([feature.geometry() for feature in source.getFeatures()])
+
+
+@needs_data
+def test_andorra_gets_a_cheaper_alignment_and_all_its_towers():
+    found = run("route", **ANDORRA, ALIGNMENT=True, TOWERS=True)
+    (line,), towers = rows(found["ALIGNMENT"]), rows(found["TOWERS"])
+    assert found["ALIGNMENT_COST"] <= 0.97 * found["AQSPP_COST"]
+    assert towers[-1]["station_m"] == pytest.approx(1000 * line["length_km"])
+    barred = [(all_of("water_bodies"), 0), (all_of("roads", "|subset=tunnel IS NULL"), 10)]
+    check_towers(towers, ANDORRA["DEM"], barred)
+
+
+@needs_data
+def test_franconia_gets_a_cheaper_alignment_and_all_its_towers(tmp_path):
+    found = run("route", **FRANCONIA, AQSPP_ROUTE=True, ALIGNMENT=True, TOWERS=True)
+    (line,), (grid_route,), towers = (
+        rows(found[name]) for name in ("ALIGNMENT", "AQSPP_ROUTE", "TOWERS")
+    )
+    assert line["cost"] <= 0.955 * grid_route["cost"]
+    assert line["angle_points"] < grid_route["angle_points"]
+    assert towers[-1]["station_m"] == pytest.approx(1000 * line["length_km"])
+    options = "-t_srs EPSG:25832 -tr 30 30 -te 646020 5433000 710040 5650980 -r bilinear -ot Float32 -et 0.01"
+    gdal.Warp(str(tmp_path / "dem.tif"), FRANCONIA["DEM"], options=options)
+    check_towers(towers, str(tmp_path / "dem.tif"))
