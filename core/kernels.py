@@ -54,6 +54,7 @@ class LegRules(NamedTuple):
 
     flags: NDArray[np.uint8]
     longest_towerless: float  # in cells
+    footing: float  # in cells, under one: a shorter gap in no-tower ground holds no tower
     least_rate: float  # no cell's additional cost is lower
     lines: LineIndex
 

@@ -78,13 +78,12 @@ def pieces_on_grid(shape: tuple[int, ...], tails: Floats, heads: Floats) -> tupl
     return Pieces._make(part[inside] for part in pieces) if len(outside.leg) else pieces, outside
 
 
-def longest_runs(pieces: Pieces, marked: Mask, count: int) -> Floats:
-    """For each leg, the longest unbroken stretch of marked pieces."""
-    at = np.flatnonzero(marked)
-    leg = pieces.leg[at]
-    starts = (np.diff(at, prepend=-2) > 1) | (np.diff(leg, prepend=-1) > 0)
-    longest = np.zeros(count)
-    np.maximum.at(longest, leg[starts], np.bincount(np.cumsum(starts) - 1, pieces.length[at]))
+def longest_runs(pieces: Pieces, marked: Mask, least_gap: float, count: int) -> Floats:
+    """For each leg, the longest stretch of marked pieces with no gap of `least_gap` in it."""
+    leg, ends = pieces.leg[marked], np.cumsum(pieces.length)[marked]
+    starts, longest = ends - pieces.length[marked], np.zeros(count)
+    first = (starts - np.roll(ends, 1) >= least_gap) | (np.diff(leg, prepend=-1) > 0)
+    np.maximum.at(longest, leg[first], ends[np.roll(first, -1)] - starts[first])
     return longest
 
 

@@ -6,6 +6,7 @@ import csv
 import io
 import json
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,7 +20,9 @@ from .tables.numbers import NumberReader, unambiguous
 from .tables.records import Layout, Record, read_records
 
 COLUMNS = ("name", "layer", "filter", "cost_per_km", "buffer_m", "crossing_cost", "towers")
-LAYOUT = Layout((*COLUMNS, "notes"), required="layer")
+# Any other column may be a misspelt cost, so only these are passed over.
+_REMARKS = r"id|(note|remark|comment|description|source|reference|nota|observa\w+|coment\w+)s?"
+LAYOUT = Layout((*COLUMNS, "notes"), required="layer", others=_REMARKS)
 NUMBERS = ("cost_per_km", "buffer_m", "crossing_cost")
 FORBIDDEN, SLOPE = "forbidden", "slope"
 _FORBIDDEN_WORDS = {FORBIDDEN, "inf", "infinity", "∞", "proibido", "prohibido"}
@@ -173,6 +176,8 @@ def _constraint(record: Record, numbers: NumberReader, folder: Path | None) -> C
 
     def number(name: str) -> float:
         value, where = record.values.get(name, 0.0), f"{record.where}, {name}"
+        if name == "buffer_m" and isinstance(value, str):
+            value = re.sub(r"(?<=\d)\s*m$", "", text_of(value))
         if name == "cost_per_km":
             return math.inf if is_forbidden(value) else numbers.read(value, where)
         if (amount := numbers.read(value, where)) < 0:
@@ -183,7 +188,7 @@ def _constraint(record: Record, numbers: NumberReader, folder: Path | None) -> C
     return Constraint(
         text("layer"),
         text("name"),
-        text("filter"),
+        re.sub(r"('[^']*')|\xa0", lambda match: match[1] or " ", text("filter")),
         rate,
         buffer,
         crossing,

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsField, QgsGeometry, QgsLineString, QgsPointXY, QgsWkbTypes
-from qgis.PyQt.QtCore import QVariant
+from qgis.core import Qgis, QgsField, QgsGeometry, QgsLineString, QgsPointXY, QgsWkbTypes
+from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ..core.arrays import Floats, stations_of
 from ..core.language import tr
@@ -19,7 +19,9 @@ from .crs import Crs
 from .grid import Grid
 
 Row = tuple[QgsGeometry, dict[str, Any]]
-_TYPES = {str: QVariant.String, float: QVariant.Double, int: QVariant.Int}
+_KINDS = QMetaType.Type if Qgis.versionInt() >= 33800 else QVariant
+_TEXT = _KINDS.String if _KINDS is QVariant else _KINDS.QString
+_TYPES = {str: _TEXT, float: _KINDS.Double, int: _KINDS.Int}
 ROUTE_FIELDS: dict[str, type] = {
     "method": str,
     "cost": float,

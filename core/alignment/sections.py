@@ -14,6 +14,7 @@ from ..progress import Progress, in_parallel
 from ..surface import CostSurface
 
 _STEPS_PER_TASK = 400_000
+_FOOTING = 10.0  # metres of free ground that a tower needs between two no-tower stretches
 _TOWER_ROOM = 0.1  # metres kept back from the longest span, for a tower on either side
 
 
@@ -37,7 +38,8 @@ class Sections:
         near_something = grown_by_one((flags > 0) | (surface.additional_cost != 0))
         flags[1:-1, 1:-1] |= (~near_something[1:-1, 1:-1]).view(np.uint8) * np.uint8(OPEN)
         towerless = (rules.max_span - _TOWER_ROOM) / surface.cell_size
-        self._rules = LegRules(flags, towerless, self.least_rate, surface.crossings.index)
+        footing = min(_FOOTING / surface.cell_size, 0.9)
+        self._rules = LegRules(flags, towerless, footing, self.least_rate, surface.crossings.index)
 
     def takes_tower(self, points: Floats) -> Mask:
         cells = cells_of(points)

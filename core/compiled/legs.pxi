@@ -17,7 +17,7 @@ cdef struct LegModel:
     const double *rates
     const uint8_t *flags
     int64_t rows, columns
-    double cell_size, base_cost, longest_towerless, least_rate, sliver
+    double cell_size, base_cost, longest_towerless, footing, least_rate, sliver
     uint8_t no_tower, has_lines, open
     const int64_t *cell_keys
     const int64_t *cell_segments
@@ -44,7 +44,8 @@ def leg_costs(
     model.rows, model.columns = rates.shape[0], rates.shape[1]
     model.cell_size, model.base_cost = terrain.cell_size, terrain.base_cost
     model.longest_towerless, model.least_rate = rules.longest_towerless, rules.least_rate
-    model.sliver, model.no_tower, model.has_lines, model.open = SLIVER, NO_TOWER, HAS_LINES, OPEN
+    model.footing, model.sliver = rules.footing, SLIVER
+    model.no_tower, model.has_lines, model.open = NO_TOWER, HAS_LINES, OPEN
     model.listed = cell_keys.shape[0]
     if model.listed:
         model.cell_keys, model.cell_segments = &cell_keys[0], &cell_segments[0]
@@ -90,7 +91,8 @@ cdef double cost_of_cells(
     cdef int64_t sides = model.rows if u else model.columns
     # Rates above the least one can use this up before the leg is sure to be over budget.
     cdef double spare = budget * (1 + 1e-9) / km - (model.base_cost + model.least_rate) * length
-    cdef double enter, leave, split, gap, piece, rate, total = 0, crossings = 0, towerless = 0
+    cdef double enter, leave, split, gap, piece, rate, total = 0, crossings = 0
+    cdef double towerless = 0, free = INFINITY
     cdef int64_t strip, below, side, cell, last_strip = -1, last_side = -1
     cdef int half
 
@@ -98,7 +100,7 @@ cdef double cost_of_cells(
         side = <int64_t>(v0 + 0.5 + slope * (strip - u0))
         if 0 <= strip < strips and 0 <= side < sides:
             if model.flags[strip * strip_stride + side * side_stride] & model.open:
-                last_strip, towerless = -1, 0
+                last_strip, free = -1, INFINITY
                 continue
         enter, leave = max(strip - 0.5, u0), min(strip + 0.5, u1)
         below = whole_below(v0 + slope * (0.5 * (enter + leave) - u0))
@@ -125,7 +127,11 @@ cdef double cost_of_cells(
             rate = model.rates[cell]
             total += piece * rate
             spare -= piece * (rate - model.least_rate)
-            towerless = towerless + piece if model.flags[cell] & model.no_tower else 0
+            if model.flags[cell] & model.no_tower:
+                towerless = (towerless + free if free < model.footing else 0) + piece
+                free = 0
+            else:
+                free += piece
             if not spare >= 0 or towerless > model.longest_towerless:
                 return INFINITY
             if model.flags[cell] & model.has_lines:

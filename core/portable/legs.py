@@ -44,7 +44,8 @@ def _priced(
     costs += total_by_leg(leg, rules.lines.costs[segment], count)
     costs[outside.leg] = np.inf
     costs[squeezes(pieces, terrain.additional_cost)] = np.inf
-    costs[longest_runs(pieces, flags & NO_TOWER > 0, count) > rules.longest_towerless] = np.inf
+    towerless = longest_runs(pieces, flags & NO_TOWER > 0, rules.footing, count)
+    costs[towerless > rules.longest_towerless] = np.inf
     flat = terrain.base_cost * km * np.hypot(*(heads - tails).T)
     hopeful = (costs < np.inf) & (costs + flat * (1 - 1e-9) <= budgets)
     lengths = ground_lengths(terrain.elevation, terrain.cell_size, tails[hopeful], heads[hopeful])

@@ -30,11 +30,11 @@ class Record:
 class Layout:
     columns: Sequence[str]
     required: str
-    allows_others: bool = False
+    others: str  # a pattern for the names of further columns that may be there
 
     def column_named(self, heading: Value, where: str) -> str:
         name = normalised(heading)
-        if name not in self.columns and not self.allows_others:
+        if name not in self.columns and not re.fullmatch(self.others, name):
             raise RoutingError(
                 tr(
                     "{where}: there is no column “{name}”. Did you mean “{nearest}”? The columns "

@@ -4,13 +4,13 @@ import sys
 import pytest
 
 SEARCH_UNDER_A_CAP = """
-import resource
+import os, resource
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 from powerline_router.core import CostSurface, find_routes
 
-surface = CostSurface(np.zeros((3000, 3000)), None, 30.0)
-used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (used + (250 << 20), -1))
+surface = CostSurface(np.zeros((5000, 5000)), None, 30.0)
+resource.setrlimit(resource.RLIMIT_AS, (1200 << 20, -1))
 try:
     find_routes(surface, (0, 0), (50, 60))
 except MemoryError:

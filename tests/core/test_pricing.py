@@ -86,7 +86,7 @@ def test_both_leg_kernels_give_the_price_of_the_line(seed, monkeypatch):
         monkeypatch.setenv("POWERLINE_ENGINE", engine)
         for span, budget in (
             (1e9, np.inf),
-            (2.5 * case.size, np.median(prices[prices < np.inf]) + 1),
+            (2.57 * case.size, np.median(prices[prices < np.inf]) + 1),
         ):
             sections, fixed = Sections(surface, SectionRules(0, span)), np.ones(400, bool)
             found.append(sections.costs(tails, heads, fixed, np.full(400, budget), unreported))

@@ -50,6 +50,7 @@ def test_encodings(flat, folder, encoding):
         CLEAN.replace("name,layer,cost_per_km,buffer_m", " Name , LAYER,Cost per km ,Buffer (m)"),
         "Costs for the line, 2nd draft\n\n" + CLEAN.replace("\n", "\n,,,\n\n"),
         CLEAN.replace("\n", ",,\n"),
+        CLEAN.replace("_m\n", "_m,Remarks\n").replace("2.5\n", "2.5 m,ask the ministry\n"),
         CLEAN.replace("Área/água", ".\\ÁREA\\Água"),
         CLEAN.replace("Área", "A\u0301rea"),
     ],
