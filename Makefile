@@ -56,10 +56,10 @@ zip: build
 	$(PYTHON) scripts/build_zips.py dist
 
 bench: build
-	scripts/install_packages.sh grass-core
+	scripts/install_packages.sh grass-core time
 	$(PYTHON) -m pip install --quiet -c $(VENV)/pins.txt scikit-image
 	test -d build/pyorps || { $(SYSTEM_PYTHON) -m venv build/pyorps && build/pyorps/bin/pip install --quiet pyorps; }
-	$(PYTHON) -m benchmarks $(ONLY)
+	PYTHONPATH=$(PYTHONPATH):tests:scripts $(PYTHON) benchmarks/run.py $(ONLY)
 
 test-sanitized: build
 	scripts/test_sanitized.sh $(PYTHON)

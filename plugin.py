@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import sys
+
+from qgis import utils
 from qgis.core import QgsApplication
 
 from .core.language import use_language
@@ -26,3 +29,6 @@ class PowerlineRouterPlugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(PowerlineProvider.ID)
         self._provider = None
+        # QGIS drops the modules that it saw imported, but misses some relative imports.
+        seen = getattr(utils, "_plugin_modules", {}).get(__package__, set())
+        seen.update(name for name in sys.modules if name.startswith(f"{__package__}."))

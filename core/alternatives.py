@@ -22,6 +22,7 @@ from .surface import CostSurface
 from .zones import ClaimedZone
 
 _TAXES = (0.015, 0.04, 0.1, 0.2, 0.4, 0.8, 2.0, 8.0, 100.0)  # times the optimum's cost per km
+_QUICK_CELLS = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -45,11 +46,14 @@ def find_alternatives(
     finder = _Finder(surface, (start, end), wish, nth(progress, 0, wish.count))
     found, chosen = [finder.optimum], [finder.optimum]
     latest = chosen
-    # A later find may be cheaper than an earlier one and displace it, so allow some more tries.
-    for _ in range(2 * wish.count):
-        if len(chosen) >= wish.count:
+    # A later find may be cheaper than an earlier one and displace it. So allow more tries and,
+    # where searches are quick, look beyond the last route wished for.
+    is_quick = wish.count > 1 and not wish.sections and surface.elevation.size < _QUICK_CELLS
+    sought = wish.count + 2 * is_quick
+    for _ in range(2 * sought):
+        if len(chosen) >= sought:
             break
-        another = finder.apart_from(latest, nth(progress, len(chosen), wish.count))
+        another = finder.apart_from(latest, nth(progress, len(chosen), sought))
         if another is None:
             break
         found.append(another)

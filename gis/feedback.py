@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from qgis import utils
 from qgis.core import QgsProcessingFeedback
 
 from ..core.progress import Progress
@@ -41,7 +42,10 @@ class Feedback:
     def table(self, text: str) -> None:
         """Text that needs a fixed-width font."""
         for line in text.splitlines():
-            self._feedback.pushConsoleInfo(line)
+            if utils.iface is None:
+                self._feedback.pushInfo(line)
+            else:  # a dialog's log is HTML, which would close up the spaces
+                self._feedback.pushCommandInfo(line.replace(" ", "\xa0"))
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

@@ -58,6 +58,7 @@ class Outputs:
         self._tables: dict[str, Table] = {}
         self._styles: dict[str, Style] = {}
         self._sinks: dict[str, str] = {}  # in memory, in a database, or to be appended to
+        self._loads: dict[str, QgsProcessingContext.LayerDetails] = {}
         self._inputs: list[str] = []
         for definition in algorithm.destinationParameterDefinitions():
             self._resolve(definition.name(), definition.type())
@@ -85,12 +86,10 @@ class Outputs:
         if kind == "rasterDestination":
             raster_driver(path, name)
         self._files[name] = path
-        self._load_as(named, str(path))
-
-    def _load_as(self, named: str, actual: str) -> None:
+        # QGIS forgets what was to be loaded when the work moves to another thread.
         loads = self.context.layersToLoadOnCompletion()
-        if named != actual and named in loads:
-            loads[actual] = loads.pop(named)
+        if named in loads:
+            self._loads[str(path)] = QgsProcessingContext.LayerDetails(loads.pop(named))
             self.context.setLayersToLoadOnCompletion(loads)
 
     def wants(self, *names: str) -> bool:
@@ -158,6 +157,8 @@ class Outputs:
                 raise unwritable(name, results.get(name) or self._sinks[name], str(error)) from None
             results.setdefault(name, written)
         self._staging.publish()
+        for source, details in self._loads.items():
+            self.context.addLayerToLoadOnCompletion(source, details)
         for order, (name, style) in enumerate(self._styles.items()):
             self._style_on_load(results[name], style, order)
         return results

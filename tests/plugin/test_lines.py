@@ -146,6 +146,7 @@ def test_franconia_gets_a_cheaper_alignment_and_all_its_towers(tmp_path):
     assert line["cost"] <= 0.955 * grid_route["cost"]
     assert line["angle_points"] < grid_route["angle_points"]
     assert towers[-1]["station_m"] == pytest.approx(1000 * line["length_km"])
-    options = "-t_srs EPSG:25832 -tr 30 30 -te 646020 5433000 710040 5650980 -r bilinear -ot Float32 -et 0.01"
+    options = "-t_srs EPSG:25832 -tr 30 30 -te 646020 5433000 710040 5650980 "
+    options += "-r bilinear -ot Float32 -et 0.01"
     gdal.Warp(str(tmp_path / "dem.tif"), FRANCONIA["DEM"], options=options)
     check_towers(towers, str(tmp_path / "dem.tif"))

@@ -6,11 +6,14 @@ import re
 
 import pytest
 from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
 )
+from qgis.PyQt.QtCore import QEventLoop
 
 from powerline_router.gis.project import save_layer
 from support.maps import BAND, ENDS, STRAIGHT, Log, at, layer, rows, run
@@ -120,7 +123,12 @@ def test_results_arrive_named_and_styled(flat, registry, tmp_path):
         name: QgsProcessingOutputLayerDefinition(sink, project) for name, sink in sinks.items()
     }
     algorithm = registry.createAlgorithmById("powerline:route")
-    assert algorithm.run({"DEM": flat} | ENDS | loaded, context, log := Log())[1]
+    log, loop = Log(), QEventLoop()
+    # On another thread, as the dialog runs it.
+    task = QgsProcessingAlgRunnerTask(algorithm, {"DEM": flat} | ENDS | loaded, context, log)
+    task.executed.connect(loop.quit)
+    QgsApplication.taskManager().addTask(task)
+    loop.exec()
     handleAlgorithmResults(algorithm, context, log)
     renderers = {made.name(): made.renderer() for made in project.mapLayers().values()}
     red, blue = (

@@ -75,7 +75,8 @@ def network(flat):
 def test_every_connection_costs_what_route_says_or_has_a_reason(network):
     study, own = network
     found = run("connections", **study, **own)
-    assert len(links := rows(found["OUTPUT"])) == 10
+    links = rows(found["OUTPUT"])
+    assert len(links) == 10
     for link in links:
         if link["to"] in ("Walled", "Far"):
             assert ("off the map" if link["to"] == "Far" else "no way through") in link["reason"]

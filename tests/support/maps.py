@@ -39,8 +39,6 @@ class Log(QgsProcessingFeedback):
     def pushInfo(self, text):
         self.lines.append(text)
 
-    pushConsoleInfo = pushInfo
-
 
 def run(algorithm, log=None, **parameters):
     """Paths may be given as they are, and True asks for a temporary output."""
