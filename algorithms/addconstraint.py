@@ -67,7 +67,7 @@ class AddConstraint(Algorithm[Inputs]):
             text(
                 "FILTER",
                 tr("Filter"),
-                tr("For a vector, a QGIS expression. For a raster or slope, values: 41 42 90..95"),
+                tr("For a vector, a QGIS expression. For a raster, values: 41 42 90..95"),
             ),
             text(
                 "COST_PER_KM",
@@ -96,7 +96,9 @@ class AddConstraint(Algorithm[Inputs]):
         (row,) = constraints_from([Record(self.displayName(), cells)], None)
         Claim(row, layer)  # so that a bad filter fails here, not steps later
         source = saved_source(layer)
-        if isinstance(layer, QgsVectorLayer) and (layer.isModified() or not source):
+        if isinstance(layer, QgsVectorLayer) and (
+            layer.isModified() or not source or layer.crs() != layer.dataProvider().crs()
+        ):
             return Inputs([*rows, row], layer)
         return Inputs([*rows, replace(row, layer=source or layer.source())], None)
 

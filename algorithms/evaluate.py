@@ -86,7 +86,9 @@ class Evaluate(Algorithm[Inputs]):
 
 
 def _table(grid: Grid, priced: list[tuple[DrawnLine, list[Route]]]) -> Table:
-    own = [QgsField(f) for f in priced[0][0].feature.fields() if f.name().lower() not in _FIELDS]
+    # A GeoPackage would take "fid" for its key, and merged layers repeat it.
+    given, left_out = priced[0][0].feature.fields(), {*_FIELDS, "fid"}
+    own = [QgsField(field) for field in given if field.name().lower() not in left_out]
     multipart = any(len(routes) > 1 for _, routes in priced)
     rows: list[Row] = []
     for line, routes in priced:

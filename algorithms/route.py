@@ -104,9 +104,8 @@ class FindRoute(Algorithm[Inputs]):
         try:
             if inputs.sections:
                 step = job.feedback.step(tr("Aligning"), 70)
-                line = align(
-                    journey.surface, journey.points, routes["AQSPP"], inputs.sections, step
-                )
+                aqspp, names = routes.get("AQSPP"), [stop.name for stop in journey.stops]
+                line = align(journey.surface, journey.points, aqspp, inputs.sections, step, names)
                 routes[line.method] = line
                 if inputs.spans:
                     step = job.feedback.step(tr("Spotting towers"), 90)
@@ -114,6 +113,8 @@ class FindRoute(Algorithm[Inputs]):
                     spottings.append((tr("Alignment"), towers))
                     job.log_towers(*spottings[0])
         except RulesError as error:
+            if routes.keys() == {"SPP"}:
+                raise  # nothing that could be built is left to deliver
             job.feedback.warn(str(error))
 
         job.write_cost_map(study, journey.surface, 97)
@@ -133,8 +134,13 @@ def _grid_routes(journey: Journey, inputs: Inputs, job: Job) -> dict[str, Route]
     step, (start, *between, end) = job.feedback.step(tr("Searching"), 40), journey.cells
     with journey.blaming_layers():
         if inputs.sections or job.outputs.wants("AQSPP_ROUTE") or job.outputs.wants_nothing():
-            routes = find_routes(journey.surface, start, end, waypoints=between, progress=step)
-            return {"SPP": routes.spp, "AQSPP": routes.aqspp}
-        if job.outputs.wants("SPP_ROUTE"):
+            try:
+                routes = find_routes(journey.surface, start, end, waypoints=between, progress=step)
+                return {"SPP": routes.spp, "AQSPP": routes.aqspp}
+            except RulesError as error:
+                if not inputs.sections:
+                    raise
+                job.feedback.warn(f"AQSPP: {error}")  # an alignment needs no 45° turns
+        if inputs.sections or job.outputs.wants("SPP_ROUTE"):
             return {"SPP": find_spp(journey.surface, journey.cells, step)}
     return {}

@@ -56,7 +56,12 @@ class Sample(Algorithm[None]):
 
     def work(self, inputs: None, job: Job) -> None:
         folder = job.outputs.target("OUTPUT")
-        sample.write_sample(job.outputs.beside("OUTPUT", folder / sample.DEM).parent)
+        stage = job.outputs.beside("OUTPUT", folder / sample.DEM).parent
+        sample.write_sample(stage)
+        for fresh in stage.iterdir():
+            if (folder / fresh.name).exists():  # the user may have edited it
+                fresh.unlink()
+                job.feedback.warn(tr("OUTPUT already holds a sample. Its files were kept."))
         for source, title, style in sample.sample_layers():
             job.outputs.load(f"{folder.as_posix()}/{source}", title, style)
         job.results["START"], job.results["END"] = sample.sample_ends()

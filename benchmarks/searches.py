@@ -1,4 +1,4 @@
-"""The two grid routes: against peers, on hard maps, as a whole command, and at ten times the size."""
+"""The two grid routes: against peers, on hard maps, as a command, and at ten times the size."""
 
 import resource
 import subprocess

@@ -112,8 +112,8 @@ def price_line(surface: CostSurface, vertices: Floats, method: str) -> Route:
     )
 
 
-def without_repeats(vertices: Floats) -> Floats:
-    kept: Floats = vertices[np.concatenate([[True], leg_lengths(vertices) > 10 * SLIVER])]
+def without_repeats(vertices: Floats, within: float = 10 * SLIVER) -> Floats:
+    kept: Floats = vertices[np.concatenate([[True], leg_lengths(vertices) > within])]
     return kept
 
 

@@ -16,13 +16,14 @@ from ..core.errors import RoutingError
 from ..core.language import tr
 from ..core.progress import Progress
 from ..core.slope import gradients
+from .burning import cells_touched, segments_of
 from .constraints import SLOPE, Constraint
 from .crs import Projector
 from .grid import Grid
 from .layer_lookup import find_layer, split_band
 from .rasters import Raster
 from .sampling import cells_touching
-from .vectors import LINE, Vector, cells_touched, coordinates_of
+from .vectors import LINE, Vector, coordinates_of
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,7 @@ class Claim:
 
     @property
     def sources(self) -> list[str]:
-        if isinstance(self.source, Raster):
-            return self.source.files
-        return [self.source.source] if self.source else []
+        return self.source.sources if self.source else []
 
     def on(self, ground: Ground, progress: Progress) -> tuple[Mask, Floats]:
         """The cells claimed, and the segments that are charged per crossing."""
@@ -88,14 +87,11 @@ class Claim:
         self, vector: Vector, ground: Ground, reach: int, progress: Progress
     ) -> tuple[Mask, Floats]:
         shapes = vector.shapes_in(ground.grid.padded(reach + 1), ground.projector, progress)
-        segments = [np.empty((0, 4))]
-        for shape in shapes if self.row.crossing_cost else ():
-            if shape.type() != LINE:
-                raise _needs_lines(self.name)
-            vertices = ground.grid.to_cells(coordinates_of(shape))
-            segments.append(np.hstack([vertices[:-1], vertices[1:]]))
+        crossed = shapes if self.row.crossing_cost else []
+        if any(shape.type() != LINE for shape in crossed):
+            raise _needs_lines(self.name)
         cells = cells_touched(shapes, self.row.buffer_m, ground.grid, progress)
-        return cells, np.concatenate(segments)
+        return cells, segments_of(list(map(coordinates_of, crossed)), ground.grid)
 
     def _of_slopes(self, ground: Ground, progress: Progress) -> Mask:
         if ground.heights is None:
@@ -127,12 +123,15 @@ def _needs_lines(name: str) -> RoutingError:
 
 def _value_filter(text: str) -> Callable[[Floats], Mask]:
     """`41 42 90..95 35..` as a test. With no filter, every value but zero passes."""
-    number, spans = r"-?\d+(?:\.\d+)?", []
-    for term in filter(None, re.split(r"[\s;]+|,\s|,$", text.replace("…", ".."))):
-        match = re.fullmatch(rf"({number})?\.\.({number})?|({number})", term)
+    number, spans = r"-?\d+(?:\.\d+)?", list[tuple[float, float]]()
+    text = re.sub(r"(^|\s+)\.\.(\s+|$)", "..", text.replace("…", ".."))
+    for term in filter(None, re.split(r"[\s;]+|,\s|,$", text)):
+        match = re.fullmatch(rf"(?!\.\.$)({number})?\.\.({number})?|({number})", term)
         low = float(match[1] or match[3] or "-inf") if match else math.inf
         high = float(match[2] or match[3] or "inf") if match else -math.inf
-        if low > high:
+        # In "35.. 45" one term holds the other, so a single range was probably meant.
+        nested = any(low <= a <= b <= high or a <= low <= high <= b for a, b in spans[-1:])
+        if low > high or (nested and math.isinf(high - low + spans[-1][1] - spans[-1][0])):
             raise RoutingError(
                 tr(
                     "“{term}” in the filter is not a value or a range. Separate them by spaces and "

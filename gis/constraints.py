@@ -147,6 +147,7 @@ def _as_list(value: Any) -> list[Any]:
 
 
 def _as_cell(value: Any) -> Value:
+    value = value.item() if hasattr(value, "item") else value  # NumPy's numbers and truths
     if isinstance(value, int | float):
         return float(value)
     return str(value.id() if hasattr(value, "id") else value or "")

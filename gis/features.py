@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +26,7 @@ from .study import Study
 from .tables.cells import text_of
 from .vectors import LINE, coordinates_of, simple_parts
 
+_SAME_PLACE = 0.005  # metres: so short a jog is noise, and must not be priced as two turns
 _FARTHEST = 10  # times the grid's size: a line beyond this has the wrong CRS
 
 
@@ -57,8 +59,6 @@ def read_waypoints(source: QgsProcessingFeatureSource, order_field: str) -> list
     features = [feature for feature in features_of(source) if not feature.geometry().isEmpty()]
     if order_field:
         keys = [feature[order_field] for feature in features]
-        if all(as_text(key).isdigit() for key in keys):  # so that the text 10 comes after 9
-            keys = [int(as_text(key)) for key in keys]
         if len({as_text(key) for key in keys} - {""}) < len(keys):
             raise RoutingError(
                 tr(
@@ -68,12 +68,21 @@ def read_waypoints(source: QgsProcessingFeatureSource, order_field: str) -> list
                     field=order_field,
                 )
             )
-        features = [features[index] for index in sorted(range(len(keys)), key=keys.__getitem__)]
+        features = [
+            features[index] for index in sorted(range(len(keys)), key=lambda i: _natural(keys[i]))
+        ]
     points = [point for feature in features for point in _points_of(feature, source)]
     return [
         Stop(tr("Waypoint {number}", number=number), x, y, crs)
         for number, (x, y) in enumerate(points, 1)
     ]
+
+
+def _natural(key: Any) -> Any:
+    """So that WP10 comes after WP9."""
+    if not isinstance(key, str):
+        return key
+    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", key)]
 
 
 def read_substations(source: QgsProcessingFeatureSource, name_field: str) -> dict[str, Stop | None]:
@@ -127,7 +136,8 @@ class DrawnLine:
                     name=self.name,
                 )
             )
-        return [part for part in map(without_repeats, parts) if len(part) > 1]
+        parts = [without_repeats(part, _SAME_PLACE / grid.cell_size) for part in parts]
+        return [part for part in parts if len(part) > 1]
 
 
 def read_lines(source: QgsProcessingFeatureSource) -> tuple[list[DrawnLine], int]:

@@ -28,7 +28,8 @@ _UNITS = {
     r"mm|millimet(er|re)s?": 0.001,
 }
 _LOWEST_LAND, _HIGHEST_LAND = -500, 9000
-_HIGH_NODATA = [9999, 32767, 65535, 99999, 2147483647, 4294967295]
+# Some of these could be real heights, so they are missing data only if no other height is near.
+_DOUBTFUL_NODATA, _NEAR = [-999, 9999, 32767, 65535, 99999], 50
 _MOST_PIXELS = 200_000_000  # a DEM far finer than the grid is thinned as it is read
 _VOID_MARGIN = 1000  # pixels read beyond the study, to see whether a void at its side closes
 
@@ -137,12 +138,16 @@ class _Window:
 
     def _in_metres(self, raw: Floats) -> Floats:
         dem = self._dem
-        undeclared, maybe = dem.undeclared_nodata(raw), np.isin(raw, _HIGH_NODATA)
+        undeclared = dem.undeclared_nodata(raw)
+        doubtful = [found for value in _DOUBTFUL_NODATA if (found := raw == value).any()]
         heights = dem.decode(raw)
         heights[np.isinf(heights)] = np.nan
         undeclared &= ~np.isnan(heights)
         undeclared |= heights < _LOWEST_LAND / self._unit
-        undeclared |= maybe & (heights > _HIGHEST_LAND / self._unit)
+        for found in doubtful:
+            near = np.abs(heights - heights[found][0]) < _NEAR / self._unit
+            if near.any() and not (near & ~found).any():
+                undeclared |= found
         if undeclared.any():
             dem.warn_of_nodata(heights[undeclared][0], self._feedback)
             heights[undeclared] = np.nan

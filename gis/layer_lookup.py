@@ -8,7 +8,13 @@ import unicodedata
 from pathlib import Path
 
 from osgeo import gdal
-from qgis.core import QgsMapLayer, QgsProcessingContext, QgsRasterLayer, QgsVectorLayer
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 
 from ..core.errors import RoutingError
 from ..core.language import tr
@@ -31,7 +37,8 @@ def find_layer(reference: str, folder: Path | None, context: QgsProcessingContex
     source = file_source(reference, folder or (Path(project.homePath()) if project else Path()))
     if source:
         # The loaded copy has the user's unsaved edits and choice of CRS.
-        found = [layer for layer in loaded if layer.source() == source][:1] or [_opened(source)]
+        require_one_layer(source)
+        found = [layer for layer in loaded if _is_same(layer, source)][:1] or [_opened(source)]
     else:
         temporary = context.temporaryLayerStore().mapLayers().values()
         found = [layer for layer in (*loaded, *temporary) if layer.id() == reference]
@@ -83,6 +90,22 @@ def saved_source(layer: QgsMapLayer) -> str | None:
     return str(layer.source()) if in_file else None
 
 
+def file_behind(layer: QgsMapLayer) -> str:
+    """As path|layername=table, whatever its provider."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    table = f"|layername={parts['layerName']}" if parts.get("layerName") else ""
+    return str(parts.get("path") or layer.source()) + table
+
+
+def _is_same(layer: QgsMapLayer, source: str) -> bool:
+    """The same table of the same file, under the same filter, however it is spelt."""
+    (path, *options), (own_path, *own_options) = source.split("|"), layer.source().split("|")
+    if not any(option.startswith(("layername=", "layerid=")) for option in options):
+        own_options = [o for o in own_options if not o.startswith(("layername=", "layerid="))]
+    same_file = Path(path).resolve() == Path(own_path).resolve()
+    return same_file and set(options) == set(own_options)
+
+
 def _folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
@@ -91,7 +114,6 @@ def _opened(source: str) -> QgsMapLayer:
     path, _, options = source.partition("|")
     chosen = re.search(r"layername=([^|]+)", options)
     name = chosen[1] if chosen else Path(path).stem
-    require_one_layer(source)
     vector_options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
     vector_options.skipCrsValidation = True  # or QGIS may ask for a CRS, or assume one
     layer = QgsVectorLayer(source, name, "ogr", vector_options)

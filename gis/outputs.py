@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProperty,
+    QgsVectorLayer,
 )
 from qgis.PyQt import sip
 
@@ -52,7 +53,7 @@ class Outputs:
         values: dict[str, Any],
         context: QgsProcessingContext,
     ) -> None:
-        self._algorithm, self._values, self.context = algorithm, values, context
+        self._algorithm, self._values, self.context = algorithm, dict(values), context
         self._staging = Staging()
         self._files: dict[str, Path] = {}
         self._tables: dict[str, Table] = {}
@@ -71,6 +72,8 @@ class Outputs:
             value = value.valueAsString(self.context.expressionContext())[0]
         if not value:
             return
+        if kind == "sink" and (table := re.fullmatch(r"(.+)\|layername=(.+)", str(value))):
+            value = self._values[name] = f"ogr:dbname='{table[1]}' table=\"{table[2]}\" (geom)"
         if kind == "sink" and (appends or value == _TEMPORARY or re.match(r"\w{3,}:", str(value))):
             self._sinks[name] = str(value)
             return
@@ -101,19 +104,27 @@ class Outputs:
     def reserve(self, inputs: Iterable[str]) -> None:
         """Fail before the work if an output cannot be written, or would replace an input."""
         self._inputs = list(inputs)
-        for name, text in self._sinks.items():
-            if layer := re.match(r"ogr:dbname='(.+?)' table=\"(.+?)\"", text):
-                self._require_no_input(name, Path(layer[1]), layer[2])
-        for name, path in self._files.items():
-            if sum(other.resolve() == path.resolve() for other in self._files.values()) > 1:
+        places = {name: (path, "") for name, path in self._files.items()} | self._database_tables()
+        for name, (path, table) in places.items():
+            rivals = [other for file, other in places.values() if file.resolve() == path.resolve()]
+            if sum(not (table and other) or table == other for other in rivals) > 1:
                 raise unwritable(name, path, tr("another output goes there too"))
+            self._require_no_input(name, path, table)
             is_folder = self._algorithm.parameterDefinition(name).type() == "folderDestination"
-            self.beside(name, path / "new" if is_folder else path)
+            self._staging.path_for(path / "new" if is_folder else path, name)
+
+    def _database_tables(self) -> dict[str, tuple[Path, str]]:
+        """Outputs that go into a file with other tables, and so cannot be staged."""
+        pattern = r"ogr:dbname='(.+?)' table=\"(.+?)\""
+        matches = {name: re.match(pattern, text) for name, text in self._sinks.items()}
+        return {name: (Path(m[1]).absolute(), m[2].lower()) for name, m in matches.items() if m}
 
     def _require_no_input(self, name: str, path: Path, table: str = "") -> None:
         for source in self._inputs if path.exists() else ():
             file, _, options = source.partition("|")
-            other_table = table and re.search(rf"layername=(?!{re.escape(table)}(\||$))", options)
+            other_table = table and re.search(
+                rf"layername=(?!{re.escape(table)}(\||$))", options.lower()
+            )
             if Path(file).is_file() and path.samefile(file) and not other_table:
                 raise RoutingError(
                     tr(
@@ -191,6 +202,9 @@ class Outputs:
         if not sink.flushBuffer():
             raise QgsProcessingException(sink.lastError())
         sip.delete(sink)  # closes the file
+        # QGIS does not report a failure to write the last features of such a table.
+        if name in self._database_tables() and len(QgsVectorLayer(written)) < len(table.rows):
+            raise QgsProcessingException(tr("some features were refused"))
         return str(written)
 
     def _style_on_load(self, source: str, style: Style, order: int) -> None:

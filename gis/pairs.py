@@ -13,7 +13,7 @@ from .features import as_text, features_of
 from .tables.cells import text_of, unshielded
 from .tables.records import Layout, Record, normalised, read_records
 
-_LAYOUT = Layout(("from", "to"), required="from", others=".*")
+_LAYOUT = Layout(("from", "to"), required="from", others=".*", has_numbers=False)
 
 
 def read_pairs(

@@ -23,7 +23,8 @@ from .layer_lookup import name_of
 
 # Values that mean "missing" in files that forgot to say so.
 _USUAL_NODATA = [-9999, -99999, -999999, -32767, -32768, -2147483647, -2147483648]
-_LARGEST_VALUE = 3e38
+_LARGEST_VALUE = 9e36  # netCDF's fill value, and the largest that a float can hold, are above it
+_INTEGER_LIMITS = {"Int16": 2**15 - 1, "UInt16": 2**16 - 1, "Int32": 2**31 - 1, "UInt32": 2**32 - 1}
 
 
 class Raster:
@@ -60,8 +61,9 @@ class Raster:
 
     def _open(self, number: int, use_nodata: bool) -> None:
         self._file = gdal.Open(self.source)
-        self.files: list[str] = self._file.GetFileList() or []
+        self.sources = _files_behind(self._file)
         band = self._file.GetRasterBand(number)
+        self._limit = _INTEGER_LIMITS.get(gdal.GetDataTypeName(band.DataType), np.inf)
         self.unit = str(band.GetUnitType())
         self._scale, self._offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
         options = ["-of", "VRT", "-b", str(number), "-a_srs", wkt_of(self.crs)]
@@ -119,7 +121,7 @@ class Raster:
         found = raw[suspect]
         huge = (np.abs(found) >= _LARGEST_VALUE) & np.isfinite(found)
         suspect[suspect.copy()] = np.isin(found, _USUAL_NODATA) | huge
-        return suspect
+        return suspect | (raw == self._limit) if self._limit < np.inf else suspect
 
     def decode(self, raw: Floats) -> Floats:
         """Stored numbers to values, in place; NaN where QGIS is told to show nothing."""
@@ -139,3 +141,9 @@ class Raster:
                 value=value,
             )
         )
+
+
+def _files_behind(dataset: Any) -> list[str]:
+    files: list[str] = dataset.GetFileList() or []
+    nested = [name for name in files[1:] if name.lower().endswith(".vrt")]
+    return files + [file for name in nested for file in _files_behind(gdal.Open(name))]

@@ -68,8 +68,8 @@ class Staging:
 def unwritable(label: str, target: object, reason: str) -> RoutingError:
     return RoutingError(
         tr(
-            "{label} cannot be written to {target} ({reason}). Choose another place, or close the "
-            "file where it is open.",
+            "{label} cannot be written to {target} ({reason}). Choose another place or format, "
+            "or close the file if it is open.",
             label=label,
             target=target,
             reason=reason,

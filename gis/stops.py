@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from ..core.surface import CostSurface
 from .crs import Crs, label_of
 from .grid_choice import Area
 from .study import Study
+
+_SAME_PLACE = 25.0  # metres, or half a cell if that is less
 
 
 @dataclass(frozen=True)
@@ -69,9 +72,13 @@ def plan_journey(study: Study, stops: Sequence[Stop]) -> Journey:
     surface = study.surface.lifted([points[0], points[-1]], study.inputs.terminal_radius)
     for stop, point in zip(stops, points, strict=True):
         require_open(surface, stop, point)
-    # A waypoint that repeats its neighbour adds nothing.
-    kept = [i for i in range(len(stops)) if not i or np.abs(points[i] - points[i - 1]).max() > 1e-3]
-    kept = kept if len(kept) > 1 else [0, -1]
+    # A waypoint this close to another stop means the same place, not a tower and a turn.
+    same_place, kept = min(_SAME_PLACE / surface.cell_size, 0.5), [0]
+    for index, point in enumerate(points[1:-1], 1):
+        kept += [index] if math.dist(point, points[kept[-1]]) >= same_place else []
+    if len(kept) > 1 and math.dist(points[-1], points[kept[-1]]) < same_place:
+        kept.pop()
+    kept.append(-1)
     return Journey(surface, [stops[i] for i in kept], [points[i] for i in kept])
 
 
@@ -100,8 +107,8 @@ def require_open(surface: CostSurface, stop: Stop, point: Floats) -> None:
     if surface.additional_cost[cell_of(point)] == np.inf:
         raise RoutingError(
             tr(
-                "{name} at {place} is on ground forbidden by {layers}. Move it or, where a "
-                "constraint covers a substation, set TERMINAL_RADIUS to lift the ban around it.",
+                "{name} at {place} is in a cell forbidden by {layers}. Move it, set a finer "
+                "RESOLUTION or, to lift a constraint's ban around a substation, TERMINAL_RADIUS.",
                 name=stop.name,
                 place=stop,
                 layers=quoted(bans_at(surface, cell_of(point))),

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
-from osgeo import gdal, ogr
 from qgis.core import (
     QgsCsException,
     QgsExpression,
@@ -21,15 +21,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..core.arrays import Floats, Mask
+from ..core.arrays import Floats
 from ..core.errors import RoutingError
 from ..core.language import tr
 from ..core.progress import Progress
 from .crs import Crs, Projector, finite, lattice_over, required_crs, unwrapped
-from .gdal_calls import dataset_over, gdal_errors
 from .grid import Grid
 from .grid_choice import Area
-from .layer_lookup import name_of
+from .layer_lookup import file_behind, name_of
 
 LINE, POLYGON = QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
 
@@ -38,7 +37,7 @@ class Vector:
     """A snapshot of a layer, with its filter and unsaved edits, that any thread can read."""
 
     def __init__(self, layer: QgsVectorLayer, expression: str = "") -> None:
-        self.name, self.source = name_of(layer), str(layer.publicSource())
+        self.name, self.sources = name_of(layer), [file_behind(layer)]
         if not layer.isSpatial():
             raise RoutingError(tr("“{name}” has no shapes. Choose a map layer.", name=self.name))
         self.crs: Crs = required_crs(layer.crs(), self.name)
@@ -48,6 +47,8 @@ class Vector:
         self._scope = QgsExpressionContext(
             QgsExpressionContextUtils.globalProjectLayerScopes(layer)
         )
+        if re.fullmatch(r"[-\d.,\s]+", expression):
+            raise self._bad_filter(tr("it is only a number"))
         if self._filter is not None:
             self._filter.prepare(self._scope)
             self._require_sound_filter()
@@ -155,24 +156,3 @@ def coordinates_of(shape: QgsGeometry) -> Floats:
     """The (x, y) rows of a simple point or line."""
     header = 9 if shape.type() == LINE else 5
     return np.frombuffer(bytes(shape.asWkb()), np.float64, offset=header).reshape(-1, 2)
-
-
-def cells_touched(shapes: list[QgsGeometry], buffer: float, grid: Grid, progress: Progress) -> Mask:
-    """The cells that shapes touch once grown by `buffer` metres."""
-    store = ogr.GetDriverByName("Memory").CreateDataSource("")
-    layer = store.CreateLayer("shapes")
-    for done, shape in enumerate(shapes):
-        progress(0.5 * done / len(shapes))
-        grown = shape.buffer(buffer / grid.metres_per_unit, 24) if buffer else shape
-        if shape.type() == LINE and not grown.length():
-            grown = QgsGeometry(shape.vertexAt(0))
-        feature = ogr.Feature(layer.GetLayerDefn())
-        feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(bytes(grown.asWkb())))
-        layer.CreateFeature(feature)
-    touched = np.zeros(grid.shape, np.uint8)
-    target = dataset_over(touched, grid.geotransform)
-    with gdal_errors(str, lambda share: progress(0.5 + share / 2)) as callback:
-        options = ["ALL_TOUCHED=TRUE"]
-        gdal.RasterizeLayer(target, [1], layer, burn_values=[1], options=options, callback=callback)
-        target.FlushCache()
-    return touched.view(np.bool_)

@@ -24,6 +24,8 @@ ROUTES = {"SPP_ROUTE": "SPP", "AQSPP_ROUTE": "AQSPP", "ALIGNMENT": "Alignment"}
 
 def route(folder: Path) -> None:
     qgis = QgisProcess(BUILD / "plugins", BUILD / "profile")
+    for name in sample.FILES:
+        (folder / name).unlink(missing_ok=True)
     ends = qgis.run("powerline:sample", OUTPUT=folder)
     parameters = {"DEM": sample.DEM, "CONSTRAINTS_FILE": sample.TABLE}
     parameters |= {name: ends[name] for name in ("START", "END")}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...core.errors import RoutingError
 from ...core.language import tr
 from ...core.pricing import Route, price_line
 from ...gis.features import DrawnLine, read_lines
@@ -27,6 +28,15 @@ def read_input_lines(values: Values) -> list[DrawnLine]:
 
 def priced_parts(line: DrawnLine, study: Study, job: Job) -> list[Route]:
     parts = line.on_grid(study)
+    if not parts:
+        raise RoutingError(f"{line.name}: " + tr("A line needs two distinct points."))
+    if len(parts) > 1:
+        job.feedback.warn(
+            tr(
+                "{label} has parts that do not meet. No turn between them is priced.",
+                label=line.name,
+            )
+        )
     surface = study.surface.lifted([parts[0][0], parts[-1][-1]], study.inputs.terminal_radius)
     routes = [price_line(surface, part, "Evaluated") for part in parts]
     if forbidden_km := sum(route.forbidden_km for route in routes):

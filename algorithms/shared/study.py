@@ -29,6 +29,7 @@ from ...gis.grid_choice import GridRequest
 from ...gis.heights import FOOT, US_FOOT
 from ...gis.rasters import Raster
 from ...gis.study import StudyInputs
+from ...gis.tables.numbers import NumberReader
 from .fields import Definition, Kind, advanced, helped, number
 from .values import Values
 
@@ -157,8 +158,8 @@ def read_study(values: Values, bytes_per_cell: int = SEARCH_BYTES_PER_CELL) -> S
 
 def _raster(values: Values, name: str, band: str) -> Raster | None:
     for layer in values.layers(name, QgsRasterLayer):
-        raster = Raster(layer, int(float(values.text(band))))
-        values.sources += raster.files
+        raster = Raster(layer, round(NumberReader([]).read(values.text(band), band)))
+        values.sources += raster.sources
         return raster
     return None
 

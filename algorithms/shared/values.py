@@ -25,7 +25,7 @@ from ...core.language import tr
 from ...gis.crs import Crs, label_of, lattice_over
 from ...gis.feedback import Feedback
 from ...gis.grid_choice import Area
-from ...gis.layer_lookup import require_one_layer
+from ...gis.layer_lookup import file_behind, require_one_layer
 from ...gis.stops import Stop
 from ...gis.tables.cells import Value, text_of
 from ...gis.tables.numbers import NumberReader
@@ -146,7 +146,7 @@ class Values:
             raise RoutingError(
                 tr("{name}: “{given}” cannot be opened. Check its path.", name=name, given=given)
             )
-        self.sources.append(layer.source())
+        self.sources.append(file_behind(layer))
         self.note(name, layer.publicSource())
         return layer
 

@@ -29,16 +29,13 @@ def align(
     aqspp: Route | None,
     rules: SectionRules,
     progress: Progress = unreported,
+    names: Sequence[str] = (),
 ) -> Route:
     """Through the exact (row, column) `stops`. No dearer than `aqspp`, if that obeys the rules."""
     sections = Sections(surface, rules)
-    for number in np.flatnonzero(~sections.takes_tower(np.array(stops))[1:-1]):
-        raise RulesError(
-            tr(
-                "Waypoint {number} is on ground where no tower may stand. Move it.",
-                number=number + 1,
-            )
-        )
+    for index in np.flatnonzero(~sections.takes_tower(np.array(stops))[1:-1]) + 1:
+        name = names[index] if names else tr("Waypoint {number}", number=index)
+        raise RulesError(tr("{name} is on ground where no tower may stand. Move it.", name=name))
     wide, spacing = _wide_search(sections, stops, rules, part(progress, 0, 0.6))
     from_grid = _from_grid_route(sections, aqspp, stops) if aqspp else None
     starts, radius = [chain for chain in (wide, from_grid) if chain], max(2 * spacing, 4)

@@ -42,7 +42,7 @@ def cheapest_chain(sections: Sections, network: Network, progress: Progress) -> 
 
     towers, bearings = sections.surface.towers, bearings_of(points[heads] - points[tails])
     # Free slight bends would draw curves. Even with free towers, fewer vertices are better.
-    least_charge = max(towers.cheapest_turn, 1e-7 * costs.max(initial=0), 1e-200)
+    least_charge = max(towers.cheapest_turn, 1e-6 * costs[costs > 0].min(initial=1.0))
     by_head = np.argsort(heads, kind="stable")
     leaving = np.searchsorted(tails, np.arange(len(points) + 1))
     arriving = np.searchsorted(heads[by_head], np.arange(len(points) + 1))

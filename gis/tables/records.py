@@ -31,6 +31,7 @@ class Layout:
     columns: Sequence[str]
     required: str
     others: str  # a pattern for the names of further columns that may be there
+    has_numbers: bool = True
 
     def column_named(self, heading: Value, where: str) -> str:
         name = normalised(heading)
@@ -87,13 +88,13 @@ def read_records(path: Path, layout: Layout, warn: Callable[[str], None]) -> lis
     records = []
     for index, row in enumerate(rows[header + 1 :], header + 1):
         filled = {column: value for column, value in enumerate(row) if text_of(value)}
-        _require_fit(row, rows[header], where(index))
+        _require_fit(row, rows[header], layout.has_numbers, where(index))
         if filled and row != rows[header]:
             records.append(Record(where(index), {columns[i]: v for i, v in filled.items()}))
     return records
 
 
-def _require_fit(row: list[Value], header: list[Value], where: str) -> None:
+def _require_fit(row: list[Value], header: list[Value], has_numbers: bool, where: str) -> None:
     for value, heading in zip_longest(row, header, fillvalue=""):
         if not text_of(value) or text_of(heading):
             continue
@@ -105,12 +106,13 @@ def _require_fit(row: list[Value], header: list[Value], where: str) -> None:
                 value=text_of(value),
             )
         )
-    for one, other in pairwise(row) if len(row) > len(header) else ():
-        if re.fullmatch(r"-?\d+,\d+", split := f"{one},{other}"):
+    # An unquoted 400,000 makes the row too long, or leaves a cell that starts with a zero.
+    pattern = r"-?\d+,\d+" if len(row) > len(header) else r"-?[1-9]\d{0,2},0\d\d"
+    for one, other in pairwise(row) if has_numbers else ():
+        if re.fullmatch(pattern, split := f"{one},{other}"):
             raise RoutingError(
                 tr(
-                    "{where}: the row is longer than the header, so “{value}” may be one "
-                    "number. Write it with no comma.",
+                    "{where}: “{value}” may be one number or two. Write a number with no comma.",
                     where=where,
                     value=split,
                 )

@@ -84,3 +84,14 @@ def test_rules_that_cannot_be_kept_are_named():
         aligned(surface, [(10, 2), (10, 38)], SectionRules())
     with pytest.raises(RulesError, match="Waypoint 1"):
         aligned(surface, [(10, 2), (3, 20), (10, 38)], SectionRules())
+
+
+def test_a_vast_price_is_as_good_as_a_ban():
+    costs = []
+    for barrier in (np.inf, 1e20):
+        rates = np.zeros((40, 60))
+        rates[5:, 30] = barrier
+        costs.append(
+            aligned(CostSurface(None, rates, 100.0), [(20, 4), (20, 54)], SectionRules())[0].cost
+        )
+    assert costs[1] == pytest.approx(costs[0], rel=1e-3)

@@ -6,7 +6,7 @@ from osgeo import gdal
 from qgis.core import QgsGeometry, QgsProcessingException, QgsVectorLayer
 from scipy.ndimage import map_coordinates
 
-from support.maps import BAND, BASE, ENDS, STRAIGHT, box, layer, read, rows, run, vertices
+from support.maps import BAND, BASE, ENDS, STRAIGHT, at, box, layer, read, rows, run, vertices
 from support.spans import least_clearance
 from support.studies import ANDORRA, DATA, FRANCONIA, needs_data, without_ends
 
@@ -150,3 +150,17 @@ def test_franconia_gets_a_cheaper_alignment_and_all_its_towers(tmp_path):
     options += "-r bilinear -ot Float32 -et 0.01"
     gdal.Warp(str(tmp_path / "dem.tif"), FRANCONIA["DEM"], options=options)
     check_towers(towers, str(tmp_path / "dem.tif"))
+
+
+def test_a_millimetre_jog_is_no_turn_and_repeated_fids_are_written(flat, tmp_path):
+    jog = "LineString(450 2050,3000 2050,3000 2050.001,5450 2050)"
+    drawn = layer("LineString", (jog, 1), (jog, 1), fields="&field=fid:integer")
+    written = run("evaluate", INPUT=drawn, DEM=flat, OUTPUT=f"{tmp_path}/a.gpkg|layername=priced")
+    assert [row["cost"] for row in rows(written["OUTPUT"])] == pytest.approx([STRAIGHT] * 2)
+
+
+def test_an_alignment_needs_no_tower_for_45_degrees(flat):
+    ends = ENDS | {"END": at(4450, 1050)}
+    found = run("route", DEM=flat, TOWER_TYPES="T,2,5,S,30,10", ALIGNMENT=True, **ends)
+    assert found["ALIGNMENT_COST"] == pytest.approx(17**0.5 * BASE)
+    assert "AQSPP: Every way" in found["warnings"]

@@ -5,6 +5,7 @@ import html
 import re
 
 import pytest
+from osgeo import gdal
 from qgis.core import (
     QgsApplication,
     QgsProcessingAlgRunnerTask,
@@ -12,6 +13,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QEventLoop
 
@@ -109,7 +111,23 @@ def test_a_layer_is_added_to_a_geopackage_but_never_over_an_input(flat, tmp_path
     run("route", SPP_ROUTE=f"ogr:dbname='{path}' table=\"spp\" (geom)", **study)
     assert [len(rows(f"{path}|layername={name}")) for name in ("zones", "spp")] == [1, 1]
     with pytest.raises(QgsProcessingException, match="would overwrite"):
-        run("route", SPP_ROUTE=f"ogr:dbname='{path}' table=\"zones\" (geom)", **study)
+        run("route", SPP_ROUTE=f"ogr:dbname='{path}' table=\"Zones\" (geom)", **study)
+    with pytest.raises(QgsProcessingException, match="another output"):
+        run(
+            "route", SPP_ROUTE=f"{tmp_path}/a.gpkg|layername=a", TOWERS=tmp_path / "a.gpkg", **study
+        )
+
+
+def test_inputs_behind_other_names_are_spared(flat, tmp_path):
+    (tmp_path / "points.csv").write_text("x,y\n500450,5001950\n505450,5001950\n")
+    uri = f"{(tmp_path / 'points.csv').as_uri()}?xField=x&yField=y&crs=EPSG:32631"
+    points = QgsVectorLayer(uri, "Points", "delimitedtext")
+    with pytest.raises(QgsProcessingException, match="would overwrite"):
+        run("connections", DEM=flat, SUBSTATIONS=points, OUTPUT=tmp_path / "points.csv")
+    gdal.BuildVRT(str(tmp_path / "inner.vrt"), [flat])
+    gdal.BuildVRT(str(tmp_path / "outer.vrt"), [str(tmp_path / "inner.vrt")])
+    with pytest.raises(QgsProcessingException, match="would overwrite"):
+        run("costmap", DEM=tmp_path / "outer.vrt", COST_MAP=flat)
 
 
 def test_results_arrive_named_and_styled(flat, registry, tmp_path):
@@ -166,6 +184,9 @@ def test_the_sample_is_the_same_each_time_and_spares_other_files(tmp_path):
     assert project.read(f"{first}/sample.qgz")
     assert [made.isValid() for made in project.mapLayers().values()] == [True] * 6
     assert "Generated" in project.title()
+    (tmp_path / "b/constraints.csv").write_text("edited")
+    run("sample", OUTPUT=second)
+    assert (tmp_path / "b/constraints.csv").read_text() == "edited"
     (tmp_path / "b/GENERATED.txt").unlink()
     with pytest.raises(QgsProcessingException, match=r"already holds dem\.tif"):
         run("sample", OUTPUT=second)

@@ -131,6 +131,7 @@ def test_scale_offset_and_a_band_choice(tmp_path):
     both = raster(tmp_path / "b.tif", np.stack([np.full_like(RAMP, 7), RAMP]))
     assert cost(DEM=both, DEM_BAND=2) == pytest.approx(UP_THE_RAMP)
     assert cost(COST_RASTER=both, COST_BAND=1) == pytest.approx(35)
+    refused("DEM_BAND", DEM=both, DEM_BAND="Band 1")
     refused("no band 3", DEM=both, DEM_BAND=3)
 
 
@@ -175,7 +176,15 @@ def test_a_cost_raster_is_the_whole_rate_alone_and_adds_to_a_dem(tmp_path, flat)
 
 @pytest.mark.parametrize(
     ("marker", "declared"),
-    [(0, 0), (np.nan, None), (np.inf, None), (-9999, None), (-32768, None), (-3.4e38, None)],
+    [
+        (0, 0),
+        (np.nan, None),
+        (np.inf, None),
+        (9.96921e36, None),
+        (-9999, None),
+        (-32768, None),
+        (-3.4e38, None),
+    ],
 )
 def test_missing_costs_are_forbidden(tmp_path, marker, declared):
     rates = np.full((40, 60), 5, np.uint8 if declared == 0 else np.float32)
@@ -244,3 +253,15 @@ def test_andorra_in_other_forms_costs_within_one_per_cent(tmp_path, form):
         more = {"HEIGHT_UNIT": 3}
     found = cost(**(BARE_ANDORRA | {"DEM": dem, "RESOLUTION": 50} | more))
     assert found == pytest.approx(ANDORRA_AQSPP, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("marker", "options"),
+    [(32767, {"Scale": 0.1}), (9999, {"UnitType": "ft"}), (-999, {"UnitType": "ft"})],
+)
+def test_a_marker_that_could_be_a_height_is_judged_by_its_company(tmp_path, marker, options):
+    heights = np.full((40, 60), 3000, np.int16)
+    heights[5:35, 30] = marker
+    assert cost(DEM=raster(tmp_path / "a.tif", heights, **options)) == pytest.approx(STRAIGHT)
+    high = np.tile(9970 + np.arange(60), (40, 1))
+    assert not run("route", DEM=raster(tmp_path / "b.tif", high, UnitType="ft"), **ENDS)["warnings"]

@@ -78,6 +78,7 @@ def test_clear_numbers_settle_an_unclear_one(flat, folder):
             f'layer,cost_per_km\n\n{SOURCE},"1,230"',
             "row 3, cost_per_km: “1,230” could mean 1.23 or 1230",
         ),
+        (f"layer,cost_per_km,buffer_m\n{SOURCE},400,000", "“400,000” may be one number"),
         (f"layer;cost_per_km\n{SOURCE};60.000", "could mean 60 or 60000"),
         (f"layer,cost_per_km\n{SOURCE},1,230", "row 2: “230” is under no heading"),
         (f"layer,cost_per_km,buffer_m,towers\n{SOURCE},1,230,,", "“1,230” may be one number"),

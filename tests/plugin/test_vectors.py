@@ -24,6 +24,7 @@ from support.maps import (
     box,
     cost,
     layer,
+    opened,
     raster,
     read,
     rows,
@@ -146,6 +147,7 @@ def test_filters_subsets_and_unsaved_edits(flat):
         ({"filter": "kind = = 2"}, "filter on “Water” fails"),
         ({"filter": "to_int(kind) > 1"}, "filter on “Water” fails"),
         ({"filter": "'lake'"}, "gives text"),
+        ({"filter": "400000"}, "only a number"),
         ({"crossing_cost": 5}, "crossing_cost needs lines"),
         ({"cost_per_km": -2e6}, "discount of “Water”"),
         ({"layer": "Watr"}, "“Watr” is neither a layer"),
@@ -228,6 +230,11 @@ def test_raster_and_slope_rows(flat, tmp_path):
     climb = STRAIGHT * (2**0.5 - 1)
     assert priced(steep, "slope", filter="45..") - climb == pytest.approx(5000)
     assert priced(steep, "slope", filter="46..") - climb == pytest.approx(0, abs=1e-6)
+    assert priced(steep, "slope", filter="10 .. 20") - climb == pytest.approx(0, abs=1e-6)
+    for unclear in ("35.. 45", "35 ..45", ".."):
+        assert "in the filter" in refusal(
+            DEM=flat, CONSTRAINTS=[{"layer": "slope", "filter": unclear}]
+        )
     assert "needs a DEM" in refusal(CONSTRAINTS=[{"layer": "slope", "filter": "35.."}])
 
 
@@ -276,7 +283,7 @@ def test_waypoints_in_every_form_give_the_optimum(flat):
     expected = Case(np.zeros((40, 60)), np.zeros((40, 60)), 100).turning_cost(cells)
     places = [f"{100 * column + 50} {100 * row + 50}" for row, column in cells]
     points = [f"Point({place})" for place in places]
-    shuffled = [(points[i], order) for i, order in ((2, "10"), (0, "1"), (3, "11"), (1, "9"))]
+    shuffled = [(points[i], order) for i, order in ((2, "P10"), (0, "P1"), (3, "P11"), (1, "P9"))]
     no_ends = {"START": None, "END": None}
     for form in [
         {"WAYPOINTS": layer("Point", *points[1:3], crs="EPSG:4326")},
@@ -300,3 +307,33 @@ def test_the_alignment_passes_the_exact_stops(flat):
     offsets = np.abs(vertices(line["shape"]) - (WEST, NORTH))
     np.testing.assert_allclose(offsets, [(420, 2020), (2920, 1020), (5420, 2020)], atol=1e-6)
     assert line["cost"] == pytest.approx(2 * np.hypot(2.5, 1) * BASE + 208_800)
+
+
+@pytest.mark.parametrize(
+    ("kind", "wkt", "buffer", "columns"),
+    [
+        ("Polygon", box(2999.1, -500, 3000.9, 4500), 0, [29, 30]),
+        ("LineString", "LineString(3000 -500,3000 4500)", 0.9, [29, 30]),
+        ("LineString", "LineString(3000 -500,3000 4500)", 0, [30]),
+        ("Polygon", box(3000, 0, 3200, 4000), 0, [30, 31]),
+    ],
+)
+def test_shapes_along_cell_borders(flat, kind, wkt, buffer, columns):
+    table = [{"layer": layer(kind, wkt).id(), "cost_per_km": "forbidden", "buffer_m": buffer}]
+    banned = np.isnan(read(run("costmap", DEM=flat, CONSTRAINTS=table, COST_MAP=True)["COST_MAP"]))
+    assert (banned == np.isin(np.arange(60), columns)).all()
+
+
+def test_a_path_finds_the_loaded_layers_edits_however_it_is_spelt(flat, tmp_path):
+    save_layer(layer("Polygon", BAND), tmp_path / "one.gpkg", "one")
+    loaded = QgsProject.instance().addMapLayer(opened(f"{tmp_path}/one.gpkg|layername=one"))
+    loaded.startEditing()
+    loaded.deleteFeature(1)
+    assert priced(flat, str(tmp_path / "one.gpkg")) == pytest.approx(0, abs=1e-6)
+
+
+def test_a_waypoint_on_a_substation_adds_no_turn(flat):
+    twins = layer("Point", "Point(450.2 2050.1)", "Point(5449 2052)")
+    assert run("route", DEM=flat, WAYPOINTS=twins, ALIGNMENT=True, **ENDS)[
+        "ALIGNMENT_COST"
+    ] == pytest.approx(STRAIGHT)
