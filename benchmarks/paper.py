@@ -10,7 +10,9 @@ from powerline_router.core.pricing import deflection_shares
 from support.solvers import Case
 from support.studies import POCOES
 
-MIQP_SECONDS = 120
+MIQP_SECONDS = 300
+# A strip along the line with about as many cells as the paper had.
+STRIP = POCOES | {"EXTENT": "-40.47,-40.11,-17.43,-14.43 [EPSG:4674]"}
 
 
 def tables(bench: Bench) -> None:
@@ -20,7 +22,7 @@ def tables(bench: Bench) -> None:
 
 def _deflections(bench: Bench) -> Iterator[list[object]]:
     for size in (30, 150, 300, 450):
-        journey = bench.journey(POCOES | {"RESOLUTION": size})
+        journey = bench.journey(STRIP | {"RESOLUTION": size})
         routes = find_routes(journey.surface, *journey.cells)
         shares = (100 * deflection_shares(route)[:3] for route in (routes.spp, routes.aqspp))
         saving = 100 * (1 - routes.aqspp.cost / routes.spp.cost)
@@ -29,9 +31,9 @@ def _deflections(bench: Bench) -> Iterator[list[object]]:
 
 def _times(bench: Bench) -> Iterator[list[object]]:
     miqp_finishes = True
-    for size in (3600, 1800, 900, 450, 300, 120, 30):
+    for size in (7200, 3600, 1800, 900, 450, 300, 120, 30):
         # On coarse cells a ban can swallow a substation's cell.
-        journey = bench.journey(POCOES | {"RESOLUTION": size, "TERMINAL_RADIUS": size})
+        journey = bench.journey(STRIP | {"RESOLUTION": size, "TERMINAL_RADIUS": size})
         surface, (start, end), miqp = journey.surface, journey.cells, "–"
         seconds, routes = timed(lambda s=surface, a=start, b=end: find_routes(s, a, b))
         if miqp_finishes:
@@ -41,5 +43,5 @@ def _times(bench: Bench) -> Iterator[list[object]]:
                 np.testing.assert_allclose(cost, routes.aqspp.cost, 1e-9)
             else:
                 miqp = f"over {MIQP_SECONDS}"
-        arcs = 8 * np.isfinite(surface.additional_cost).sum()
+        arcs = 4 * surface.elevation.size  # each counted once for its two directions
         yield [size, f"{arcs:,}", f"{seconds:.3f}", miqp]

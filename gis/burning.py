@@ -29,7 +29,7 @@ def cells_touched(shapes: list[QgsGeometry], buffer: float, grid: Grid, progress
     thin shape that runs along a cell border.
     """
     store = ogr.GetDriverByName("Memory").CreateDataSource("")
-    polygons, rings, lines = store.CreateLayer("polygons"), [], []
+    polygons, rings, lines = store.CreateLayer("polygons"), list[Floats](), list[Floats]()
     for done, shape in enumerate(shapes):
         progress(0.5 * done / len(shapes))
         grown = shape.buffer(buffer / grid.metres_per_unit, 24) if buffer else shape

@@ -161,7 +161,7 @@ class Values:
 
     def crs(self, name: str) -> Crs | None:
         given = self.raw(name)
-        if given is None or (isinstance(given, Crs) and not given.isValid()):
+        if given is None or (hasattr(given, "authid") and not given.isValid()):
             return None
         crs = self._algorithm.parameterAsCrs(self._parameters, name, self.context)
         if not crs.isValid():
