@@ -7,8 +7,8 @@ PYTHON := $(VENV)/bin/python
 PACKAGES := qgis qgis-providers python3-qgis python3-gdal python3-scipy python3-venv python3-dev \
 	build-essential git fonts-dejavu-core
 KERNEL_SOURCES := $(wildcard $(addprefix core/compiled/*.,pyx pxi pxd h))
-SHIPPED := __init__.py plugin.py metadata.txt LICENSE algorithms core gis processing_provider \
-	report resources
+CODE := __init__.py plugin.py algorithms core gis processing_provider report
+SHIPPED := $(CODE) metadata.txt LICENSE resources
 
 export PYTHONPATH := $(CURDIR)/build/plugins
 export QT_QPA_PLATFORM := offscreen
@@ -46,8 +46,9 @@ lint: build
 	$(PYTHON) -m ruff format --check .
 	$(VENV)/bin/cython-lint $(filter-out %.h,$(KERNEL_SOURCES))
 	cd build/plugins && $(abspath $(PYTHON)) -m mypy --config-file ../../pyproject.toml -p powerline_router
-	$(PYTHON) -m flake8 --select QGS1,QGS4 --ignore QGS105,QGS110 $(filter-out metadata.txt LICENSE,$(SHIPPED))
-	$(PYTHON) -m bandit --quiet --recursive $(filter-out metadata.txt LICENSE,$(SHIPPED))
+	$(PYTHON) -m flake8 --select QGS1,QGS4 --ignore QGS105 $(CODE)
+	$(VENV)/bin/vermin --quiet --no-tips --target=3.9- --violations --exclude typing.TypeAlias $(CODE)
+	$(PYTHON) -m bandit --quiet --recursive $(CODE)
 
 test: lint
 	$(PYTHON) -m pytest -n 2 --dist loadfile

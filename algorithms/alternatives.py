@@ -111,7 +111,7 @@ class Alternatives(Algorithm[Inputs]):
         ranks = list(range(1, len(found) + 1))
         rows = [
             route_row(study.grid, route, rank=rank, extra_cost_pct=extra, separate_pct=apart)
-            for rank, (route, extra, apart) in zip(ranks, found, strict=True)
+            for rank, (route, extra, apart) in zip(ranks, found)
         ]
         table = route_table(study.grid.crs, rows, _FIELDS)
         job.outputs.table("OUTPUT", table, styles.series("rank", ranks))

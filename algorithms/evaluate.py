@@ -77,7 +77,7 @@ class Evaluate(Algorithm[Inputs]):
             for line, routes in priced
             for number, route in enumerate(routes, 1)
         ]
-        lines = in_series(*zip(*parts, strict=True))
+        lines = in_series(*zip(*parts))
         shapes = [(label, route.vertices) for label, route in parts]
         bends = angle_point_table(study.grid, study.surface.towers, shapes)
         job.outputs.table("ANGLE_POINTS", bends, styles.point("triangle", "#ffd23f", 3.2))

@@ -91,7 +91,7 @@ class Resolutions(Algorithm[Inputs]):
         lines = [line for trial in trials for line in trial.lines_on(study.grid)]
         header, *shares = deflection_rows(lines)
         table = [[*header, tr("Cost"), tr("Seconds, both")]]
-        for index, (row, line) in enumerate(zip(shares, lines, strict=True)):
+        for index, (row, line) in enumerate(zip(shares, lines)):
             table.append([*row, figure(line.route.cost), figure(trials[index // 2].seconds, 2)])
         job.compare(lines)
         job.summary = as_text(table)
@@ -107,7 +107,7 @@ class _Trial(NamedTuple):
     def rows(self) -> Iterator[Row]:
         for route in self.routes:
             values = self.size, *(100 * deflection_shares(route)), self.seconds
-            yield route_row(self.grid, route, **dict(zip(_FIELDS, values, strict=True)))
+            yield route_row(self.grid, route, **dict(zip(_FIELDS, values)))
 
     def lines_on(self, grid: Grid) -> Iterator[Line]:
         for route in self.routes:

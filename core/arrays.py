@@ -2,15 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+
+# QGIS's Windows and macOS installers long shipped Python 3.9 and NumPy 1.20, which lack NDArray
+# and itertools.pairwise.
+if TYPE_CHECKING:
+    from numpy.typing import NDArray as NDArray
+else:
+    NDArray = Sequence
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Cell = tuple[int, int]
+Item = TypeVar("Item")
+
+
+def pairwise(items: Iterable[Item]) -> Iterator[tuple[Item, Item]]:
+    listed = list(items)
+    return zip(listed, listed[1:])
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:

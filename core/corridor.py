@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .arrays import Cell, row_bands
+from .arrays import Cell, NDArray, row_bands
 from .errors import RoutingError
 from .kernels import Labels
 from .language import tr

@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .arrays import Cell, Floats, Ints
+from .arrays import Cell, Floats, Ints, NDArray
 from .crossings import LineIndex
 from .moves import Terrain
 from .progress import Progress

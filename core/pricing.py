@@ -93,7 +93,7 @@ def price_line(surface: CostSurface, vertices: Floats, method: str) -> Route:
     counts = np.bincount(surface.crossings.owners[segments], minlength=len(surface.crossings.lines))
     crossings = tuple(
         Charge(lines.name, int(count), int(count) * lines.cost)
-        for lines, count in zip(surface.crossings.lines, counts, strict=True)
+        for lines, count in zip(surface.crossings.lines, counts)
     )
     terrain, sloped = surface.base_cost * length_km, surface.base_cost * length_3d_km
     deflections = deflections_of(vertices)

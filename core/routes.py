@@ -5,11 +5,11 @@ from __future__ import annotations
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby
 
 import numpy as np
 
-from .arrays import Cell, Ints
+from .arrays import Cell, Ints, pairwise
 from .errors import NoRouteError, RoutingError, RulesError
 from .kernels import Labels
 from .language import tr

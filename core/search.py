@@ -30,7 +30,9 @@ class Searcher:
         """Dijkstra on moves alone, until the targets are settled."""
         reach = max(math.dist(source, target) for target in targets)
         estimate = reach * typical_move_cost(self.surface.terrain)
-        query = Query(source, np.zeros(1), np.zeros((8, 8)), 0, np.array(targets), False, None)
+        query = Query(
+            source, np.zeros(1), np.zeros((8, 8)), 0, np.array(targets, np.int64), False, None
+        )
         return self._at_fitting_quantum(query, estimate, progress)
 
     def turning(
@@ -47,7 +49,7 @@ class Searcher:
         estimate = least_at(bound, source) + towers.dearest_turn
         seeds = np.zeros(8) if seeds is None else seeds
         turns = towers.heading_costs()
-        query = Query(source, seeds, turns, 0, np.array([target]), every_heading, bound)
+        query = Query(source, seeds, turns, 0, np.array([target], np.int64), every_heading, bound)
         return self._at_fitting_quantum(query, estimate, progress)
 
     def turning_everywhere(self, source: Cell, quantum: float, progress: Progress) -> Labels:
@@ -80,7 +82,6 @@ class Searcher:
             quantum=quantum,
             seeds=np.ceil(query.seeds / quantum) * quantum,
             turns=np.ceil(query.turns / quantum) * quantum,
-            targets=query.targets.astype(np.int64),
         )
         useful = min(core_count(), self.surface.elevation.size // _CELLS_PER_THREAD + 1)
         threads = min(self.threads or useful, _MAX_THREADS)

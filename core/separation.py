@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from .arrays import Floats, Mask, points_along, stations_of
+from .arrays import Floats, Mask, pairwise, points_along, stations_of
 
 
 def _distances(rows: Floats, columns: Floats, tail: Floats, head: Floats) -> Floats:

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .arrays import Floats, Ints, Mask
+from .arrays import Floats, Ints, Mask, NDArray
 
 
 class Zone(Protocol):

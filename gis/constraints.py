@@ -107,7 +107,7 @@ def as_parameter(rows: Sequence[dict[str, Value]]) -> str:
 def parameter_records(value: Any) -> list[Record]:
     """Rows from JSON, from a list of dicts or lists, or from the cells in one flat list."""
     rows = _as_list(value)
-    if not all(isinstance(row, dict | list | tuple) for row in rows):
+    if not all(isinstance(row, (dict, list, tuple)) for row in rows):
         rows = [rows[i : i + len(COLUMNS)] for i in range(0, len(rows), len(COLUMNS))]
         if len(rows[-1]) < len(COLUMNS):
             rows[-1] = None if any(rows[-1]) else []
@@ -122,7 +122,7 @@ def parameter_records(value: Any) -> list[Record]:
                     columns=", ".join(COLUMNS),
                 )
             )
-        named = row if isinstance(row, dict) else dict(zip(COLUMNS, row, strict=False))
+        named = row if isinstance(row, dict) else dict(zip(COLUMNS, row))
         cells = {LAYOUT.column_named(name, where): _as_cell(cell) for name, cell in named.items()}
         if filled := {name: cell for name, cell in cells.items() if text_of(cell)}:
             records.append(Record(where, filled))
@@ -148,7 +148,7 @@ def _as_list(value: Any) -> list[Any]:
 
 def _as_cell(value: Any) -> Value:
     value = value.item() if hasattr(value, "item") else value  # NumPy's numbers and truths
-    if isinstance(value, int | float):
+    if isinstance(value, (int, float)):
         return float(value)
     return str(value.id() if hasattr(value, "id") else value or "")
 

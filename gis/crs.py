@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 from osgeo import osr
@@ -18,6 +18,9 @@ from qgis.core import (
 from ..core.arrays import Floats
 from ..core.errors import RoutingError
 from ..core.language import tr
+
+if TYPE_CHECKING:
+    from typing import TypeAlias
 
 Crs: TypeAlias = QgsCoordinateReferenceSystem
 SCALE_TOLERANCE = 0.005
@@ -39,7 +42,7 @@ def required_crs(crs: Crs, name: str) -> Crs:
 def _reference(crs: Crs) -> osr.SpatialReference:
     reference = osr.SpatialReference(crs.toWkt(Crs.WktVariant.WKT_PREFERRED))
     if reference.IsCompound():
-        reference.StripVertical()  # or GDAL would convert the heights as well
+        reference.DemoteTo2D()  # or GDAL would convert the heights as well
     return reference
 
 

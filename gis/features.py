@@ -88,7 +88,8 @@ def _natural(key: Any) -> Any:
 def read_substations(source: QgsProcessingFeatureSource, name_field: str) -> dict[str, Stop | None]:
     """By name; None for one with no place. An area stands for a point inside it."""
     _require_field(source, name_field)
-    crs, stops = required_crs(source.sourceCrs(), source.sourceName()), dict[str, Stop | None]()
+    crs = required_crs(source.sourceCrs(), source.sourceName())
+    stops: dict[str, Stop | None] = {}
     for feature in features_of(source):
         name = as_text(feature[name_field] if name_field else feature.id())
         if not name or name in stops:

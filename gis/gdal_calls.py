@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from numpy.typing import NDArray
 from osgeo import gdal, gdal_array
 
+from ..core.arrays import NDArray
 from ..core.errors import RoutingError
 from ..core.progress import Progress, unreported
 

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, NDArray
 from .crs import Crs, label_of, lattice, wkt_of
 from .gdal_calls import dataset_over
 

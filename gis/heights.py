@@ -134,7 +134,7 @@ class _Window:
     def cuts_through(self, missing: Mask) -> bool:
         sides = missing[:, 0], missing[0], missing[:, -1], missing[-1]
         inner = *(self._low > 0), *(self._high < self._dem.size)
-        return any(cut and side.any() for side, cut in zip(sides, inner, strict=True))
+        return any(cut and side.any() for side, cut in zip(sides, inner))
 
     def _in_metres(self, raw: Floats) -> Floats:
         dem = self._dem

@@ -46,7 +46,9 @@ def find_layer(reference: str, folder: Path | None, context: QgsProcessingContex
         found = found or [layer for layer in loaded if _folded(layer.name()) == _folded(reference)]
     if len(found) > 1:
         raise RoutingError(tr("Several layers are called “{name}”. Rename one.", name=reference))
-    if not (found and found[0].isValid() and isinstance(found[0], QgsVectorLayer | QgsRasterLayer)):
+    if not (
+        found and found[0].isValid() and isinstance(found[0], (QgsVectorLayer, QgsRasterLayer))
+    ):
         raise RoutingError(
             tr(
                 "“{name}” is neither a layer in the project nor a file that can be opened. Check "

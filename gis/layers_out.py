@@ -74,9 +74,7 @@ def angle_point_table(grid: Grid, towers: TowerTable, lines: Sequence[tuple[str,
     for name, vertices in lines:
         angles, stations = deflections_of(vertices), stations_of(vertices)[1:] * grid.cell_size
         kinds, costs = towers.type_index(angles), towers.turn_costs(angles)
-        for at, point in zip(
-            np.flatnonzero(kinds), points_on(grid, vertices[1:-1][kinds > 0]), strict=True
-        ):
+        for at, point in zip(np.flatnonzero(kinds), points_on(grid, vertices[1:-1][kinds > 0])):
             values = {"line": name, "station_m": stations[at], "angle": round(angles[at], 6)}
             rows.append((point, values | {"type": names[kinds[at]], "turn_cost": costs[at]}))
     fields = {"line": str, "station_m": float, "angle": float, "type": str, "turn_cost": float}
@@ -93,7 +91,7 @@ def tower_table(grid: Grid, lines: Sequence[tuple[str, Spotting]]) -> Table:
         for index, tower in enumerate(spotting.towers):
             values: list[Any] = [index + 1, tower.station, tower.ground, tower.height, tower.kind]
             values += [round(tower.angle, 6), spans[index], tower.cost, int(tower.uplift), name]
-            rows.append((points[index], dict(zip(fields, values, strict=True))))
+            rows.append((points[index], dict(zip(fields, values))))
     return Table(fields_of(fields), QgsWkbTypes.Type.Point, grid.crs, rows)
 
 
@@ -111,5 +109,5 @@ def span_table(grid: Grid, lines: Sequence[tuple[str, Spotting]]) -> Table:
         for index, clearance in enumerate(spotting.clearances()):
             values = [index + 1, index + 2, spans[index], clearance, name]
             shape = line_on(grid, points[index : index + 2])
-            rows.append((shape, dict(zip(fields, values, strict=True))))
+            rows.append((shape, dict(zip(fields, values))))
     return Table(fields_of(fields), QgsWkbTypes.Type.LineString, grid.crs, rows)

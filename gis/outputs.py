@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -125,7 +126,7 @@ class Outputs:
             other_table = table and re.search(
                 rf"layername=(?!{re.escape(table)}(\||$))", options.lower()
             )
-            if Path(file).is_file() and path.samefile(file) and not other_table:
+            if os.access(file, os.F_OK) and path.samefile(file) and not other_table:
                 raise RoutingError(
                     tr(
                         "{label} would overwrite the input {path}. Choose another file.",

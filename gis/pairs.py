@@ -43,5 +43,5 @@ def _records_of(source: QgsProcessingFeatureSource) -> list[Record]:
         cells = list(map(as_text, feature.attributes()))
         if any(cells):
             where = tr("{table}, row {row}", table="PAIRS", row=number)
-            records.append(Record(where, dict(zip(columns, cells, strict=True))))
+            records.append(Record(where, dict(zip(columns, cells))))
     return records

@@ -5,11 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 from osgeo import gdal, ogr
 from qgis.core import QgsGeometry, QgsRasterFileWriter
 
-from ..core.arrays import Mask
+from ..core.arrays import Mask, NDArray
 from ..core.language import tr
 from ..core.progress import Progress
 from ..core.slope import gradients

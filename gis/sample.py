@@ -6,7 +6,6 @@ import math
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 from qgis.core import (
     QgsBilinearRasterResampler,
     QgsFeature,
@@ -16,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, NDArray
 from ..core.language import tr
 from ..core.palette import FORBIDDEN_COLOUR
 from ..core.progress import unreported
@@ -70,17 +69,17 @@ def sample_layers() -> list[Layer]:
 
 
 def write_sample(folder: Path) -> None:
-    grid, random = sample_grid(), np.random.RandomState(2022)  # its stream is frozen for good
-    write_raster(folder / DEM, DEM, _hills(grid, random), grid, unreported)
-    towns = {name: _blob(grid, *place, random) for name, place in _TOWNS.items()}
+    grid, dice = sample_grid(), np.random.RandomState(2022)  # its stream is frozen for good
+    write_raster(folder / DEM, DEM, _hills(grid, dice), grid, unreported)
+    towns = {name: _blob(grid, *place, dice) for name, place in _TOWNS.items()}
     roads = {name: line_on(grid, np.array(way, float)).smooth(2) for name, way in _ROADS.items()}
     substations = points_on(grid, np.array([*_SUBSTATIONS.values()], float))
     for name, kind, shapes in [
         ("towns", "Polygon", towns),
-        ("lake", "Polygon", {"Lake": _blob(grid, *_LAKE, random)}),
-        ("park", "Polygon", {"Park": _blob(grid, *_PARK, random)}),
+        ("lake", "Polygon", {"Lake": _blob(grid, *_LAKE, dice)}),
+        ("park", "Polygon", {"Park": _blob(grid, *_PARK, dice)}),
         ("roads", "LineString", roads),
-        ("substations", "Point", dict(zip(_SUBSTATIONS, substations, strict=True))),
+        ("substations", "Point", dict(zip(_SUBSTATIONS, substations))),
     ]:
         layer = QgsVectorLayer(f"{kind}?crs={grid.crs.authid()}&field=name:string", name, "memory")
         for label, shape in shapes.items():
@@ -109,9 +108,9 @@ def _hillshade(layer: QgsMapLayer) -> None:
     layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
 
 
-def _hills(grid: Grid, random: np.random.RandomState) -> NDArray[np.float32]:
+def _hills(grid: Grid, dice: np.random.RandomState) -> NDArray[np.float32]:
     frequency = np.hypot(np.fft.fftfreq(512, 1.0)[:, None], np.fft.rfftfreq(512, 1.0))
-    spectrum = np.fft.rfft2(random.normal(size=(512, 512))) / (frequency + 0.012) ** 3.3
+    spectrum = np.fft.rfft2(dice.normal(size=(512, 512))) / (frequency + 0.012) ** 3.3
     relief = np.fft.irfft2(spectrum)[: grid.shape[0], : grid.shape[1]]
     rows, columns = np.indices(grid.shape)
     # The land falls to the lake, which is level.
@@ -124,10 +123,10 @@ def _hills(grid: Grid, random: np.random.RandomState) -> NDArray[np.float32]:
 
 
 def _blob(
-    grid: Grid, row: int, column: int, radius: int, random: np.random.RandomState
+    grid: Grid, row: int, column: int, radius: int, dice: np.random.RandomState
 ) -> QgsGeometry:
     angles: Floats = np.linspace(0, 2 * np.pi, 64, endpoint=False)
-    waves = np.sum([np.cos(k * angles + random.uniform(0, 7)) / (4 * k) for k in range(2, 6)], 0)
+    waves = np.sum([np.cos(k * angles + dice.uniform(0, 7)) / (4 * k) for k in range(2, 6)], 0)
     outline = (radius * (1 + waves))[:, None] * np.column_stack([np.sin(angles), np.cos(angles)])
     return QgsGeometry.fromPolygonXY(
         [line_on(grid, outline + np.array([row, column])).asPolyline()]

@@ -54,7 +54,7 @@ class Journey:
         try:
             yield
         except NoRouteError as error:
-            merged = groupby(zip(self.cells, self.stops, strict=True), key=lambda pair: pair[0])
+            merged = groupby(zip(self.cells, self.stops), key=lambda pair: pair[0])
             (start, first), (end, second) = [next(same) for _, same in merged][error.leg :][:2]
             raise RoutingError(
                 tr(
@@ -70,7 +70,7 @@ class Journey:
 def plan_journey(study: Study, stops: Sequence[Stop]) -> Journey:
     points = [locate(study, stop) for stop in stops]
     surface = study.surface.lifted([points[0], points[-1]], study.inputs.terminal_radius)
-    for stop, point in zip(stops, points, strict=True):
+    for stop, point in zip(stops, points):
         require_open(surface, stop, point)
     # A waypoint this close to another stop means the same place, not a tower and a turn.
     same_place, kept = min(_SAME_PLACE / surface.cell_size, 0.5), [0]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
@@ -23,6 +22,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..core.arrays import NDArray
 from ..core.language import figure
 from ..core.palette import COST_RAMP, FORBIDDEN_COLOUR, ROUTE_COLOURS, SERIES_COLOURS
 
@@ -110,7 +110,7 @@ def _ramp(stops: list[float], colours: Sequence[str], unit: str) -> Style:
         ramp.setColorRampItemList(
             [
                 QgsColorRampShader.ColorRampItem(stop, shade, figure(stop, 2 * (high < 100)) + unit)
-                for stop, shade in zip(stops, shades, strict=True)
+                for stop, shade in zip(stops, shades)
             ]
         )
         legend = type(ramp.legendSettings())(ramp.legendSettings())

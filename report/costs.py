@@ -19,7 +19,7 @@ def summary(lines: Sequence[Line]) -> Markup:
     header[3:3] = [tr("3D length (km)")]
     header[5:5] = [tr("Largest angle")]
     shown: list[list[object]] = []
-    for row, (label, route, colour, _) in zip(rows, lines, strict=True):
+    for row, (label, route, colour, _) in zip(rows, lines):
         more = [figure(route.length_3d_km, 2), row[3], figure(route.max_angle, 1) + "°", row[4]]
         shown.append([swatch(colour, label), *row[1:3], *more])
     return section(tr("Routes side by side"), table(header, shown))
@@ -39,9 +39,7 @@ def cost_split(lines: Sequence[Line]) -> Markup:
         decimals = 0 if max(line.route.line_cost for line in lines) >= 10_000 else 3
         # Rounding the running total makes the rounded rows add up.
         rounded = np.diff(np.round(np.cumsum([0, *costs]), decimals))
-        yield from (
-            (name, figure(c, decimals)) for (name, _), c in zip(named, rounded, strict=True)
-        )
+        yield from ((name, figure(c, decimals)) for (name, _), c in zip(named, rounded))
         yield tr("Total"), figure(route.cost, decimals)
 
     return section(tr("Where the cost comes from"), _by_line(lines, rows, "totals"))
@@ -64,7 +62,7 @@ def deflection_rows(lines: Sequence[Line]) -> list[list[str]]:
     shares = [100 * deflection_shares(line.route) for line in lines]
     return [header] + [
         [line.label, *(figure(share, 1) + " %" for share in row)]
-        for line, row in zip(lines, shares, strict=True)
+        for line, row in zip(lines, shares)
     ]
 
 
@@ -80,7 +78,7 @@ def _by_line(
     tables = []
     for first in range(0, len(lines), _LINES_PER_TABLE):
         shown = lines[first : first + _LINES_PER_TABLE]
-        cells = zip(*(rows(line.route) for line in shown), strict=True)
+        cells = zip(*(rows(line.route) for line in shown))
         body = [[row[0][0], *(value for _, value in row)] for row in cells]
         tables.append(table(["", *(line.label for line in shown)], body, style))
     return joined(tables)

@@ -27,7 +27,7 @@ def by_method(route: Route, suffix: str = "") -> Line:
 def in_series(labels: Sequence[str], routes: Sequence[Route]) -> list[Line]:
     return [
         Line(label, route, SERIES_COLOURS[index % len(SERIES_COLOURS)], route.vertices)
-        for index, (label, route) in enumerate(zip(labels, routes, strict=True))
+        for index, (label, route) in enumerate(zip(labels, routes))
     ]
 
 
@@ -47,7 +47,7 @@ def comparison(lines: Sequence[Line]) -> list[list[str]]:
 
 
 def as_text(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(len, column)) for column in zip(*rows)]
     return "\n".join(
         "  ".join([name.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
         for name, *rest in rows

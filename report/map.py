@@ -9,9 +9,8 @@ import zlib
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, NDArray
 from ..core.language import tr
 from ..core.palette import COST_RAMP, FORBIDDEN_COLOUR
 from ..core.surface import CostSurface

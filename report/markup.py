@@ -46,4 +46,4 @@ def swatch(colour: str, label: str, kind: str = "line") -> Markup:
 
 
 def svg_points(xs: Iterable[float], ys: Iterable[float]) -> str:
-    return " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True))
+    return " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys))

@@ -96,8 +96,7 @@ def tower_schedule(label: str, spotting: Spotting, to_map: Callable[[Floats], Fl
     header += [tr("Angle"), tr("Span (m)"), tr("Clearance (m)"), tr("Cost")]
     places = to_map(spotting.profile.points_at(spotting.stations))
     spans = [
-        [figure(s), figure(c, 1)]
-        for s, c in zip(np.diff(spotting.stations), spotting.clearances(), strict=True)
+        [figure(s), figure(c, 1)] for s, c in zip(np.diff(spotting.stations), spotting.clearances())
     ]
     rows = [
         [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsProcessing,
@@ -15,6 +15,9 @@ from qgis.core import (
 )
 
 from ...core.language import tr
+
+if TYPE_CHECKING:
+    from typing import TypeAlias
 
 Definition: TypeAlias = QgsProcessingParameterDefinition
 Kind = QgsProcessing.SourceType

@@ -95,8 +95,8 @@ class Values:
         """Rows with a number or a text in each column, as `numeric` says."""
         value = self.raw(name)
         listed = value.split(",") if isinstance(value, str) else value
-        listed = listed if isinstance(listed, list | tuple) else [listed]
-        nested = [item if isinstance(item, list | tuple) else [item] for item in listed]
+        listed = listed if isinstance(listed, (list, tuple)) else [listed]
+        nested = [item if isinstance(item, (list, tuple)) else [item] for item in listed]
         cells, width = [_as_value(cell) for item in nested for cell in item], len(numeric)
         reader, rows = NumberReader(cells), []
         for first in range(0, len(cells), width):
@@ -113,7 +113,7 @@ class Values:
                         columns=", ".join(headers),
                     )
                 )
-            pairs = zip(row, numeric, strict=True)
+            pairs = zip(row, numeric)
             rows.append(
                 tuple(reader.read(c, where) if is_number else text_of(c) for c, is_number in pairs)
             )
@@ -129,7 +129,7 @@ class Values:
 
     def layers(self, name: str, kind: type) -> list[Any]:
         given = self.raw(name)
-        given = given if isinstance(given, list | tuple) else [given]
+        given = given if isinstance(given, (list, tuple)) else [given]
         return [self._layer(name, item, kind) for item in given if not _is_empty(item)]
 
     def _layer(self, name: str, given: Any, kind: Any) -> QgsMapLayer:
@@ -207,12 +207,12 @@ class Values:
 
 
 def _is_empty(value: Any) -> bool:
-    return value is None or (isinstance(value, str | list | type(NULL)) and not value)
+    return value is None or (isinstance(value, (str, list, type(NULL))) and not value)
 
 
 def _as_value(cell: Any, plain: bool = False) -> Value:
     """With `plain`, text is read as QGIS reads a number: a point is always the decimal mark."""
-    if isinstance(cell, int | float) or (plain and re.fullmatch(r"-?\d+\.\d+", str(cell))):
+    if isinstance(cell, (int, float)) or (plain and re.fullmatch(r"-?\d+\.\d+", str(cell))):
         return float(cell)
     return "" if _is_empty(cell) else str(cell)
 

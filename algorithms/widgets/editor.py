@@ -214,7 +214,7 @@ def _layer_box(chosen: str) -> QComboBox:
     box.addItem("", "")
     layers = sorted(QgsProject.instance().mapLayers().values(), key=name_of)
     sources = [saved_source(layer) for layer in layers]
-    for layer, source in zip(layers, sources, strict=True):
+    for layer, source in zip(layers, sources):
         if layer.isSpatial():
             box.addItem(
                 name_of(layer), source if source and sources.count(source) == 1 else layer.id()

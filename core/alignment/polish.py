@@ -55,7 +55,7 @@ def _clouds(chain: Chain, radius: float, phase: int) -> Network:
         layers.append(vertices[index] + offsets)
 
     firsts = np.cumsum([0, *map(len, layers)])
-    numbers = [first + np.arange(len(layer)) for first, layer in zip(firsts, layers, strict=False)]
+    numbers = [first + np.arange(len(layer)) for first, layer in zip(firsts, layers)]
     links = []
     for at in range(0, len(layers) - 1, 2):
         here, added, following = numbers[at : at + 3]

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, cell_of, cells_of, points_along, stations_of
+from ..arrays import Floats, Ints, cell_of, cells_of, pairwise, points_along, stations_of
 from ..kernels import Labels
 from ..progress import Progress, nth
 from ..routes import bound_for
@@ -65,7 +64,7 @@ def scattered_network(
         points, is_stop, tails, heads, budgets = network
         parts.append((points[first:], is_stop[first:], tails + count, heads + count, budgets))
         spacing, count = max(spacing, apart), count + len(points) - 1
-    return Network._make(map(np.concatenate, zip(*parts, strict=True))), spacing
+    return Network._make(map(np.concatenate, zip(*parts))), spacing
 
 
 def _stage_network(

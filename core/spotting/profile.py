@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Floats, Mask, leg_lengths, points_along, stations_of
+from ..arrays import Floats, Mask, leg_lengths, pairwise, points_along, stations_of
 from ..errors import RulesError
 from ..language import tr
 from ..legs import heights_at, pieces_on_grid
@@ -55,8 +54,8 @@ def profile_of(surface: CostSurface, vertices: Floats) -> Profile:
     at_vertices = stations_of(vertices) * size
     # Interpolated ground has a kink wherever the line passes between two cell centres.
     parts = [at_vertices, np.arange(0, at_vertices[-1], _SAMPLE_SPACING)]
-    for (start, end), tail, head in zip(pairwise(at_vertices), tails, heads, strict=True):
-        for one, other in zip(tail, head, strict=True):
+    for (start, end), tail, head in zip(pairwise(at_vertices), tails, heads):
+        for one, other in zip(tail, head):
             whole = np.arange(np.floor(min(one, other)) + 1, max(one, other))
             parts.append(start + (whole - one) / (other - one) * (end - start))
     stations = np.unique(np.minimum(np.concatenate(parts), at_vertices[-1]))

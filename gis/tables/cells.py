@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from typing import Union
 
-Value = str | float  # a number only where the file stores it as one
+Value = Union[str, float]  # a number only where the file stores it as one
 Rows = list[list[Value]]
 
 _FORMULA = r"'*(\s*[=+\-@]|[\t\r]|of:=)"

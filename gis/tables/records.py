@@ -9,10 +9,11 @@ import unicodedata
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 from pathlib import Path
 from zipfile import BadZipFile
 
+from ...core.arrays import pairwise
 from ...core.errors import RoutingError
 from ...core.language import tr
 from .cells import Rows, Value, text_of
