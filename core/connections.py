@@ -9,7 +9,7 @@ from dataclasses import replace
 from .arrays import Cell, Floats, cell_of
 from .errors import RoutingError, RulesError
 from .kernels import Labels
-from .memory import SEARCH_BYTES_PER_CELL, usable_memory
+from .memory import SEARCH_BYTES_PER_CELL, cell_limit
 from .pricing import Route
 from .progress import Progress, core_count, in_parallel, unreported
 from .routes import bound_for, checked_stops, find_aqspp, require_reached
@@ -34,7 +34,7 @@ def connect(
     found: dict[Pair, Route | RoutingError] = {}
     groups = list(_grouped_by_hub(pairs))
     total = sum(len(others) for _, others in groups)
-    room = usable_memory() // (SEARCH_BYTES_PER_CELL * surface.elevation.size)
+    room = cell_limit(SEARCH_BYTES_PER_CELL) // surface.elevation.size
     workers = max(min(core_count(), len(groups), room), 1)
     threads = max(core_count() // workers, 1)
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsMapLayer, QgsProcessingContext, QgsRasterLayer
 
-from ..core.arrays import Floats, Mask, grown_by_one
+from ..core.arrays import Floats, Mask, grown_by_one, row_bands
 from ..core.errors import RoutingError
 from ..core.language import tr
 from ..core.progress import Progress
@@ -79,7 +79,7 @@ class Claim:
                     self.source, self._chosen, around, ground.projector, progress
                 )
         if reach:
-            cells = _grown(cells, self.row.buffer_m / ground.grid.cell_size)
+            cells = _grown(cells, self.row.buffer_m / ground.grid.cell_size, progress)
             cells = cells[reach:-reach, reach:-reach]
         return cells, np.empty((0, 4))
 
@@ -155,10 +155,16 @@ def _single(value: float) -> float:
     return float(np.float32(value)) if value % 1 > 0 else value
 
 
-def _grown(cells: Mask, distance: float) -> Mask:
+def _grown(cells: Mask, distance: float, progress: Progress) -> Mask:
     """The cells that come closer to a marked cell than `distance` cells, edge to edge."""
     from scipy import ndimage
 
-    if not cells.any():
-        return cells
-    return np.asarray(ndimage.distance_transform_edt(~grown_by_one(cells)) < distance)
+    touching, reach = grown_by_one(cells), math.ceil(distance)
+    grown = np.zeros_like(cells)
+    for rows in row_bands(cells.shape, max(1_000_000, 2 * reach * cells.shape[1])):
+        top = max(rows.start - reach, 0)
+        if (around := touching[top : rows.stop + reach]).any():
+            near = ndimage.distance_transform_edt(~around) < distance
+            grown[rows] = near[rows.start - top : rows.stop - top]
+        progress(1)
+    return grown

@@ -337,3 +337,13 @@ def test_a_waypoint_on_a_substation_adds_no_turn(flat):
     assert run("route", DEM=flat, WAYPOINTS=twins, ALIGNMENT=True, **ENDS)[
         "ALIGNMENT_COST"
     ] == pytest.approx(STRAIGHT)
+
+
+def test_a_raster_rows_buffer_is_whole_on_a_grid_worked_in_bands(tmp_path):
+    marks = np.zeros((1300, 1000), np.uint8)
+    marks[985, 500] = 1  # near where the first band of rows ends
+    path = raster(tmp_path / "marks.tif", marks, transform=(WEST, 10, 0, NORTH, 0, -10))
+    table = [{"layer": path, "cost_per_km": "forbidden", "buffer_m": 105}]
+    banned = np.isnan(read(run("costmap", DEM=path, CONSTRAINTS=table, COST_MAP=True)["COST_MAP"]))
+    gaps = np.maximum(np.abs(np.indices(marks.shape) - np.array([985, 500])[:, None, None]) - 1, 0)
+    assert (banned == (10 * np.hypot(*gaps) < 105)).all()
