@@ -11,6 +11,7 @@ CODE := __init__.py plugin.py algorithms core gis processing_provider report
 SHIPPED := $(CODE) metadata.txt LICENSE resources
 
 export PYTHONPATH := $(CURDIR)/build/plugins
+export PATH := $(abspath $(VENV))/bin:$(PATH)
 export QT_QPA_PLATFORM := offscreen
 
 .PHONY: build run test lint zip bench test-sanitized test-ltr clean
@@ -20,7 +21,7 @@ build: build/kernels.stamp build/help.stamp
 $(VENV)/ready: requirements-dev.txt
 	scripts/install_packages.sh $(PACKAGES)
 	$(SYSTEM_PYTHON) -m venv --system-site-packages $(VENV)
-	# QGIS and GDAL are built against the system's NumPy, so pip must not replace it.
+	@# QGIS and GDAL are built against the system's NumPy, so pip must not replace it.
 	$(SYSTEM_PYTHON) -c 'import numpy, scipy; print(f"numpy=={numpy.__version__}\nscipy=={scipy.__version__}")' > $(VENV)/pins.txt
 	$(PYTHON) -m pip install --quiet -c $(VENV)/pins.txt -r requirements-dev.txt
 	touch $@
@@ -28,7 +29,7 @@ $(VENV)/ready: requirements-dev.txt
 # The checkout under its package name, without the folders that are not shipped.
 build/plugins/powerline_router:
 	mkdir -p $@
-	$(foreach item,$(SHIPPED),ln -s ../../../$(item) $@/$(item);)
+	@$(foreach item,$(SHIPPED),ln -s ../../../$(item) $@/$(item);)
 
 build/kernels.stamp: $(KERNEL_SOURCES) setup.py $(VENV)/ready | build/plugins/powerline_router
 	$(PYTHON) scripts/build_kernels.py
