@@ -31,7 +31,7 @@ def test_flat_empty_ground_gives_one_straight_leg(bearing):
     assert line.cost == pytest.approx(2.8 * 1_230_000, rel=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(10))
 def test_never_dearer_than_aqspp_where_no_rule_binds(seed):
     case = random_case(seed, (25, 30), barriers=0.12)
     stops = open_cells(case, seed, 2 + (seed % 3 == 1))

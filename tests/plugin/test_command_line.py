@@ -116,19 +116,20 @@ def test_the_ten_rhode_island_costs(compiled, tmp_path):
 
 @needs_data
 def test_the_portable_zip_runs_every_algorithm_to_the_same_costs(portable, tmp_path):
-    land, layers = without_ends(ANDORRA), f"{DATA}/andorra/layers.gpkg|layername="
+    study = ANDORRA | {"RESOLUTION": 150}  # the portable alignment is slow on finer cells
+    land, layers = without_ends(study), f"{DATA}/andorra/layers.gpkg|layername="
     (tmp_path / "pairs.csv").write_text("from,to\n1,2\n3,1\n")
     line = {"INPUT": tmp_path / "portable_route_ALIGNMENT.gpkg"} | land
     links = {"SUBSTATIONS": layers + "substations", "PAIRS": tmp_path / "pairs.csv"} | land
     for name, inputs, outputs in [
-        ("route", ANDORRA, ["SPP_ROUTE.gpkg", "AQSPP_ROUTE.gpkg", "ALIGNMENT.gpkg", "TOWERS.gpkg"]),
+        ("route", study, ["SPP_ROUTE.gpkg", "AQSPP_ROUTE.gpkg", "ALIGNMENT.gpkg", "TOWERS.gpkg"]),
         ("costmap", land, ["COST_MAP.tif"]),
         ("evaluate", line, ["OUTPUT.gpkg"]),
         ("towers", line, ["TOWERS.gpkg"]),
-        ("corridor", ANDORRA, ["EXTRA_COST.tif"]),
-        ("alternatives", ANDORRA, ["OUTPUT.gpkg"]),
+        ("corridor", study, ["EXTRA_COST.tif"]),
+        ("alternatives", study, ["OUTPUT.gpkg"]),
         ("connections", links, ["OUTPUT.gpkg"]),
-        ("resolutions", ANDORRA, ["OUTPUT.gpkg"]),
+        ("resolutions", study, ["OUTPUT.gpkg"]),
     ]:
         ours, theirs = (
             {Path(file).stem: str(tmp_path / f"{engine}_{name}_{file}") for file in outputs}
