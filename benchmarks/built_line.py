@@ -28,7 +28,7 @@ def compare(bench: Bench) -> None:
     bench.qgis.run("powerline:evaluate", INPUT=source, OUTPUT=files["OUTPUT"], **study)
     ours = {name: files[name] for name in ("AQSPP_ROUTE", "ALIGNMENT")}
     bench.qgis.run("powerline:route", **study, **ends, **ours)
-    print(built.items())
+    print(f"OpenStreetMap way {built['osm_id']}, {built['voltage']} V\n")
     columns, found = ["method", "cost", "length_km", "angle_points", "forbidden_km"], []
     for path in files.values():
         result = ogr.Open(str(path))
