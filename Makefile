@@ -42,11 +42,15 @@ build/help.stamp: README.md $(wildcard docs/*.md docs/images/*) scripts/build_he
 run: build
 	$(PYTHON) scripts/run_sample.py output
 
-lint: build
+# NumPy's stubs change with each release, so types are checked against one, whatever is installed.
+build/stubs: | $(VENV)/ready
+	$(PYTHON) -m pip install --quiet --target $@ --python-version 3.11 --only-binary :all: numpy==1.24.2
+
+lint: build build/stubs
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	$(VENV)/bin/cython-lint $(filter-out %.h,$(KERNEL_SOURCES))
-	cd build/plugins && $(abspath $(PYTHON)) -m mypy --config-file ../../pyproject.toml -p powerline_router
+	cd build/plugins && PYTHONPATH=../stubs mypy --config-file ../../pyproject.toml -p powerline_router
 	$(PYTHON) -m flake8 --select QGS1,QGS4 --ignore QGS105 $(CODE)
 	$(VENV)/bin/vermin --quiet --no-tips --target=3.9- --violations --exclude typing.TypeAlias $(CODE)
 	$(PYTHON) -m bandit --quiet --recursive $(CODE)

@@ -24,6 +24,7 @@ git ls-files --cached --others --exclude-standard | tar -c -T - | tar -x -C "$ro
 cp -r dist "$root/study/main/"
 [ ! -d ../shared/data ] || { mkdir "$root/study/shared" && cp -r ../shared/data "$root/study/shared/"; }
 chroot "$root" env -i PATH=/usr/bin:/bin HOME=/root LANG=C.UTF-8 QT_QPA_PLATFORM=offscreen \
+    QGIS_PREFIX_PATH=/usr \
     PYTHONPATH=/study/plugins sh -c '
         unzip -q /study/main/dist/powerline_router.zip -d /study/plugins
         cd /study/main && python3 -m pytest -n 2 --dist loadfile -m "not packaging" "$@"' sh "$@"
