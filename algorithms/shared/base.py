@@ -78,7 +78,7 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
             with _plain_errors():
                 values = Values(self, parameters, context, Feedback(feedback))
                 outputs = Outputs(self, parameters, context)
-                self._inputs = self.read(values, outputs)
+                self._inputs: Inputs = self.read(values, outputs)
                 self._job = Job(self.displayName(), values, outputs)
         except QgsProcessingException as error:
             self._refusal = str(error)
@@ -92,12 +92,13 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
     ) -> dict[str, Any]:
         if self._refusal:
             raise QgsProcessingException(self._refusal)
-        job = self._job
+        inputs, job = self._inputs, self._job
+        del self._inputs, self._job  # so that input files close as soon as the run ends
         job.outputs.context = context  # QGIS gives the working thread a context of its own
         try:
             with _plain_errors():
                 job.outputs.reserve(job.values.sources)
-                self.work(self._inputs, job)
+                self.work(inputs, job)
                 job.feedback.step(tr("Writing the results"), 100)
                 results = job.outputs.publish()
         finally:

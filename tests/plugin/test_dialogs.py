@@ -1,5 +1,6 @@
 """The real Processing dialogs, and the constraints editor in them."""
 
+import gc
 from pathlib import Path
 
 import pytest
@@ -9,8 +10,8 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import Qt, QTimer, QUrl
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer, QUrl
+from qgis.PyQt.QtWidgets import QApplication, QDialog
 
 import powerline_router
 from powerline_router.algorithms import ALGORITHMS
@@ -18,6 +19,19 @@ from powerline_router.gis.project import save_layer
 from support.maps import BAND, ENDS, STRAIGHT, box, cost, layer, rows, run
 
 MODEL = str(Path(powerline_router.__file__).parent / "resources/models/clear_of_sites.model3")
+
+
+@pytest.fixture(autouse=True)
+def closed_dialogs(empty_project):
+    """QGIS deletes a dialog when it closes. One left half collected crashes a later test."""
+    gc.disable()
+    yield
+    for widget in QApplication.topLevelWidgets():
+        if isinstance(widget, QDialog):
+            widget.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.enable()
+    gc.collect()
 
 
 @pytest.fixture
