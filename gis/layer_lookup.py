@@ -38,7 +38,11 @@ def find_layer(reference: str, folder: Path | None, context: QgsProcessingContex
     if source:
         # The loaded copy has the user's unsaved edits and choice of CRS.
         require_one_layer(source)
-        found = [layer for layer in loaded if _is_same(layer, source)][:1] or [_opened(source)]
+        found = [layer for layer in loaded if _is_same(layer, source)][:1]
+        if not found:
+            found = [_opened(source)]
+            # The context closes it, even if an error's traceback still refers to it.
+            context.temporaryLayerStore().addMapLayer(found[0])
     else:
         temporary = context.temporaryLayerStore().mapLayers().values()
         found = [layer for layer in (*loaded, *temporary) if layer.id() == reference]

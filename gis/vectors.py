@@ -41,7 +41,6 @@ class Vector:
         if not layer.isSpatial():
             raise RoutingError(tr("“{name}” has no shapes. Choose a map layer.", name=self.name))
         self.crs: Crs = required_crs(layer.crs(), self.name)
-        self._layer = layer  # one that was opened for this run must outlive its features
         self._features = QgsVectorLayerFeatureSource(layer)
         self._filter = QgsExpression(expression) if expression else None
         self._scope = QgsExpressionContext(
