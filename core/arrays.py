@@ -65,6 +65,15 @@ def cell_of(point: Floats) -> Cell:
     return int(row), int(column)
 
 
+def on_grid(cells: Ints, shape: tuple[int, int]) -> Mask:
+    return np.asarray(((cells >= 0) & (cells < shape)).all(axis=1))
+
+
+def ends_and_bends(path: Ints) -> Mask:
+    """For a path through neighbouring cells."""
+    return np.pad(np.diff(path, 2, axis=0).any(axis=1), 1, constant_values=True)
+
+
 def leg_lengths(vertices: Floats) -> Floats:
     lengths: Floats = np.hypot(*np.diff(vertices, axis=0).T)
     return lengths

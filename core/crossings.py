@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask, batches, cells_of, expand
+from .arrays import Floats, Ints, Mask, batches, cells_of, expand, on_grid
 from .legs import Pieces
 from .moves import move_keys
 from .turns import HEADINGS
@@ -60,7 +60,7 @@ class Crossings:
         corners = np.concatenate(
             [np.column_stack([r[:, 0], c[:, 1]]) for r in (low, high) for c in (low, high)]
         )
-        inside = self._on_grid(corners)
+        inside = on_grid(corners, self._shape)
         keys = corners[inside, 0] * self._shape[1] + corners[inside, 1]
         return _distinct(keys, np.tile(segment, 4)[inside])
 
@@ -71,16 +71,12 @@ class Crossings:
             listed = self.index.cell_segments[batch]
             lines, centres = self.index.segments[listed], cells.astype(float)
             for heading, step in enumerate(HEADINGS):
-                hit = _cross(centres, centres + step, lines) & self._on_grid(cells + step)
+                hit = _cross(centres, centres + step, lines) & on_grid(cells + step, self._shape)
                 moves.append(move_keys(self.index.cell_keys[batch][hit], heading, self._shape[1]))
                 segments.append(listed[hit])
         move, segment = _distinct(np.concatenate(moves), np.concatenate(segments))
         keys, slot = np.unique(move, return_inverse=True)
         return keys, np.bincount(slot, self.index.costs[segment], len(keys)).astype(np.float64)
-
-    def _on_grid(self, cells: Ints) -> Mask:
-        inside: Mask = np.asarray(((cells >= 0) & (cells < self._shape)).all(axis=1))
-        return inside
 
 
 def crossed(

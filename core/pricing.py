@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .arrays import Floats, Ints, cells_of, expand, leg_lengths
+from .arrays import Floats, Ints, cells_of, ends_and_bends, expand, leg_lengths
 from .crossings import crossed
 from .errors import RoutingError
 from .language import tr
@@ -119,9 +119,7 @@ def without_repeats(vertices: Floats, within: float = 10 * SLIVER) -> Floats:
 
 def price_path(surface: CostSurface, cells: Ints, method: str) -> Route:
     """Price a path through neighbouring cells, keeping only its ends and bends as vertices."""
-    steps = np.diff(cells, axis=0)
-    bends = np.concatenate([[True], (steps[1:] != steps[:-1]).any(axis=1), [True]])
-    return price_line(surface, cells[bends].astype(np.float64), method)
+    return price_line(surface, cells[ends_and_bends(cells)].astype(np.float64), method)
 
 
 def deflection_shares(route: Route) -> Floats:

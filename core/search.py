@@ -41,13 +41,12 @@ class Searcher:
         target: Cell,
         bound: Labels,
         progress: Progress,
-        seeds: Floats | None = None,
-        every_heading: bool = False,
+        seeds: Floats,
+        every_heading: bool,
     ) -> Labels:
         """aqA* on moves and turns. `bound` is a `plain` search from the target."""
         towers = self.surface.towers
         estimate = least_at(bound, source) + towers.dearest_turn
-        seeds = np.zeros(8) if seeds is None else seeds
         turns = towers.heading_costs()
         query = Query(source, seeds, turns, 0, np.array([target], np.int64), every_heading, bound)
         return self._at_fitting_quantum(query, estimate, progress)

@@ -6,7 +6,7 @@ import numpy as np
 from osgeo import gdal, ogr
 from qgis.core import QgsGeometry
 
-from ..core.arrays import Floats, Mask, batches, cells_of
+from ..core.arrays import Floats, Mask, batches, cells_of, on_grid
 from ..core.legs import pieces_on_grid, step_counts
 from ..core.progress import Progress
 from .gdal_calls import dataset_over, gdal_errors
@@ -49,7 +49,7 @@ def cells_touched(shapes: list[QgsGeometry], buffer: float, grid: Grid, progress
     edges = np.vstack([_off_borders(segments_of(rings, grid)), segments_of(lines, grid)])
     _trace(edges, touched, progress)
     starts = cells_of(grid.to_cells(np.array([xy[0] for xy in lines]).reshape(-1, 2)))
-    touched[tuple(starts[((starts >= 0) & (starts < grid.shape)).all(axis=1)].T)] = True
+    touched[tuple(starts[on_grid(starts, grid.shape)].T)] = True
     return touched
 
 

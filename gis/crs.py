@@ -39,6 +39,12 @@ def required_crs(crs: Crs, name: str) -> Crs:
     return crs
 
 
+def misplaced(name: str) -> RoutingError:
+    return RoutingError(
+        tr("“{name}” cannot be placed on the map. Check its coordinate system.", name=name)
+    )
+
+
 def _reference(crs: Crs) -> osr.SpatialReference:
     reference = osr.SpatialReference(crs.toWkt(Crs.WktVariant.WKT_PREFERRED))
     if reference.IsCompound():

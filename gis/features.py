@@ -19,7 +19,7 @@ from ..core.arrays import Floats, leg_lengths
 from ..core.errors import RoutingError
 from ..core.language import tr
 from ..core.pricing import without_repeats
-from .crs import Crs, required_crs
+from .crs import Crs, misplaced, required_crs
 from .grid_choice import Area
 from .stops import Stop
 from .study import Study
@@ -131,12 +131,7 @@ class DrawnLine:
         grid, projector = study.grid, study.inputs.projector
         parts = [grid.to_cells(projector.points(part, self.crs, grid.crs)) for part in self.parts]
         if not np.abs(np.concatenate(parts)).max() < _FARTHEST * max(grid.shape) + 1e5:
-            raise RoutingError(
-                tr(
-                    "“{name}” cannot be placed on the map. Check its coordinate system.",
-                    name=self.name,
-                )
-            )
+            raise misplaced(self.name)
         parts = [without_repeats(part, _SAME_PLACE / grid.cell_size) for part in parts]
         return [part for part in parts if len(part) > 1]
 

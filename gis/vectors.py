@@ -25,7 +25,7 @@ from ..core.arrays import Floats
 from ..core.errors import RoutingError
 from ..core.language import tr
 from ..core.progress import Progress
-from .crs import Crs, Projector, finite, lattice_over, required_crs, unwrapped
+from .crs import Crs, Projector, finite, lattice_over, misplaced, required_crs, unwrapped
 from .grid import Grid
 from .grid_choice import Area
 from .layer_lookup import file_behind, name_of
@@ -81,13 +81,13 @@ class Vector:
             for shape in shapes:
                 shape.transform(transform)
         except QgsCsException:
-            raise self._misplaced() from None
+            raise misplaced(self.name) from None
         return shapes
 
     def _boxes_around(self, grid: Grid, projector: Projector) -> list[QgsRectangle]:
         points = finite(projector.points(grid.footprint(), grid.crs, self.crs))
         if not len(points):
-            raise self._misplaced()
+            raise misplaced(self.name)
         if self.crs.isGeographic():
             points[:, 0] = unwrapped(points[:, 0], points[0, 0])
         margin = 0.01 * np.ptp(points, axis=0)
@@ -120,11 +120,6 @@ class Vector:
                 name=self.name,
                 reason=reason,
             )
-        )
-
-    def _misplaced(self) -> RoutingError:
-        return RoutingError(
-            tr("“{name}” cannot be placed on the map. Check its coordinate system.", name=self.name)
         )
 
 

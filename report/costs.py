@@ -26,6 +26,8 @@ def summary(lines: Sequence[Line]) -> Markup:
 
 
 def cost_split(lines: Sequence[Line]) -> Markup:
+    decimals = 0 if max(line.route.line_cost for line in lines) >= 10_000 else 3
+
     def rows(route: Route) -> Iterator[tuple[str, str]]:
         parts = route.breakdown
         named = [
@@ -36,7 +38,6 @@ def cost_split(lines: Sequence[Line]) -> Markup:
         named += [(tr("{name}: crossings", name=c.name), c.cost) for c in parts.crossings]
         named.append((tr("Angle towers"), route.turn_cost))
         costs = [cost for _, cost in named]
-        decimals = 0 if max(line.route.line_cost for line in lines) >= 10_000 else 3
         # Rounding the running total makes the rounded rows add up.
         rounded = np.diff(np.round(np.cumsum([0, *costs]), decimals))
         yield from ((name, figure(c, decimals)) for (name, _), c in zip(named, rounded))

@@ -11,7 +11,7 @@ PROGRAM = shutil.which("qgis_process.bin") or "qgis_process"
 
 
 class QgisProcess:
-    def __init__(self, plugins: Path, profile: Path, **environment: str) -> None:
+    def __init__(self, plugins: Path, profile: Path) -> None:
         profile.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
         self.environment |= {
@@ -21,7 +21,6 @@ class QgisProcess:
             "QGIS_CUSTOM_CONFIG_PATH": str(profile),
             "XDG_DATA_HOME": str(profile),
             "XDG_RUNTIME_DIR": str(profile),
-            **environment,
         }
         self.call("plugins", "enable", "powerline_router")
 

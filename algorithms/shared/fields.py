@@ -54,10 +54,8 @@ def source(
     return helped(QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional), text)
 
 
-def sink(name: str, label: str, text: str, kind: Any, by_default: bool = True) -> Definition:
-    return helped(
-        QgsProcessingParameterFeatureSink(name, label, kind, None, True, by_default), text
-    )
+def sink(name: str, label: str, text: str, kind: Any) -> Definition:
+    return helped(QgsProcessingParameterFeatureSink(name, label, kind, None, True, True), text)
 
 
 def raster(name: str, label: str, text: str) -> Definition:

@@ -23,6 +23,7 @@ from qgis.core import (
 from ...core.errors import RoutingError
 from ...core.language import tr
 from ...gis.crs import Crs, label_of, lattice_over
+from ...gis.features import as_text
 from ...gis.feedback import Feedback
 from ...gis.grid_choice import Area
 from ...gis.layer_lookup import file_behind, require_one_layer
@@ -68,7 +69,7 @@ class Values:
         if value is None:
             return ""
         self.note(name, value)
-        return text_of(value if isinstance(value, float) else str(value))
+        return as_text(value)
 
     def flag(self, name: str) -> bool:
         value = bool(self._algorithm.parameterAsBoolean(self._parameters, name, self.context))

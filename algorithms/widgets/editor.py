@@ -109,10 +109,13 @@ class ConstraintsEditor(QDialog):
         return table
 
     def add_rows(self, rows: Iterable[dict[str, Value]]) -> None:
+        choices = _layer_choices()
         for values in rows:
             row, banned = self.table.rowCount(), is_forbidden(values.get("cost_per_km", ""))
             self.table.insertRow(row)
-            self.table.setCellWidget(row, LAYER, _layer_box(text_of(values.get("layer", ""))))
+            self.table.setCellWidget(
+                row, LAYER, _layer_box(choices, text_of(values.get("layer", "")))
+            )
             for column, name in _TEXTS.items():
                 value = "" if banned and column == RATE else values.get(name, "")
                 item = QTableWidgetItem(value if isinstance(value, str) else unambiguous(value))
@@ -206,20 +209,24 @@ class ConstraintsEditor(QDialog):
             self.save(Path(dialog.selectedFiles()[0]))
 
 
-def _layer_box(chosen: str) -> QComboBox:
-    """Files are kept by path, so that the table also works outside this project."""
+def _layer_choices() -> list[tuple[str, str]]:
+    """Labels and values. Files are kept by path, so that the table works outside this project."""
+    layers = sorted(QgsProject.instance().mapLayers().values(), key=name_of)
+    sources = [saved_source(layer) for layer in layers]
+    listed = [
+        (name_of(layer), source if source and sources.count(source) == 1 else layer.id())
+        for layer, source in zip(layers, sources)
+        if layer.isSpatial()
+    ]
+    return [("", ""), *listed, (tr("Slope of the DEM (degrees)"), SLOPE)]
+
+
+def _layer_box(choices: list[tuple[str, str]], chosen: str) -> QComboBox:
     box = QComboBox()
     box.setEditable(True)
     box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-    box.addItem("", "")
-    layers = sorted(QgsProject.instance().mapLayers().values(), key=name_of)
-    sources = [saved_source(layer) for layer in layers]
-    for layer, source in zip(layers, sources):
-        if layer.isSpatial():
-            box.addItem(
-                name_of(layer), source if source and sources.count(source) == 1 else layer.id()
-            )
-    box.addItem(tr("Slope of the DEM (degrees)"), SLOPE)
+    for label, value in choices:
+        box.addItem(label, value)
     if box.findData(chosen) < 0:
         box.addItem(Path(chosen).name, chosen)
         box.setToolTip(chosen)

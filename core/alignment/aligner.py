@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats, cell_of, leg_lengths
+from ..arrays import Floats, cell_of, ends_and_bends, leg_lengths
 from ..errors import NoRouteError, RulesError
 from ..language import tr
 from ..moves import typical_move_cost
@@ -103,7 +103,7 @@ def _from_grid_route(sections: Sections, route: Route, stops: Sequence[Floats]) 
         at += 1 + visits[0]
         points[at], is_stop[at] = stop, True
     points[-1], is_stop[-1] = stops[-1], True
-    kept = is_stop | np.pad(np.diff(cells, 2, axis=0).any(axis=1), 1)
+    kept = is_stop | ends_and_bends(cells)
     points, is_stop, legs = points[kept], is_stop[kept], np.arange(kept.sum() - 1)
     if not leg_lengths(points).all():
         return None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask, batches, cells_of, grown_by_one
+from ..arrays import Floats, Mask, batches, cells_of, grown_by_one, on_grid
 from ..engine import engine
 from ..kernels import HAS_LINES, NO_TOWER, OPEN, LegRules
 from ..legs import step_counts
@@ -43,7 +43,7 @@ class Sections:
 
     def takes_tower(self, points: Floats) -> Mask:
         cells = cells_of(points)
-        fit: Mask = np.asarray(((cells >= 0) & (cells < self.surface.shape)).all(axis=1))
+        fit = on_grid(cells, self.surface.shape)
         rows, columns = cells[fit].T
         free = self._rules.flags[rows, columns] & NO_TOWER == 0
         fit[fit.copy()] = free & np.isfinite(self.surface.additional_cost[rows, columns])
