@@ -6,8 +6,8 @@ VENV ?= .venv
 PYTHON := $(VENV)/bin/python
 PACKAGES := qgis qgis-providers python3-qgis python3-gdal python3-scipy python3-venv python3-dev \
 	build-essential git fonts-dejavu-core
-KERNEL_SOURCES := $(wildcard $(addprefix core/compiled/*.,pyx pxi pxd h))
-CODE := __init__.py plugin.py algorithms core gis processing_provider report
+KERNEL_SOURCES := $(wildcard $(addprefix core/engines/compiled/*.,pyx pxi pxd h))
+CODE := __init__.py palette.py plugin.py algorithms core gis processing_provider report
 SHIPPED := $(CODE) metadata.txt LICENSE resources
 
 export PYTHONPATH := $(CURDIR)/build/plugins
@@ -51,6 +51,7 @@ lint: build build/stubs
 	$(PYTHON) -m ruff format --check .
 	$(VENV)/bin/cython-lint $(filter-out %.h,$(KERNEL_SOURCES))
 	cd build/plugins && PYTHONPATH=../stubs mypy --config-file ../../pyproject.toml -p powerline_router
+	cd build/plugins && lint-imports --no-cache --no-logo --config ../../pyproject.toml
 	$(PYTHON) -m flake8 --select QGS1,QGS4 --ignore QGS105 $(CODE)
 	$(VENV)/bin/vermin --quiet --no-tips --target=3.9- --violations --exclude typing.TypeAlias $(CODE)
 	$(PYTHON) -m bandit --quiet --recursive $(CODE)
@@ -74,4 +75,4 @@ test-ltr: zip
 	scripts/test_ltr.sh
 
 clean:
-	rm -rf build dist output core/compiled/bin resources/help
+	rm -rf build dist output core/engines/compiled/bin resources/help

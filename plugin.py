@@ -7,7 +7,7 @@ import sys
 from qgis import utils
 from qgis.core import QgsApplication
 
-from .core.language import use_language
+from .core.common.language import use_language
 from .processing_provider.provider import PowerlineProvider
 
 

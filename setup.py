@@ -33,15 +33,19 @@ class BuildPackage(build_py):
 
 
 kernels = Extension(
-    "powerline_router.core.compiled.kernels",
-    ["core/compiled/kernels.pyx"],
-    include_dirs=["core/compiled"],
-    depends=[str(path) for path in Path("core/compiled").glob("*.[hp]*") if path.suffix != ".py"],
+    "powerline_router.core.engines.compiled.kernels",
+    ["core/engines/compiled/kernels.pyx"],
+    include_dirs=["core/engines/compiled"],
+    depends=[
+        str(path) for path in Path("core/engines/compiled").glob("*.[hp]*") if path.suffix != ".py"
+    ],
     define_macros=[("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],
     py_limited_api=STABLE_ABI,
     extra_compile_args=["/O2", "/fp:precise"] if sys.platform == "win32" else GCC_FLAGS,
 )
-(extension,) = cythonize([kernels], build_dir="build/cython", include_path=["core/compiled"])
+(extension,) = cythonize(
+    [kernels], build_dir="build/cython", include_path=["core/engines/compiled"]
+)
 # With no compiler the install still succeeds, and the portable engine runs.
 extension.optional = not os.environ.get("POWERLINE_REQUIRE_COMPILED")
 

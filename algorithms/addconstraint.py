@@ -14,13 +14,18 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..core.language import tr
-from ..gis.claims import Claim
-from ..gis.constraints import Constraint, constraints_from, read_constraints, write_constraints
-from ..gis.layer_lookup import name_of, saved_source
-from ..gis.outputs import Outputs
-from ..gis.project import save_layer
-from ..gis.staging import unwritable
+from ..core.common.language import tr
+from ..gis.results.outputs import Outputs
+from ..gis.results.project import save_layer
+from ..gis.results.staging import unwritable
+from ..gis.sources.constraints import (
+    Constraint,
+    constraints_from,
+    read_constraints,
+    write_constraints,
+)
+from ..gis.sources.layer_lookup import name_of, saved_source
+from ..gis.study.claims import Claim
 from ..gis.tables.cells import Value
 from ..gis.tables.records import Record
 from .shared import fields

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingParameterBoolean
 
-from ..core.alternatives import Wish, find_alternatives
-from ..core.language import figure, tr
-from ..gis import styles
-from ..gis.layers_out import route_row, route_table
-from ..gis.outputs import Outputs
-from ..gis.stops import Stop, plan_journey
-from ..gis.study import StudyInputs
+from ..core.common.language import figure, tr
+from ..core.planning.alternatives import Wish, find_alternatives
+from ..gis.common.places import Stop
+from ..gis.results import styles
+from ..gis.results.layers_out import route_row, route_table
+from ..gis.results.outputs import Outputs
+from ..gis.study.stops import plan_journey
+from ..gis.study.study import StudyInputs
 from ..report.lines import in_series
 from .shared import fields, rules
 from .shared.base import Algorithm

@@ -9,18 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import QgsProcessingParameterField
 
-from ..core.arrays import Floats
-from ..core.connections import connect
-from ..core.errors import RoutingError
-from ..core.language import tr
-from ..core.pricing import Route
-from ..gis import styles
-from ..gis.features import read_substations
-from ..gis.layers_out import route_row, route_table
-from ..gis.outputs import Outputs
-from ..gis.pairs import read_pairs
-from ..gis.stops import Stop, locate, require_open
-from ..gis.study import Study, StudyInputs
+from ..core.common.arrays import Floats
+from ..core.common.errors import RoutingError
+from ..core.common.language import tr
+from ..core.costs.pricing import Route
+from ..core.planning.connections import connect
+from ..gis.common.places import Stop
+from ..gis.results import styles
+from ..gis.results.layers_out import route_row, route_table
+from ..gis.results.outputs import Outputs
+from ..gis.sources.features import read_substations
+from ..gis.sources.pairs import read_pairs
+from ..gis.study.stops import locate, require_open
+from ..gis.study.study import Study, StudyInputs
 from ..report.lines import in_series
 from .shared import fields
 from .shared.base import Algorithm

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ..core.corridor import BYTES_PER_CELL, extra_costs
-from ..core.language import tr
-from ..core.palette import ROUTE_COLOURS
-from ..core.progress import nth
-from ..gis import styles
-from ..gis.layers_out import Table, fields_of
-from ..gis.outputs import Outputs
-from ..gis.rasters_out import polygon_of, write_raster
-from ..gis.stops import Stop, plan_journey
-from ..gis.study import StudyInputs
+from ..core.common.language import tr
+from ..core.common.progress import nth
+from ..core.planning.corridor import BYTES_PER_CELL, extra_costs
+from ..gis.common.places import Stop
+from ..gis.results import styles
+from ..gis.results.layers_out import Table, fields_of
+from ..gis.results.outputs import Outputs
+from ..gis.results.rasters_out import polygon_of, write_raster
+from ..gis.study.stops import plan_journey
+from ..gis.study.study import StudyInputs
+from ..palette import ROUTE_COLOURS
 from .shared import fields
 from .shared.base import Algorithm
 from .shared.ends import end_definitions, read_stops

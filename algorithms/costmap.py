@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.language import tr
-from ..gis.outputs import Outputs
-from ..gis.study import StudyInputs
+from ..core.common.language import tr
+from ..gis.results.outputs import Outputs
+from ..gis.study.study import StudyInputs
 from .shared import fields
 from .shared.base import Algorithm
 from .shared.job import Job

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsField, QgsGeometry, QgsWkbTypes
 
-from ..core.language import tr
-from ..core.palette import SERIES_COLOURS
-from ..core.pricing import Route
-from ..gis import styles
-from ..gis.features import DrawnLine
-from ..gis.grid import Grid
-from ..gis.layers_out import ROUTE_FIELDS, Row, Table, angle_point_table, fields_of, line_on
-from ..gis.outputs import Outputs
-from ..gis.study import StudyInputs
+from ..core.common.language import tr
+from ..core.costs.pricing import Route
+from ..gis.common.grid import Grid
+from ..gis.results import styles
+from ..gis.results.layers_out import ROUTE_FIELDS, Row, Table, angle_point_table, fields_of, line_on
+from ..gis.results.outputs import Outputs
+from ..gis.sources.features import DrawnLine
+from ..gis.study.study import StudyInputs
+from ..palette import SERIES_COLOURS
 from ..report.lines import in_series
 from .shared import fields
 from .shared.base import Algorithm

@@ -10,17 +10,18 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingParameterString
 
-from ..core.errors import RoutingError
-from ..core.language import figure, tr
-from ..core.palette import ROUTE_COLOURS
-from ..core.pricing import Route, deflection_shares
-from ..core.routes import find_routes
-from ..gis import styles
-from ..gis.grid import Grid
-from ..gis.layers_out import Row, route_row, route_table
-from ..gis.outputs import Outputs
-from ..gis.stops import Stop, plan_journey
-from ..gis.study import Study, StudyInputs
+from ..core.common.errors import RoutingError
+from ..core.common.language import figure, tr
+from ..core.costs.pricing import Route, deflection_shares
+from ..core.search.routes import find_routes
+from ..gis.common.grid import Grid
+from ..gis.common.places import Stop
+from ..gis.results import styles
+from ..gis.results.layers_out import Row, route_row, route_table
+from ..gis.results.outputs import Outputs
+from ..gis.study.stops import plan_journey
+from ..gis.study.study import Study, StudyInputs
+from ..palette import ROUTE_COLOURS
 from ..report.costs import deflection_rows
 from ..report.lines import Line, as_text, by_method
 from .shared import fields

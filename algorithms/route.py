@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 from qgis.core import QgsProcessingOutputNumber
 
 from ..core.alignment import SectionRules, align
-from ..core.errors import RulesError
-from ..core.language import tr
-from ..core.pricing import Route
-from ..core.routes import find_routes, find_spp
+from ..core.common.errors import RulesError
+from ..core.common.language import tr
+from ..core.costs.pricing import Route
+from ..core.search.routes import find_routes, find_spp
 from ..core.spotting import SpanRules, Spotting, spot_towers
-from ..gis import styles
-from ..gis.layers_out import route_row, route_table, tower_table
-from ..gis.outputs import Outputs
-from ..gis.stops import Journey, Stop, plan_journey
-from ..gis.study import StudyInputs
+from ..gis.common.places import Stop
+from ..gis.results import styles
+from ..gis.results.layers_out import route_row, route_table, tower_table
+from ..gis.results.outputs import Outputs
+from ..gis.study.stops import Journey, plan_journey
+from ..gis.study.study import StudyInputs
 from ..report.lines import by_method
 from .shared import fields, rules
 from .shared.base import Algorithm

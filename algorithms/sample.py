@@ -10,10 +10,10 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
-from ..core.errors import RoutingError
-from ..core.language import tr
+from ..core.common.errors import RoutingError
+from ..core.common.language import tr
 from ..gis import sample
-from ..gis.outputs import Outputs
+from ..gis.results.outputs import Outputs
 from .shared import fields
 from .shared.base import Algorithm
 from .shared.job import Job

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from ..core.errors import RoutingError, RulesError
-from ..core.language import tr
-from ..core.palette import ROUTE_COLOURS
-from ..core.progress import nth
+from ..core.common.errors import RoutingError, RulesError
+from ..core.common.language import tr
+from ..core.common.progress import nth
 from ..core.spotting import SpanRules, spot_towers
-from ..gis import styles
-from ..gis.features import DrawnLine
-from ..gis.layers_out import span_table, tower_table
-from ..gis.outputs import Outputs
-from ..gis.study import StudyInputs
+from ..gis.results import styles
+from ..gis.results.layers_out import span_table, tower_table
+from ..gis.results.outputs import Outputs
+from ..gis.sources.features import DrawnLine
+from ..gis.study.study import StudyInputs
+from ..palette import ROUTE_COLOURS
 from ..report.lines import in_series
 from .shared import fields, rules
 from .shared.base import Algorithm

@@ -6,7 +6,7 @@ from pathlib import Path
 from measure import Bench, show
 from osgeo import ogr
 
-from powerline_router.gis.constraints import read_constraints
+from powerline_router.gis.sources.constraints import read_constraints
 from support.studies import ANDORRA, DATA
 
 

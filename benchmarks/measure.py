@@ -21,11 +21,11 @@ from powerline_router.algorithms.shared.ends import read_stops
 from powerline_router.algorithms.shared.study import read_study
 from powerline_router.algorithms.shared.values import Values
 from powerline_router.core import CostSurface
-from powerline_router.core.arrays import Cell
-from powerline_router.core.progress import unreported
-from powerline_router.gis.feedback import Feedback
-from powerline_router.gis.stops import Journey, plan_journey
-from powerline_router.gis.study import load_study
+from powerline_router.core.common.arrays import Cell
+from powerline_router.core.common.progress import unreported
+from powerline_router.gis.common.feedback import Feedback
+from powerline_router.gis.study.stops import Journey, plan_journey
+from powerline_router.gis.study.study import load_study
 from support.studies import FRANCONIA
 
 BUILD = Path(__file__).resolve().parent.parent / "build"

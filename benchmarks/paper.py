@@ -6,7 +6,7 @@ import numpy as np
 from measure import Bench, show, timed
 
 from powerline_router.core import find_routes
-from powerline_router.core.pricing import deflection_shares
+from powerline_router.core.costs.pricing import deflection_shares
 from support.solvers import Case
 from support.studies import POCOES
 

@@ -7,11 +7,11 @@ from measure import Bench, show, timed
 
 from powerline_router.core import find_routes
 from powerline_router.core.alignment import SectionRules, align
-from powerline_router.core.alternatives import Wish, find_alternatives
-from powerline_router.core.arrays import cell_of
-from powerline_router.core.connections import connect
-from powerline_router.core.corridor import extra_costs
-from powerline_router.core.progress import unreported
+from powerline_router.core.common.arrays import cell_of
+from powerline_router.core.common.progress import unreported
+from powerline_router.core.planning.alternatives import Wish, find_alternatives
+from powerline_router.core.planning.connections import connect
+from powerline_router.core.planning.corridor import extra_costs
 from powerline_router.core.spotting import SpanRules, spot_towers
 from support.studies import FRANCONIA
 

@@ -13,9 +13,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from powerline_router.core import CostSurface, find_routes
-from powerline_router.core.progress import core_count, unreported
-from powerline_router.core.routes import bound_for, find_aqspp
-from powerline_router.core.search import Searcher
+from powerline_router.core.common.progress import core_count, unreported
+from powerline_router.core.search.routes import bound_for, find_aqspp
+from powerline_router.core.search.searcher import Searcher
 from support.studies import FRANCONIA
 
 BOTH_ROUTES = FRANCONIA | {"SPP_ROUTE": "spp.gpkg", "AQSPP_ROUTE": "aqspp.gpkg"}

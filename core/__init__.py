@@ -3,9 +3,9 @@
 The names exported here are stable across releases; the modules behind them are not.
 """
 
-from .errors import RoutingError
-from .pricing import Route
-from .routes import Routes, find_routes
-from .surface import CostSurface
+from .common.errors import RoutingError
+from .costs.pricing import Route
+from .costs.surface import CostSurface
+from .search.routes import Routes, find_routes
 
 __all__ = ["CostSurface", "Route", "Routes", "RoutingError", "find_routes"]

@@ -15,17 +15,17 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..core.arrays import Floats, NDArray
-from ..core.language import tr
-from ..core.palette import FORBIDDEN_COLOUR
-from ..core.progress import unreported
-from . import styles
-from .constraints import Constraint, write_constraints
-from .crs import Crs
-from .grid import Grid
-from .layers_out import line_on, points_on
-from .project import Layer, save_layer, write_project
-from .rasters_out import write_raster
+from ..core.common.arrays import Floats, NDArray
+from ..core.common.language import tr
+from ..core.common.progress import unreported
+from ..palette import FORBIDDEN_COLOUR
+from .common.crs import Crs
+from .common.grid import Grid
+from .results import styles
+from .results.layers_out import line_on, points_on
+from .results.project import Layer, save_layer, write_project
+from .results.rasters_out import write_raster
+from .sources.constraints import Constraint, write_constraints
 
 DEM, LAYERS, TABLE, PROJECT, NOTICE = (
     "dem.tif",

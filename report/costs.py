@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ..core.language import figure, tr
-from ..core.pricing import Route, deflection_shares
+from ..core.common.language import figure, tr
+from ..core.costs.pricing import Route, deflection_shares
 from .lines import Line, comparison
 from .markup import Markup, joined, note, section, swatch, table
 

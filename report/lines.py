@@ -6,10 +6,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..core.arrays import Floats
-from ..core.language import figure, tr
-from ..core.palette import ROUTE_COLOURS, SERIES_COLOURS
-from ..core.pricing import Route
+from ..core.common.arrays import Floats
+from ..core.common.language import figure, tr
+from ..core.costs.pricing import Route
+from ..palette import ROUTE_COLOURS, SERIES_COLOURS
 
 
 class Line(NamedTuple):

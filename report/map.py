@@ -10,11 +10,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.arrays import Floats, NDArray
-from ..core.language import tr
-from ..core.palette import COST_RAMP, FORBIDDEN_COLOUR
-from ..core.surface import CostSurface
-from ..core.turns import deflections_of
+from ..core.common.arrays import Floats, NDArray
+from ..core.common.language import tr
+from ..core.costs.surface import CostSurface
+from ..core.costs.turns import deflections_of
+from ..palette import COST_RAMP, FORBIDDEN_COLOUR
 from .lines import Line
 from .markup import Markup, svg_points, swatch, tag
 

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..core.arrays import Floats
-from ..core.language import tr
+from ..core.common.arrays import Floats
+from ..core.common.language import tr
+from ..core.costs.surface import CostSurface
 from ..core.spotting import Spotting
-from ..core.surface import CostSurface
 from . import costs, towers
 from .lines import Line
 from .map import route_map

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core.arrays import Floats
-from ..core.language import figure, tr
+from ..core.common.arrays import Floats
+from ..core.common.language import figure, tr
 from ..core.spotting import Spotting
 from .map import round_step
 from .markup import Markup, note, section, svg_points, swatch, table, tag

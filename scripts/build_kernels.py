@@ -20,7 +20,7 @@ def compile_kernels(build: Path) -> Path:
 
 
 def install(binary: Path, package: Path) -> None:
-    loader = runpy.run_path(str(package / "core/compiled/__init__.py"), {"__path__": []})
+    loader = runpy.run_path(str(package / "core/engines/compiled/__init__.py"), {"__path__": []})
     folder = loader["BINARY_FOLDER"]
     folder.mkdir(parents=True, exist_ok=True)
     (folder / binary.name).unlink(missing_ok=True)  # a running QGIS keeps the file it loaded

@@ -11,10 +11,10 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 ROOT = Path(__file__).resolve().parent.parent
 FOLDERS = ["algorithms", "core", "gis", "processing_provider", "report", "resources"]
-FILES = ["__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"]
+FILES = ["__init__.py", "palette.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"]
 ADDRESSES = ["email", "repository", "tracker", "homepage"]
-BINARIES = "core/compiled/bin"
-# A wheel's platform tag, and the folder that core/compiled/__init__.py looks in.
+BINARIES = "core/engines/compiled/bin"
+# A wheel's platform tag, and the folder that core/engines/compiled/__init__.py looks in.
 PLATFORMS = {r"linux.*_(x86_64|aarch64)": "linux", r"macosx.*_(x86_64|arm64)": "darwin"}
 PLATFORMS |= {r"win_(amd64|arm64)": "win32"}
 
@@ -60,7 +60,9 @@ def main() -> None:
         files |= binaries_in(wheel)
     options.folder.mkdir(parents=True, exist_ok=True)
     write_zip(options.folder / "powerline_router.zip", files)
-    portable = {name: data for name, data in files.items() if not name.startswith("core/compiled/")}
+    portable = {
+        name: data for name, data in files.items() if not name.startswith("core/engines/compiled/")
+    }
     write_zip(options.folder / "powerline_router-portable.zip", portable)
 
 

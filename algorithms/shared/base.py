@@ -15,10 +15,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...core.errors import RoutingError
-from ...core.language import tr
-from ...gis.feedback import Cancelled, Feedback
-from ...gis.outputs import Outputs
+from ...core.common.errors import RoutingError
+from ...core.common.language import tr
+from ...gis.common.feedback import Cancelled, Feedback
+from ...gis.results.outputs import Outputs
 from .about import HELP, ICON
 from .job import Job
 from .values import Values

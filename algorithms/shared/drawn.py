@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ...core.errors import RoutingError
-from ...core.language import tr
-from ...core.pricing import Route, price_line
-from ...gis.features import DrawnLine, read_lines
-from ...gis.study import Study
+from ...core.common.errors import RoutingError
+from ...core.common.language import tr
+from ...core.costs.pricing import Route, price_line
+from ...gis.sources.features import DrawnLine, read_lines
+from ...gis.study.study import Study
 from .fields import LINES, Definition, source
 from .job import Job
 from .values import Values
@@ -27,7 +27,7 @@ def read_input_lines(values: Values) -> list[DrawnLine]:
 
 
 def priced_parts(line: DrawnLine, study: Study, job: Job) -> list[Route]:
-    parts = line.on_grid(study)
+    parts = line.on_grid(study.grid, study.inputs.projector)
     if not parts:
         raise RoutingError(f"{line.name}: " + tr("A line needs two distinct points."))
     if len(parts) > 1:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterField, QgsProcessingParameterPoint
 
-from ...core.errors import RoutingError
-from ...core.language import tr
-from ...gis.features import read_waypoints
-from ...gis.stops import Stop
-from ...gis.study import StudyInputs
+from ...core.common.errors import RoutingError
+from ...core.common.language import tr
+from ...gis.common.places import Stop
+from ...gis.sources.features import read_waypoints
+from ...gis.study.study import StudyInputs
 from .fields import POINTS, Definition, advanced, helped, source
 from .values import Values
 

@@ -14,7 +14,7 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 
-from ...core.language import tr
+from ...core.common.language import tr
 
 if TYPE_CHECKING:
     from typing import TypeAlias

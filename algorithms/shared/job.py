@@ -9,18 +9,18 @@ from typing import Any
 
 from qgis.core import Qgis
 
-from ...core.engine import is_compiled
-from ...core.language import tr
-from ...core.pricing import loops_over_itself
-from ...core.progress import part
+from ...core.common.language import tr
+from ...core.common.progress import part
+from ...core.costs.pricing import loops_over_itself
+from ...core.costs.surface import CostSurface
+from ...core.engines.engine import is_compiled
 from ...core.spotting import Spotting
-from ...core.surface import CostSurface
-from ...gis import styles
-from ...gis.constraints import COLUMNS
-from ...gis.grid_choice import Area
-from ...gis.outputs import Outputs
-from ...gis.rasters_out import total_rates, write_raster
-from ...gis.study import Study, StudyInputs, describe_grid, load_study
+from ...gis.common.places import Area
+from ...gis.results import styles
+from ...gis.results.outputs import Outputs
+from ...gis.results.rasters_out import total_rates, write_raster
+from ...gis.sources.constraints import COLUMNS
+from ...gis.study.study import Study, StudyInputs, describe_grid, load_study
 from ...gis.tables.cells import text_of
 from ...report.lines import Line, as_text, comparison
 from ...report.page import Report, render

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterMatrix
 
 from ...core.alignment import SectionRules
-from ...core.language import tr
+from ...core.common.language import tr
 from ...core.spotting import SpanRules
 from .fields import Definition, helped, number
 from .values import Values

@@ -18,17 +18,22 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.language import tr
-from ...core.memory import SEARCH_BYTES_PER_CELL
-from ...core.surface import DEFAULT_BASE_COST
-from ...core.turns import PAPER_TOWER_TYPES, TowerTable
-from ...gis.claims import Claim
-from ...gis.constraints import Constraint, constraints_from, parameter_records, read_constraints
-from ...gis.crs import Projector
-from ...gis.grid_choice import GridRequest
-from ...gis.heights import FOOT, US_FOOT
-from ...gis.rasters import Raster
-from ...gis.study import StudyInputs
+from ...core.common.language import tr
+from ...core.costs.surface import DEFAULT_BASE_COST
+from ...core.costs.turns import PAPER_TOWER_TYPES, TowerTable
+from ...core.engines.capacity import SEARCH_BYTES_PER_CELL
+from ...gis.common.crs import Projector
+from ...gis.sources.constraints import (
+    Constraint,
+    constraints_from,
+    parameter_records,
+    read_constraints,
+)
+from ...gis.sources.rasters import Raster
+from ...gis.study.claims import Claim
+from ...gis.study.grid_choice import GridRequest
+from ...gis.study.heights import FOOT, US_FOOT
+from ...gis.study.study import StudyInputs
 from ...gis.tables.numbers import NumberReader
 from .fields import Definition, Kind, advanced, helped, number
 from .values import Values

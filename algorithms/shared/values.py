@@ -20,14 +20,13 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.errors import RoutingError
-from ...core.language import tr
-from ...gis.crs import Crs, label_of, lattice_over
-from ...gis.features import as_text
-from ...gis.feedback import Feedback
-from ...gis.grid_choice import Area
-from ...gis.layer_lookup import file_behind, require_one_layer
-from ...gis.stops import Stop
+from ...core.common.errors import RoutingError
+from ...core.common.language import tr
+from ...gis.common.crs import Crs, label_of, lattice_over
+from ...gis.common.feedback import Feedback
+from ...gis.common.places import Area, Stop
+from ...gis.sources.features import as_text
+from ...gis.sources.layer_lookup import file_behind, require_one_layer
 from ...gis.tables.cells import Value, text_of
 from ...gis.tables.numbers import NumberReader
 

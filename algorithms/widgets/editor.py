@@ -24,9 +24,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...core.errors import RoutingError
-from ...core.language import tr
-from ...gis.constraints import (
+from ...core.common.errors import RoutingError
+from ...core.common.language import tr
+from ...gis.results.staging import Staging
+from ...gis.sources.constraints import (
     FORBIDDEN,
     SLOPE,
     Constraint,
@@ -37,8 +38,7 @@ from ...gis.constraints import (
     read_constraints,
     write_constraints,
 )
-from ...gis.layer_lookup import name_of, saved_source
-from ...gis.staging import Staging
+from ...gis.sources.layer_lookup import name_of, saved_source
 from ...gis.tables.cells import Value, text_of
 from ...gis.tables.numbers import unambiguous
 from ...gis.tables.records import Record

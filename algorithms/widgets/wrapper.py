@@ -7,9 +7,9 @@ from typing import Any
 from processing.gui.wrappers import WidgetWrapper
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QWidget
 
-from ...core.errors import RoutingError
-from ...core.language import tr
-from ...gis.constraints import as_parameter, constraints_from, parameter_records
+from ...core.common.errors import RoutingError
+from ...core.common.language import tr
+from ...gis.sources.constraints import as_parameter, constraints_from, parameter_records
 from .editor import ConstraintsEditor
 
 

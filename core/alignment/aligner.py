@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats, cell_of, ends_and_bends, leg_lengths
-from ..errors import NoRouteError, RulesError
-from ..language import tr
-from ..moves import typical_move_cost
-from ..pricing import Route, price_line
-from ..progress import Progress, nth, part, unreported
-from ..search import Searcher
-from ..surface import CostSurface
+from ..common.arrays import Floats, cell_of, ends_and_bends, leg_lengths
+from ..common.errors import NoRouteError, RulesError
+from ..common.language import tr
+from ..common.progress import Progress, nth, part, unreported
+from ..costs.moves import typical_move_cost
+from ..costs.pricing import Route, price_line
+from ..costs.surface import CostSurface
+from ..search.searcher import Searcher
 from .network import Chain, Network, cheapest_chain
 from .polish import polished
 from .scatter import MARGINS, scattered_network

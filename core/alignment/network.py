@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
-from ..progress import Progress
-from ..turns import angle_between, bearings_of
+from ..common.arrays import Floats, Ints, Mask
+from ..common.progress import Progress
+from ..costs.turns import angle_between, bearings_of
 from .sections import Sections
 
 _MOST_ARRIVALS = 40  # into one point; beyond this only the cheapest on each bearing go on

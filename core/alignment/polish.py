@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, leg_lengths
-from ..progress import Progress, nth
+from ..common.arrays import Floats, leg_lengths
+from ..common.progress import Progress, nth
 from .network import Chain, Network, cheapest_chain
 from .sections import Sections
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, cell_of, cells_of, pairwise, points_along, stations_of
-from ..kernels import Labels
-from ..progress import Progress, nth
-from ..routes import bound_for
-from ..search import Searcher, least_at
+from ..common.arrays import Floats, Ints, cell_of, cells_of, pairwise, points_along, stations_of
+from ..common.progress import Progress, nth
+from ..engines.kernels import Labels
+from ..search.routes import bound_for
+from ..search.searcher import Searcher, least_at
 from .network import Network
 from .sections import Sections
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask, batches, cells_of, grown_by_one, on_grid
-from ..engine import engine
-from ..kernels import HAS_LINES, NO_TOWER, OPEN, LegRules
-from ..legs import step_counts
-from ..progress import Progress, in_parallel
-from ..surface import CostSurface
+from ..common.arrays import Floats, Mask, batches, cells_of, grown_by_one, on_grid
+from ..common.progress import Progress, in_parallel
+from ..costs.legs import step_counts
+from ..costs.surface import CostSurface
+from ..engines.engine import engine
+from ..engines.kernels import HAS_LINES, NO_TOWER, OPEN, LegRules
 
 _STEPS_PER_TASK = 400_000
 _FOOTING = 10.0  # metres of free ground that a tower needs between two no-tower stretches

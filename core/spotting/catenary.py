@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
+from ..common.arrays import Floats
 
 
 def lift_through(run: Floats, rise: Floats, constant: float) -> Floats:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask, leg_lengths, pairwise, points_along, stations_of
-from ..errors import RulesError
-from ..language import tr
-from ..legs import heights_at, pieces_on_grid
-from ..surface import CostSurface
-from ..turns import deflections_of
+from ..common.arrays import Floats, Mask, leg_lengths, pairwise, points_along, stations_of
+from ..common.errors import RulesError
+from ..common.language import tr
+from ..costs.legs import heights_at, pieces_on_grid
+from ..costs.surface import CostSurface
+from ..costs.turns import deflections_of
 
 STRAIGHT = 0.1  # degrees: a slighter bend comes of reprojecting, and needs no tower
 _SAMPLE_SPACING = 5.0  # metres

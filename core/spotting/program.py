@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..progress import Progress
+from ..common.arrays import Floats, Ints
+from ..common.progress import Progress
 from .catenary import lift_through
 
 _LIFT_RANGE = 64.0  # wider than all lifts, so that one sorted array can hold a row per height

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
-from ..errors import RoutingError, RulesError
-from ..language import tr
-from ..progress import Progress, unreported
-from ..surface import CostSurface
+from ..common.arrays import Floats, Ints, Mask
+from ..common.errors import RoutingError, RulesError
+from ..common.language import tr
+from ..common.progress import Progress, unreported
+from ..costs.surface import CostSurface
 from .catenary import lift_through, rise_after
 from .profile import Profile, ground_at, profile_of
 from .program import Choice, Problem, solve

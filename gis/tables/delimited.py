@@ -7,7 +7,7 @@ import csv
 import io
 from collections.abc import Iterator
 
-from ...core.language import tr
+from ...core.common.language import tr
 from .cells import Rows
 
 _END = "\x1f"

@@ -7,8 +7,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ...core.errors import RoutingError
-from ...core.language import tr
+from ...core.common.errors import RoutingError
+from ...core.common.language import tr
 from .cells import Value, text_of
 
 _CURRENCY = r"(?:(?:R|US|A|C|NZ)?\$|[€£¥₹]|USD|EUR|BRL|GBP|CHF)"

@@ -13,9 +13,9 @@ from itertools import zip_longest
 from pathlib import Path
 from zipfile import BadZipFile
 
-from ...core.arrays import pairwise
-from ...core.errors import RoutingError
-from ...core.language import tr
+from ...core.common.arrays import pairwise
+from ...core.common.errors import RoutingError
+from ...core.common.language import tr
 from .cells import Rows, Value, text_of
 from .delimited import decoded, splittings
 from .workbooks import read_workbook

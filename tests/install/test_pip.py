@@ -15,8 +15,9 @@ PLAIN = {name: value for name, value in os.environ.items() if name != "PYTHONPAT
 PLAIN["POWERLINE_REQUIRE_COMPILED"] = "1"
 ROUTE = """
 import numpy as np
-from powerline_router.core import CostSurface, find_routes
-from powerline_router.core.engine import is_compiled
+from powerline_router.core import CostSurface
+from powerline_router.core import find_routes
+from powerline_router.core.engines.engine import is_compiled
 
 print(find_routes(CostSurface(np.zeros((9, 9)), None, 1000.0, 2.0), (0, 0), (0, 8)).aqspp.cost)
 print(is_compiled())

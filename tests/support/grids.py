@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from powerline_router.core import CostSurface
-from powerline_router.core.crossings import CrossedLines
+from powerline_router.core.costs.crossings import CrossedLines
 
 from .solvers import TABLE_I, Case
 

@@ -1,0 +1,44 @@
+"""Translation of what users read. Catalogues are JSON, keyed by the English text."""
+
+from __future__ import annotations
+
+import json
+import string
+from collections.abc import Iterable
+from pathlib import Path
+
+CATALOGUES = Path(__file__).resolve().parents[2] / "resources" / "i18n"
+
+SEPARATORS = ",."  # a catalogue's entry for these gives its thousands and decimal marks
+
+_catalogue: dict[str, str] = {}
+
+
+def use_language(locale: str) -> None:
+    """Switch to the language of a locale such as `pt_BR`; English if we have none for it."""
+    _catalogue.clear()
+    for path in CATALOGUES.glob("*.json"):
+        if path.stem[:2] == locale[:2].lower():
+            _catalogue.update(json.loads(path.read_text(encoding="utf-8")))
+
+
+def tr(text: str, /, **values: object) -> str:
+    """Translate `text`, which must be a literal, and fill in its `{placeholders}`."""
+    return _Formatter().format(_catalogue.get(text, text), **values)
+
+
+def figure(value: float, decimals: int = 0) -> str:
+    """A number with the language's separators."""
+    return _Formatter().format_field(round(value, decimals) + 0.0, f",.{decimals}f")
+
+
+class _Formatter(string.Formatter):
+    def format_field(self, value: object, format_spec: str) -> str:
+        text = format(value, format_spec)
+        if format_spec.endswith((",", "f")):  # other numbers may have to be typed back in
+            text = text.translate(str.maketrans(",.", _catalogue.get(SEPARATORS, ",.")))
+        return text.replace("inf", "∞") if isinstance(value, float) else text
+
+
+def quoted(names: Iterable[str]) -> str:
+    return ", ".join(f"“{name}”" for name in dict.fromkeys(names))

@@ -1,0 +1,109 @@
+"""Lines that are charged per crossing, indexed by the cells they pass."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Floats, Ints, Mask, batches, cells_of, expand, on_grid
+from .legs import Pieces
+from .moves import move_keys
+from .turns import HEADINGS
+
+# In cells. Lines are shifted by this hair, so that one that runs exactly through a cell centre
+# or a route's vertex is on one side of it: crossed once, never twice or not at all.
+NUDGE = np.array([1.4142e-5, 0.8660e-5])
+_MARGIN = 1e-6  # cells: a segment is listed in every cell that it comes this close to
+
+
+@dataclass(frozen=True, eq=False)
+class CrossedLines:
+    """One constraint's lines, as segments (row, column, row, column)."""
+
+    name: str
+    cost: float
+    segments: Floats
+
+
+class LineIndex(NamedTuple):
+    """All charged segments, and which of them come near each cell."""
+
+    segments: Floats
+    costs: Floats
+    cell_keys: Ints  # sorted flat indices
+    cell_segments: Ints
+
+
+class Crossings:
+    def __init__(self, lines: Sequence[CrossedLines], shape: tuple[int, int]) -> None:
+        self.lines = tuple(lines)
+        self._shape = shape
+        self.owners, _ = expand(np.array([len(group.segments) for group in lines], dtype=np.int64))
+        segments = np.concatenate(
+            [np.empty((0, 4)), *(group.segments + np.tile(NUDGE, 2) for group in lines)]
+        )
+        costs = np.array([group.cost for group in lines], dtype=float)[self.owners]
+        self.index = LineIndex(segments, costs, *self._list_by_cell(segments))
+        self.move_keys, self.move_costs = self._price_moves()
+
+    def _list_by_cell(self, segments: Floats) -> tuple[Ints, Ints]:
+        tails, steps = segments[:, :2], segments[:, 2:] - segments[:, :2]
+        counts = (np.abs(steps).max(axis=1) / 0.9).astype(np.int64) + 1  # so 2 × 2 cells a stride
+        segment, place = expand(counts)
+        strides = (steps / counts[:, None])[segment]
+        starts = tails[segment] + strides * place[:, None]
+        low = cells_of(np.minimum(starts, starts + strides) - _MARGIN)
+        high = cells_of(np.maximum(starts, starts + strides) + _MARGIN)
+        corners = np.concatenate(
+            [np.column_stack([r[:, 0], c[:, 1]]) for r in (low, high) for c in (low, high)]
+        )
+        inside = on_grid(corners, self._shape)
+        keys = corners[inside, 0] * self._shape[1] + corners[inside, 1]
+        return _distinct(keys, np.tile(segment, 4)[inside])
+
+    def _price_moves(self) -> tuple[Ints, Floats]:
+        moves, segments = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+        for batch in batches(np.ones(len(self.index.cell_keys)), 200_000):
+            cells = np.column_stack(np.divmod(self.index.cell_keys[batch], self._shape[1]))
+            listed = self.index.cell_segments[batch]
+            lines, centres = self.index.segments[listed], cells.astype(float)
+            for heading, step in enumerate(HEADINGS):
+                hit = _cross(centres, centres + step, lines) & on_grid(cells + step, self._shape)
+                moves.append(move_keys(self.index.cell_keys[batch][hit], heading, self._shape[1]))
+                segments.append(listed[hit])
+        move, segment = _distinct(np.concatenate(moves), np.concatenate(segments))
+        keys, slot = np.unique(move, return_inverse=True)
+        return keys, np.bincount(slot, self.index.costs[segment], len(keys)).astype(np.float64)
+
+
+def crossed(
+    index: LineIndex, width: int, tails: Floats, heads: Floats, pieces: Pieces
+) -> tuple[Ints, Ints]:
+    """Each (leg, segment) pair that crosses, once. `pieces` must lie on the grid."""
+    keys = pieces.row * width + pieces.column
+    first = np.searchsorted(index.cell_keys, keys)
+    piece, place = expand(np.searchsorted(index.cell_keys, keys, side="right") - first)
+    leg, segment = pieces.leg[piece], index.cell_segments[first[piece] + place]
+    hit = _cross(tails[leg], heads[leg], index.segments[segment])
+    return _distinct(leg[hit], segment[hit])
+
+
+def _distinct(keys: Ints, segments: Ints) -> tuple[Ints, Ints]:
+    count = segments.max(initial=0) + 1
+    return np.divmod(np.unique(keys * count + segments), count)
+
+
+def _left_of(tails: Floats, heads: Floats, points: Floats) -> Mask:
+    along, to = heads - tails, points - tails
+    return along[:, 0] * to[:, 1] > along[:, 1] * to[:, 0]
+
+
+def _cross(tails: Floats, heads: Floats, segments: Floats) -> Mask:
+    starts, ends = segments[:, :2], segments[:, 2:]
+    crossing: Mask = (_left_of(tails, heads, starts) != _left_of(tails, heads, ends)) & (
+        _left_of(starts, ends, tails) != _left_of(starts, ends, heads)
+    )
+    return crossing

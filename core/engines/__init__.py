@@ -1,0 +1,1 @@
+"""The kernels' contract, its compiled and portable forms, and the choice between them."""

@@ -1,0 +1,16 @@
+"""How large a grid the engine in use can search."""
+
+from __future__ import annotations
+
+from ..common.memory import usable_memory
+from .engine import is_compiled
+
+# At worst a search holds heights, rates, the bound and eight labels a cell, and some masks.
+SEARCH_BYTES_PER_CELL = 96
+_PORTABLE_EXTRA = 40  # its table of moves, and its copy of the bound
+MOST_CELLS = 1_000_000_000
+
+
+def cell_limit(bytes_per_cell: int) -> int:
+    bytes_per_cell += 0 if is_compiled() else _PORTABLE_EXTRA
+    return min(usable_memory() // bytes_per_cell, MOST_CELLS)

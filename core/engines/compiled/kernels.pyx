@@ -1,0 +1,11 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False, auto_pickle=False
+"""The compiled engine. `core/engines/kernels.py` states the contract.
+
+One module, so that a platform needs one binary.
+"""
+
+include "queue.pxi"
+include "labels.pxi"
+include "search.pxi"
+include "legs.pxi"

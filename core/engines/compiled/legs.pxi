@@ -1,0 +1,204 @@
+# The price of candidate legs, with the arithmetic of legs.py and crossings.py in their order.
+
+from libc.math cimport INFINITY, ceil, fabs, isnan, sqrt
+from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memset
+
+from tile cimport first_at_least
+
+import numpy as np
+
+from ..kernels import HAS_LINES, NO_TOWER, OPEN
+from ...costs.legs import SLIVER
+
+
+cdef struct LegModel:
+    const double *elevation
+    const double *rates
+    const uint8_t *flags
+    int64_t rows, columns
+    double cell_size, base_cost, longest_towerless, footing, least_rate, sliver
+    uint8_t no_tower, has_lines, open
+    const int64_t *cell_keys
+    const int64_t *cell_segments
+    int64_t listed
+    const double *segments
+    const double *segment_costs
+    int64_t *last_tested  # by segment: the leg that last met it
+
+
+def leg_costs(
+    terrain, rules, const double[:, ::1] tails, const double[:, ::1] heads,
+    const double[::1] budgets,
+):
+    cdef const double[:, ::1] elevation = terrain.elevation, rates = terrain.additional_cost
+    cdef const uint8_t[:, ::1] flags = rules.flags
+    cdef const int64_t[::1] cell_keys = rules.lines.cell_keys
+    cdef const int64_t[::1] cell_segments = rules.lines.cell_segments
+    cdef const double[:, ::1] segments = rules.lines.segments
+    cdef const double[::1] segment_costs = rules.lines.costs
+    cdef int64_t[::1] last_tested = np.zeros(segments.shape[0], np.int64)
+    cdef LegModel model
+    memset(&model, 0, sizeof(model))
+    model.elevation, model.rates, model.flags = &elevation[0, 0], &rates[0, 0], &flags[0, 0]
+    model.rows, model.columns = rates.shape[0], rates.shape[1]
+    model.cell_size, model.base_cost = terrain.cell_size, terrain.base_cost
+    model.longest_towerless, model.least_rate = rules.longest_towerless, rules.least_rate
+    model.footing, model.sliver = rules.footing, SLIVER
+    model.no_tower, model.has_lines, model.open = NO_TOWER, HAS_LINES, OPEN
+    model.listed = cell_keys.shape[0]
+    if model.listed:
+        model.cell_keys, model.cell_segments = &cell_keys[0], &cell_segments[0]
+        model.segments, model.segment_costs = &segments[0, 0], &segment_costs[0]
+        model.last_tested = &last_tested[0]
+
+    costs = np.empty(tails.shape[0])
+    cdef double[::1] out = costs
+    cdef Py_ssize_t leg
+    with nogil:
+        for leg in range(tails.shape[0]):
+            out[leg] = leg_cost(&model, leg + 1, &tails[leg, 0], &heads[leg, 0], budgets[leg])
+    return costs
+
+
+cdef inline int64_t whole_below(double value) noexcept nogil:
+    cdef int64_t whole = <int64_t>value
+    return whole - (value < whole)
+
+
+cdef double leg_cost(
+    const LegModel *model, int64_t leg, const double *tail, const double *head, double budget
+) noexcept nogil:
+    cdef bint steep = fabs(head[0] - tail[0]) >= fabs(head[1] - tail[1])
+    cdef int u = 0 if steep else 1
+    cdef const double *low = tail if head[u] >= tail[u] else head
+    cdef const double *high = head if head[u] >= tail[u] else tail
+    cdef double cost = cost_of_cells(model, leg, low, high, u, budget)
+    if cost < INFINITY:
+        cost += model.base_cost / 1000 * ground_length(model, low, high, u)
+    return cost if cost <= budget else INFINITY
+
+
+cdef double cost_of_cells(
+    const LegModel *model, int64_t leg, const double *low, const double *high, int u, double budget
+) noexcept nogil:
+    """Additional cost and crossings, for a leg that runs up axis `u`."""
+    cdef double u0 = low[u], v0 = low[1 - u], u1 = high[u]
+    cdef double slope = (high[1 - u] - v0) / (u1 - u0), stretch = sqrt(1 + slope * slope)
+    cdef double km = model.cell_size / 1000, length = (u1 - u0) * stretch
+    cdef int64_t strip_stride = 1 if u else model.columns, side_stride = model.columns if u else 1
+    cdef int64_t strips = model.columns if u else model.rows
+    cdef int64_t sides = model.rows if u else model.columns
+    # Rates above the least one can use this up before the leg is sure to be over budget.
+    cdef double spare = budget * (1 + 1e-9) / km - (model.base_cost + model.least_rate) * length
+    cdef double enter, leave, split, gap, piece, rate, total = 0, crossings = 0
+    cdef double towerless = 0, free = INFINITY
+    cdef int64_t strip, below, side, cell, last_strip = -1, last_side = -1
+    cdef int half
+
+    for strip in range(whole_below(u0 + 0.5), whole_below(u1 + 0.5) + 1):
+        side = <int64_t>(v0 + 0.5 + slope * (strip - u0))
+        if 0 <= strip < strips and 0 <= side < sides:
+            if model.flags[strip * strip_stride + side * side_stride] & model.open:
+                last_strip, free = -1, INFINITY
+                continue
+        enter, leave = max(strip - 0.5, u0), min(strip + 0.5, u1)
+        below = whole_below(v0 + slope * (0.5 * (enter + leave) - u0))
+        gap = below + 0.5 - v0
+        if slope == 0:
+            split = leave if gap > 0 else enter
+        else:
+            split = min(max(u0 + gap / slope, enter), leave)
+        for half in range(2):
+            piece = leave - split if half else split - enter
+            if piece <= model.sliver:
+                continue
+            side = below + (half != (slope < 0))
+            if not (0 <= strip < strips and 0 <= side < sides):
+                return INFINITY
+            cell = strip * strip_stride + side * side_stride
+            if strip != last_strip and side != last_side and last_strip >= 0 and min(
+                model.rates[last_strip * strip_stride + side * side_stride],
+                model.rates[strip * strip_stride + last_side * side_stride],
+            ) == INFINITY:
+                return INFINITY
+            last_strip, last_side = strip, side
+            piece *= stretch
+            rate = model.rates[cell]
+            total += piece * rate
+            spare -= piece * (rate - model.least_rate)
+            if model.flags[cell] & model.no_tower:
+                towerless = (towerless + free if free < model.footing else 0) + piece
+                free = 0
+            else:
+                free += piece
+            if not spare >= 0 or towerless > model.longest_towerless:
+                return INFINITY
+            if model.flags[cell] & model.has_lines:
+                crossings += crossings_in(model, cell, leg, low, high)
+    return total * km + crossings
+
+
+cdef inline bint left_of(const double *tail, const double *head, const double *at) noexcept nogil:
+    return (head[0] - tail[0]) * (at[1] - tail[1]) > (head[1] - tail[1]) * (at[0] - tail[0])
+
+
+cdef double crossings_in(
+    const LegModel *model, int64_t cell, int64_t leg, const double *tail, const double *head
+) noexcept nogil:
+    cdef int64_t i = first_at_least(model.cell_keys, model.listed, cell), segment
+    cdef const double *ends
+    cdef double cost = 0
+    while i < model.listed and model.cell_keys[i] == cell:
+        segment = model.cell_segments[i]
+        i += 1
+        if model.last_tested[segment] == leg:
+            continue
+        model.last_tested[segment] = leg
+        ends = model.segments + 4 * segment
+        if left_of(tail, head, ends) != left_of(tail, head, ends + 2) and (
+            left_of(ends, ends + 2, tail) != left_of(ends, ends + 2, head)
+        ):
+            cost += model.segment_costs[segment]
+    return cost
+
+
+cdef inline bint is_inner(const LegModel *model, const double *at) noexcept nogil:
+    return 1 <= at[0] <= model.rows - 2 and 1 <= at[1] <= model.columns - 2
+
+
+cdef inline double height_at(
+    const LegModel *model, double row, double column, bint inner
+) noexcept nogil:
+    cdef int64_t down = model.columns, right = 1
+    if not inner:
+        row = min(max(row, 0.0), <double>(model.rows - 1))
+        column = min(max(column, 0.0), <double>(model.columns - 1))
+        down, right = down if row < model.rows - 1 else 0, column < model.columns - 1
+    cdef int64_t top = <int64_t>row, left = <int64_t>column
+    cdef const double *first = model.elevation + top * model.columns + left
+    cdef double z00 = first[0], z01 = first[right], z10 = first[down], z11 = first[down + right]
+    cdef double own
+    if isnan(z00 + z01 + z10 + z11):
+        own = model.elevation[<int64_t>(row + 0.5) * model.columns + <int64_t>(column + 0.5)]
+        z00, z01 = own if isnan(z00) else z00, own if isnan(z01) else z01
+        z10, z11 = own if isnan(z10) else z10, own if isnan(z11) else z11
+    cdef double upper = z00 + (z01 - z00) * (column - left)
+    cdef double lower = z10 + (z11 - z10) * (column - left)
+    return upper + (lower - upper) * (row - top)
+
+
+cdef double ground_length(
+    const LegModel *model, const double *low, const double *high, int u
+) noexcept nogil:
+    cdef int64_t count = max(<int64_t>ceil(high[u] - low[u] - model.sliver), 1), step
+    cdef double down = (high[0] - low[0]) / count, across = (high[1] - low[1]) / count
+    cdef double plan_squared = (down * down + across * across) * (model.cell_size * model.cell_size)
+    cdef bint inner = is_inner(model, low) and is_inner(model, high)
+    cdef double before = height_at(model, low[0], low[1], False), height, rise, total = 0
+    for step in range(1, count + 1):
+        height = height_at(model, low[0] + down * step, low[1] + across * step, inner)
+        rise = 0 if isnan(height - before) else height - before
+        total += sqrt(plan_squared + rise * rise)
+        before = height
+    return total

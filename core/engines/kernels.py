@@ -1,0 +1,68 @@
+"""The contract that the compiled and the portable engine both meet."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..common.arrays import Cell, Floats, Ints, NDArray
+from ..common.progress import Progress
+from ..costs.crossings import LineIndex
+from ..costs.moves import Terrain
+
+# A cell's flags. It is OPEN if it and its neighbours have no rate and no other flag.
+NO_TOWER, HAS_LINES, OPEN = 1, 2, 4
+
+
+class Labels(Protocol):
+    """Least costs from a source: one for each cell, or one for each cell and heading.
+
+    A heading's label is the cost of leaving the cell on that heading, turn included. Labels
+    are final where label + bound <= `radius`, and otherwise upper bounds or infinite.
+    """
+
+    @property
+    def radius(self) -> float: ...
+
+    @property
+    def quantum(self) -> float: ...
+
+    def at(self, cells: Ints) -> Floats:
+        """Labels by [cell, heading]."""
+
+    def band(self, top: int, bottom: int) -> Floats:
+        """Labels by [heading, row, column] for rows `top` up to `bottom`."""
+
+    def trace(self, cell: Cell, heading: int) -> Ints:
+        """The cells from `cell` back to the source, straight on wherever that is as cheap."""
+
+
+class Query(NamedTuple):
+    source: Cell
+    seeds: Floats  # the source's labels: one for Dijkstra, eight for aqA*
+    turns: Floats  # by [arriving, leaving] heading, in whole quanta
+    quantum: float
+    targets: Ints  # stop when these cells are settled; with none, label the whole grid
+    every_heading: bool  # settle all of a target's labels, not only its least
+    bound: Labels | None  # Dijkstra's labels from the target, in quanta no larger
+
+
+class LegRules(NamedTuple):
+    """What pricing candidate legs needs beyond the terrain."""
+
+    flags: NDArray[np.uint8]
+    longest_towerless: float  # in cells
+    footing: float  # in cells, under one: a shorter gap in no-tower ground holds no tower
+    least_rate: float  # no cell's additional cost is lower
+    lines: LineIndex
+
+
+class Engine(Protocol):
+    def search(self, terrain: Terrain, query: Query, threads: int, progress: Progress) -> Labels:
+        """Dijkstra or aqA*. May raise MemoryError."""
+
+    def leg_costs(
+        self, terrain: Terrain, rules: LegRules, tails: Floats, heads: Floats, budgets: Floats
+    ) -> Floats:
+        """The line cost of each leg on the grid; infinite if it breaks a rule or its budget."""

@@ -1,0 +1,1 @@
+"""Questions that take many searches, or that join search, alignment and spotting."""

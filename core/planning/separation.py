@@ -1,0 +1,43 @@
+"""How far lines keep from one another. Distances are in cells."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..common.arrays import Floats, Mask, pairwise, points_along, stations_of
+
+
+def _distances(rows: Floats, columns: Floats, tail: Floats, head: Floats) -> Floats:
+    rows, columns, (down, across) = rows - tail[0], columns - tail[1], head - tail
+    along = np.clip((rows * down + columns * across) / (down * down + across * across), 0, 1)
+    distances: Floats = np.hypot(rows - along * down, columns - along * across)
+    return distances
+
+
+def share_apart(line: Floats, others: Sequence[Floats], distance: float) -> float:
+    """The share of a line's length that is at least `distance` from all the others."""
+    length = stations_of(line)[-1]
+    count = max(math.ceil(2 * length), 2000)
+    rows, columns = points_along(line, (np.arange(count) + 0.5) * length / count).T
+    apart = np.ones(count, np.bool_)
+    for other in others:
+        for tail, head in pairwise(other):
+            apart &= _distances(rows, columns, tail, head) >= distance
+    return float(apart.mean())
+
+
+def cells_near(lines: Sequence[Floats], distance: float, shape: tuple[int, int]) -> Mask:
+    near = np.zeros(shape, np.bool_)
+    for tail, head in (leg for line in lines for leg in pairwise(line)):
+        # Short pieces, so that the box round each holds few cells that are not near it.
+        count = math.ceil(math.dist(tail, head) / max(2 * distance, 64))
+        for start, end in pairwise(np.linspace(tail, head, count + 1)):
+            low = np.clip(np.minimum(start, end) - distance, 0, shape).astype(int)
+            high = np.clip(np.maximum(start, end) + distance + 1, 0, shape).astype(int)
+            box = slice(low[0], high[0]), slice(low[1], high[1])
+            rows, columns = np.ogrid[box]
+            near[box] |= _distances(rows, columns, start, end) < distance
+    return near

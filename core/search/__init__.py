@@ -1,0 +1,1 @@
+"""The two exact grid routes: SPP and AQSPP."""

@@ -1,0 +1,40 @@
+"""Which bans keep a route from a cell."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..common.arrays import Cell, Ints, Mask, grown_by_one
+from ..common.language import tr
+from ..costs.surface import CostSurface
+
+
+def bans_at(surface: CostSurface, cell: Cell) -> list[str]:
+    return [name for name, _ in _bans(surface, np.array(cell[:1]), np.array(cell[1:]))]
+
+
+def bans_between(surface: CostSurface, start: Cell, end: Cell) -> list[str]:
+    """The bans that would each open a way if lifted; failing that, all that close in on an end."""
+    from scipy import ndimage
+
+    # Since no move squeezes between two forbidden cells, only cells that share a side connect.
+    passable = np.isfinite(surface.additional_cost)
+    regions, _ = ndimage.label(passable)
+    inside = min((regions == regions[cell] for cell in (start, end)), key=np.count_nonzero)
+    rim = [name for name, _ in _bans(surface, *np.nonzero(grown_by_one(inside) & ~passable))]
+    rows, columns = np.nonzero(~passable)
+    bans, keys = _bans(surface, rows, columns), []
+    layers = np.sum([covered for _, covered in bans], axis=0, dtype=np.int16)
+    for name, covered in bans:
+        if name in rim:
+            opened, alone = passable.copy(), covered & (layers == 1)
+            opened[rows[alone], columns[alone]] = True
+            regions, _ = ndimage.label(opened)
+            keys += [name] if regions[start] == regions[end] else []
+    return keys or rim
+
+
+def _bans(surface: CostSurface, rows: Ints, columns: Ints) -> list[tuple[str, Mask]]:
+    bans = [(zone.name, np.isinf(zone.rates(rows, columns))) for zone in surface.zones]
+    bans.append((tr("missing data in the DEM"), np.isnan(surface.elevation[rows, columns])))
+    return [(name, covered) for name, covered in bans if covered.any()]

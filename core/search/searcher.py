@@ -1,0 +1,101 @@
+"""The two searches, each run at a quantum that is fine enough for the costs it meets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common.arrays import Cell, Floats
+from ..common.progress import Progress, core_count
+from ..costs.moves import typical_move_cost
+from ..costs.surface import CostSurface
+from ..engines.engine import engine
+from ..engines.kernels import Labels, Query
+
+_EXACT_QUANTA = 2.0**52
+_COARSEST = 256  # the exact range may be this many times the cost found
+_MAX_THREADS = 8  # beyond this the frontier has too few tiles that are far enough apart
+_CELLS_PER_THREAD = 100_000
+
+
+@dataclass(frozen=True)
+class Searcher:
+    surface: CostSurface
+    threads: int = 0  # 0: as many as pay
+
+    def plain(self, source: Cell, targets: Sequence[Cell], progress: Progress) -> Labels:
+        """Dijkstra on moves alone, until the targets are settled."""
+        reach = max(math.dist(source, target) for target in targets)
+        estimate = reach * typical_move_cost(self.surface.terrain)
+        query = Query(
+            source, np.zeros(1), np.zeros((8, 8)), 0, np.array(targets, np.int64), False, None
+        )
+        return self._at_fitting_quantum(query, estimate, progress)
+
+    def turning(
+        self,
+        source: Cell,
+        target: Cell,
+        bound: Labels,
+        progress: Progress,
+        seeds: Floats,
+        every_heading: bool,
+    ) -> Labels:
+        """aqA* on moves and turns. `bound` is a `plain` search from the target."""
+        towers = self.surface.towers
+        estimate = least_at(bound, source) + towers.dearest_turn
+        turns = towers.heading_costs()
+        query = Query(source, seeds, turns, 0, np.array([target], np.int64), every_heading, bound)
+        return self._at_fitting_quantum(query, estimate, progress)
+
+    def turning_everywhere(self, source: Cell, quantum: float, progress: Progress) -> Labels:
+        """Labels with turns for every cell that can be reached."""
+        turns, nowhere = self.surface.towers.heading_costs(), np.empty((0, 2), np.int64)
+        return self._run(
+            Query(source, np.zeros(8), turns, 0, nowhere, False, None), quantum, progress
+        )
+
+    def _at_fitting_quantum(self, query: Query, estimate: float, progress: Progress) -> Labels:
+        """Search again in the rare case that the estimate was far from the cost found."""
+        finest = query.bound.quantum if query.bound else 0.0
+        quantum = max(quantum_for(16 * (estimate or 1.0)), finest)
+        refinements = 3  # bounded, because a route that costs nothing never looks fine enough
+        while True:
+            labels = self._run(query, quantum, progress)
+            found = labels.at(query.targets)
+            found = found if query.every_heading else found.min(axis=1)
+            largest = float(found[np.isfinite(found)].max(initial=0))
+            exact_range = quantum * _EXACT_QUANTA
+            too_coarse = 0 < largest * _COARSEST < exact_range and quantum > finest
+            if largest <= exact_range and not (too_coarse and refinements):
+                return labels
+            refinements -= too_coarse
+            quantum = max(quantum_for(4 * largest), finest)
+            del labels
+
+    def _run(self, query: Query, quantum: float, progress: Progress) -> Labels:
+        query = query._replace(
+            quantum=quantum,
+            seeds=np.ceil(query.seeds / quantum) * quantum,
+            turns=np.ceil(query.turns / quantum) * quantum,
+        )
+        useful = min(core_count(), self.surface.elevation.size // _CELLS_PER_THREAD + 1)
+        threads = min(self.threads or useful, _MAX_THREADS)
+        return engine().search(self.surface.terrain, query, threads, progress)
+
+
+def quantum_for(cost: float) -> float:
+    """The finest quantum at which sums up to `cost` are exact."""
+    return math.ldexp(1 / _EXACT_QUANTA, math.frexp(cost)[1])
+
+
+def labels_at(labels: Labels, cell: Cell) -> Floats:
+    found: Floats = labels.at(np.array([cell], dtype=np.int64))[0]
+    return found
+
+
+def least_at(labels: Labels, cell: Cell) -> float:
+    return float(labels_at(labels, cell).min())

@@ -1,0 +1,56 @@
+"""Calls into GDAL that fail alike whether or not another plugin has turned its exceptions on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from osgeo import gdal, gdal_array
+
+from ...core.common.arrays import NDArray
+from ...core.common.errors import RoutingError
+from ...core.common.progress import Progress, unreported
+
+
+@contextmanager
+def gdal_errors(
+    describe: Callable[[str], str], progress: Progress = unreported
+) -> Iterator[Callable[..., int]]:
+    """Turn GDAL's failures into a `RoutingError`. Yields a GDAL callback for `progress`."""
+    failures: list[str] = []
+    interruptions: list[Exception] = []
+
+    def note(level: int, code: int, message: str) -> None:
+        if level >= gdal.CE_Failure:
+            failures.append(message)
+
+    def callback(share: float, *unused: object) -> int:
+        try:
+            progress(share)
+        except Exception as error:  # it cannot pass through GDAL's C code
+            interruptions.append(error)
+        return int(not interruptions)
+
+    gdal.PushErrorHandler(note)
+    try:
+        yield callback
+    except RuntimeError as error:
+        failures.append(str(error))
+    except (AttributeError, TypeError, ValueError):
+        if not failures:  # otherwise it comes of using the None that the failure returned
+            raise
+    finally:
+        gdal.PopErrorHandler()
+    if interruptions:
+        raise interruptions[0]
+    if failures:
+        raise RoutingError(describe(failures[0]))
+
+
+def dataset_over(values: NDArray[Any], geotransform: tuple[float, ...], wkt: str = "") -> Any:
+    """A GDAL dataset that shares the array's memory."""
+    dataset = gdal_array.OpenArray(values)
+    dataset.SetGeoTransform(geotransform)
+    dataset.SetProjection(wkt)
+    return dataset

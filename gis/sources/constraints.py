@@ -1,0 +1,200 @@
+"""The constraints table: its rows, from a file or a parameter, and back to either."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ...core.common.errors import RoutingError
+from ...core.common.language import tr
+from ..tables.cells import Value, shielded, text_of, unshielded
+from ..tables.numbers import NumberReader, unambiguous
+from ..tables.records import Layout, Record, read_records
+from .layer_lookup import file_source, relative_source, split_band
+
+COLUMNS = ("name", "layer", "filter", "cost_per_km", "buffer_m", "crossing_cost", "towers")
+# Any other column may be a misspelt cost, so only these are passed over.
+_REMARKS = r"id|(note|remark|comment|description|source|reference|nota|observa\w+|coment\w+)s?"
+LAYOUT = Layout((*COLUMNS, "notes"), required="layer", others=_REMARKS)
+NUMBERS = ("cost_per_km", "buffer_m", "crossing_cost")
+FORBIDDEN, SLOPE = "forbidden", "slope"
+_FORBIDDEN_WORDS = {FORBIDDEN, "inf", "infinity", "∞", "proibido", "prohibido"}
+_YES = {"", "yes", "y", "true", "1", "sim", "sí", "si"}
+_NO = {"no", "n", "false", "0", "não", "nao"}
+
+
+@dataclass(frozen=True)
+class Constraint:
+    layer: str
+    name: str = ""
+    filter: str = ""
+    cost_per_km: float = 0.0  # infinite where forbidden
+    buffer_m: float = 0.0
+    crossing_cost: float = 0.0
+    towers: bool = True
+    notes: str = ""
+    where: str = field(default="", compare=False)
+    folder: Path | None = field(default=None, compare=False)  # what its path is relative to
+
+    def moved_to(self, folder: Path | None) -> Constraint:
+        """For a table in `folder`; with none, its path is made whole."""
+        reference, band = split_band(self.layer)
+        source = file_source(reference, self.folder or Path()) if self.layer != SLOPE else None
+        if source is None:
+            return self
+        source = relative_source(source, folder) if folder else source
+        return replace(self, layer=source + f"|band={band}" * (band != 1), folder=folder)
+
+    def cells(self) -> dict[str, Value]:
+        """The values that differ from an empty cell."""
+        values: dict[str, Value] = {name: getattr(self, name) for name in LAYOUT.columns}
+        values["towers"] = "" if self.towers else "no"
+        if self.cost_per_km == math.inf:
+            values["cost_per_km"] = FORBIDDEN
+        return {name: value for name, value in values.items() if value}
+
+
+def paper_constraints() -> list[Constraint]:
+    """The paper's Table II, waiting to be paired with layers."""
+    rates = {
+        tr("Urban areas"): 9_440_000,
+        tr("Water bodies"): 12_550_000,
+        tr("Rural settlements"): 4_920_000,
+        tr("Indigenous land"): math.inf,
+        tr("Conservation units"): math.inf,
+        tr("Military areas"): math.inf,
+        tr("Archaeological sites"): math.inf,
+        tr("Possible caves"): math.inf,
+        tr("Aerodromes"): math.inf,
+        tr("Roads"): 0,
+        tr("Railways"): 0,
+        tr("Transmission lines"): 0,
+    }
+    return [Constraint("", name, cost_per_km=rate) for name, rate in rates.items()]
+
+
+def read_constraints(path: Path, warn: Callable[[str], None]) -> list[Constraint]:
+    return constraints_from(read_records(path, LAYOUT, warn), path.parent)
+
+
+def write_constraints(path: Path, constraints: Sequence[Constraint]) -> None:
+    columns = LAYOUT.columns if any(row.notes for row in constraints) else COLUMNS
+    # The byte-order mark tells Excel that the file is UTF-8.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.DictWriter(file, columns)
+        writer.writeheader()
+        for row in constraints:
+            writer.writerow(
+                {
+                    name: shielded(value) if isinstance(value, str) else unambiguous(value)
+                    for name, value in row.cells().items()
+                }
+            )
+
+
+def as_parameter(rows: Sequence[dict[str, Value]]) -> str:
+    """One line of JSON, which history, models and command lines all carry unchanged."""
+    return json.dumps(list(rows), ensure_ascii=False) if rows else ""
+
+
+def parameter_records(value: Any) -> list[Record]:
+    """Rows from JSON, from a list of dicts or lists, or from the cells in one flat list."""
+    rows = _as_list(value)
+    if not all(isinstance(row, (dict, list, tuple)) for row in rows):
+        rows = [rows[i : i + len(COLUMNS)] for i in range(0, len(rows), len(COLUMNS))]
+        if len(rows[-1]) < len(COLUMNS):
+            rows[-1] = None if any(rows[-1]) else []
+    records = []
+    for number, row in enumerate(rows, 1):
+        where = tr("{table}, row {row}", table="CONSTRAINTS", row=number)
+        if row is None or (not isinstance(row, dict) and len(row) > len(COLUMNS)):
+            raise RoutingError(
+                tr(
+                    "{where}: give one value for each of {columns}.",
+                    where=where,
+                    columns=", ".join(COLUMNS),
+                )
+            )
+        named = row if isinstance(row, dict) else dict(zip(COLUMNS, row))
+        cells = {LAYOUT.column_named(name, where): _as_cell(cell) for name, cell in named.items()}
+        if filled := {name: cell for name, cell in cells.items() if text_of(cell)}:
+            records.append(Record(where, filled))
+    return records
+
+
+def _as_list(value: Any) -> list[Any]:
+    if not isinstance(value, str):
+        return [value] if isinstance(value, dict) else list(value or [])
+    if not value.lstrip().startswith(("[", "{")):
+        return [cell for row in csv.reader(io.StringIO(value)) for cell in row]
+    try:
+        return _as_list(json.loads(value))
+    except json.JSONDecodeError as error:
+        raise RoutingError(
+            tr(
+                "CONSTRAINTS is not valid JSON ({reason}). Check its quotes, or use "
+                "CONSTRAINTS_FILE.",
+                reason=error,
+            )
+        ) from None
+
+
+def _as_cell(value: Any) -> Value:
+    value = value.item() if hasattr(value, "item") else value  # NumPy's numbers and truths
+    if isinstance(value, (int, float)):
+        return float(value)
+    return str(value.id() if hasattr(value, "id") else value or "")
+
+
+def constraints_from(records: Sequence[Record], folder: Path | None) -> list[Constraint]:
+    numbers = NumberReader(record.values.get(name, "") for record in records for name in NUMBERS)
+    return [_constraint(record, numbers, folder) for record in records]
+
+
+def is_forbidden(value: Value) -> bool:
+    return text_of(value).lower().lstrip("+") in _FORBIDDEN_WORDS
+
+
+def allows_towers(record: Record) -> bool:
+    answer = text_of(record.values.get("towers", "")).lower()
+    if answer not in _YES | _NO:
+        raise RoutingError(
+            tr("{where}: towers is “{value}”. Write yes or no.", where=record.where, value=answer)
+        )
+    return answer in _YES
+
+
+def _constraint(record: Record, numbers: NumberReader, folder: Path | None) -> Constraint:
+    def text(name: str) -> str:
+        return unshielded(text_of(record.values.get(name, "")))
+
+    def number(name: str) -> float:
+        value, where = record.values.get(name, 0.0), f"{record.where}, {name}"
+        if name == "buffer_m" and isinstance(value, str):
+            value = re.sub(r"(?<=\d)\s*m$", "", text_of(value))
+        if name == "cost_per_km":
+            return math.inf if is_forbidden(value) else numbers.read(value, where)
+        if (amount := numbers.read(value, where)) < 0:
+            raise RoutingError(tr("{where} is negative. Give zero or more.", where=where))
+        return amount
+
+    rate, buffer, crossing = map(number, NUMBERS)
+    return Constraint(
+        text("layer"),
+        text("name"),
+        re.sub(r"('[^']*')|\xa0", lambda match: match[1] or " ", text("filter")),
+        rate,
+        buffer,
+        crossing,
+        allows_towers(record),
+        text("notes"),
+        record.where,
+        folder,
+    )

@@ -1,0 +1,1 @@
+"""Turns users' layers into a cost surface."""

@@ -1,0 +1,108 @@
+"""Substations and waypoints on the grid, with errors that say what is in their way."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from ...core.common.arrays import Floats, cell_of
+from ...core.common.errors import NoRouteError, RoutingError
+from ...core.common.language import quoted, tr
+from ...core.costs.surface import CostSurface
+from ...core.search.blame import bans_at, bans_between
+from ..common.crs import Crs, label_of
+from ..common.places import Stop
+from .study import Study
+
+_SAME_PLACE = 25.0  # metres, or half a cell if that is less
+
+
+@dataclass(frozen=True, eq=False)
+class Journey:
+    """Stops on a surface whose bans are lifted around the two ends."""
+
+    surface: CostSurface
+    stops: Sequence[Stop]
+    points: list[Floats]
+
+    @property
+    def cells(self) -> list[tuple[int, int]]:
+        return [cell_of(point) for point in self.points]
+
+    @contextmanager
+    def blaming_layers(self) -> Iterator[None]:
+        try:
+            yield
+        except NoRouteError as error:
+            merged = groupby(zip(self.cells, self.stops), key=lambda pair: pair[0])
+            (start, first), (end, second) = [next(same) for _, same in merged][error.leg :][:2]
+            raise RoutingError(
+                tr(
+                    "There is no way from {start} to {end}: it is closed by {layers}. Give that "
+                    "ground a price instead of a ban, widen EXTENT, or set a finer RESOLUTION.",
+                    start=first.name,
+                    end=second.name,
+                    layers=quoted(bans_between(self.surface, start, end)),
+                )
+            ) from None
+
+
+def plan_journey(study: Study, stops: Sequence[Stop]) -> Journey:
+    points = [locate(study, stop) for stop in stops]
+    surface = study.surface.lifted([points[0], points[-1]], study.inputs.terminal_radius)
+    for stop, point in zip(stops, points):
+        require_open(surface, stop, point)
+    # A waypoint this close to another stop means the same place, not a tower and a turn.
+    same_place, kept = min(_SAME_PLACE / surface.cell_size, 0.5), [0]
+    for index, point in enumerate(points[1:-1], 1):
+        kept += [index] if math.dist(point, points[kept[-1]]) >= same_place else []
+    if len(kept) > 1 and math.dist(points[-1], points[kept[-1]]) < same_place:
+        kept.pop()
+    kept.append(-1)
+    return Journey(surface, [stops[i] for i in kept], [points[i] for i in kept])
+
+
+def locate(study: Study, stop: Stop) -> Floats:
+    """As (row, column)."""
+    point = _on_grid(study, stop.x, stop.y, stop.crs)
+    if point is not None:
+        return point
+    hint = tr(
+        "The map runs from {corner} to {opposite}. Check the point's coordinate system, or widen "
+        "EXTENT.",
+        corner=study.grid.place_of(study.grid.shape[0] - 0.5, -0.5),
+        opposite=study.grid.place_of(-0.5, study.grid.shape[1] - 0.5),
+    )
+    for crs in (study.grid.crs, Crs("EPSG:4326")):
+        if _on_grid(study, stop.x, stop.y, crs) is not None:
+            hint = tr("It would fit in {crs}: add [{crs}] after it.", crs=label_of(crs))
+    if _on_grid(study, stop.y, stop.x, stop.crs) is not None:
+        hint = tr("Its x and y look swapped: give the easting or longitude first.")
+    raise RoutingError(
+        tr("{name} at {place} is off the map. {hint}", name=stop.name, place=stop, hint=hint)
+    )
+
+
+def require_open(surface: CostSurface, stop: Stop, point: Floats) -> None:
+    if surface.additional_cost[cell_of(point)] == np.inf:
+        raise RoutingError(
+            tr(
+                "{name} at {place} is in a cell forbidden by {layers}. Move it, set a finer "
+                "RESOLUTION or, to lift a constraint's ban around a substation, TERMINAL_RADIUS.",
+                name=stop.name,
+                place=stop,
+                layers=quoted(bans_at(surface, cell_of(point))),
+            )
+        )
+
+
+def _on_grid(study: Study, x: float, y: float, crs: Crs) -> Floats | None:
+    moved = study.inputs.projector.points(np.array([[x, y]]), crs, study.grid.crs)
+    point: Floats = study.grid.to_cells(moved)[0]
+    inside = ((point >= -0.5) & (point < np.array(study.grid.shape) - 0.5)).all()
+    return point if inside else None

@@ -1,0 +1,143 @@
+"""From a study's layers to its cost surface."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...core.common.arrays import Floats, Mask
+from ...core.common.errors import RoutingError
+from ...core.common.language import quoted, tr
+from ...core.common.progress import Progress, nth, part
+from ...core.costs.crossings import CrossedLines
+from ...core.costs.surface import CostSurface
+from ...core.costs.turns import TowerType
+from ...core.costs.zones import ClaimedZone, RasterZone, Zone
+from ..common.crs import Projector, label_of
+from ..common.feedback import Feedback
+from ..common.grid import Grid
+from ..common.places import Area
+from ..sources.rasters import Raster
+from ..sources.vectors import Vector
+from .claims import Claim, Ground
+from .grid_choice import GridRequest, choose_grid
+from .heights import read_heights
+from .sampling import read_costs
+
+
+@dataclass(frozen=True)
+class StudyInputs:
+    dem: Raster | None
+    height_unit: float | None
+    cost_raster: Raster | None
+    claims: list[Claim]
+    base_cost: float
+    tower_types: tuple[TowerType, ...]
+    grid: GridRequest
+    terminal_radius: float
+    projector: Projector
+
+    @property
+    def raster(self) -> Raster | None:
+        """The one that gives the grid."""
+        return self.dem or self.cost_raster
+
+
+@dataclass(frozen=True)
+class Study:
+    inputs: StudyInputs
+    grid: Grid
+    surface: CostSurface
+
+
+def load_study(
+    inputs: StudyInputs, focus: list[Area], feedback: Feedback, progress: Progress
+) -> Study:
+    """With no raster and no extent, the grid surrounds `focus`, or else the constraints."""
+    projector, raster = inputs.projector, inputs.raster
+    if not (raster or inputs.grid.extent or focus):
+        focus = [c.source.area() for c in inputs.claims if isinstance(c.source, Vector)]
+    grid = choose_grid(inputs.grid, raster, focus, projector, feedback)
+    feedback.info(describe_grid(grid))
+    heights = None
+    if inputs.dem:
+        step = part(progress, 0, 0.5)
+        heights = read_heights(inputs.dem, inputs.height_unit, grid, projector, feedback, step)
+    base_cost = 0.0 if inputs.cost_raster and not inputs.dem else inputs.base_cost
+    sums = _CostSums(np.zeros(grid.shape), np.zeros(grid.shape, np.bool_))
+    if inputs.cost_raster:
+        costs = read_costs(inputs.cost_raster, grid, projector, feedback, part(progress, 0.5, 0.6))
+        sums.add_raster(RasterZone(inputs.cost_raster.name, costs))
+        if not inputs.dem:
+            feedback.info(
+                tr("With no DEM, the cost raster is the whole rate; BASE_COST is unused.")
+            )
+    for index, claim in enumerate(inputs.claims):
+        step = nth(part(progress, 0.6, 1), index, len(inputs.claims))
+        sums.add_claim(claim, *claim.on(Ground(grid, heights, projector), step), feedback)
+    sums.require_no_negative_rate(base_cost, grid)
+    if heights is not None:
+        sums.banned |= np.isnan(heights)
+    sums.rates[sums.banned] = np.inf
+    surface = CostSurface(heights, sums.rates, grid.cell_size, base_cost, inputs.tower_types)
+    return Study(inputs, grid, surface.with_details(sums.zones, sums.lines, sums.no_tower))
+
+
+def describe_grid(grid: Grid) -> str:
+    return tr(
+        "Grid: {columns:,} × {rows:,} cells of {size:.6g} m in {crs}.",
+        columns=grid.shape[1],
+        rows=grid.shape[0],
+        size=grid.cell_size,
+        crs=label_of(grid.crs),
+    )
+
+
+@dataclass
+class _CostSums:
+    rates: Floats
+    banned: Mask
+    no_tower: Mask | None = None
+    zones: list[Zone] = field(default_factory=list)
+    lines: list[CrossedLines] = field(default_factory=list)
+
+    def add_raster(self, zone: RasterZone) -> None:
+        self.zones.append(zone)
+        self.rates += zone.values
+
+    def add_claim(self, claim: Claim, cells: Mask, segments: Floats, feedback: Feedback) -> None:
+        row = claim.row
+        if not cells.any():
+            feedback.warn(
+                tr(
+                    "{where}: “{name}” touches no cell of the study. Check its filter and its "
+                    "coordinate system.",
+                    where=row.where,
+                    name=claim.name,
+                )
+            )
+        self.zones.append(ClaimedZone.from_mask(claim.name, row.cost_per_km, cells))
+        if row.cost_per_km == math.inf:
+            self.banned |= cells
+        elif row.cost_per_km:
+            self.rates[cells] += row.cost_per_km
+        if row.crossing_cost:
+            self.lines.append(CrossedLines(claim.name, row.crossing_cost, segments))
+        if not row.towers:
+            self.no_tower = cells if self.no_tower is None else self.no_tower | cells
+
+    def require_no_negative_rate(self, base_cost: float, grid: Grid) -> None:
+        discounts = [z for z in self.zones if isinstance(z, ClaimedZone) and z.rate < 0]
+        if discounts and base_cost + self.rates.min() < 0:
+            row, column = np.divmod(np.array([self.rates.argmin()]), grid.shape[1])
+            raise RoutingError(
+                tr(
+                    "The discount of {names} takes the cost to {rate:,.0f} per km at {place}. "
+                    "Make it smaller, so that no rate is below zero.",
+                    names=quoted(z.name for z in discounts if z.covers(row, column)[0]),
+                    rate=base_cost + self.rates.min(),
+                    place=grid.place_of(row[0], column[0]),
+                )
+            )

@@ -1,0 +1,104 @@
+import math
+from itertools import pairwise, permutations
+
+import numpy as np
+import pytest
+from scipy.spatial import cKDTree
+
+from powerline_router.core import CostSurface, RoutingError, find_routes
+from powerline_router.core.alignment import SectionRules
+from powerline_router.core.common.errors import NoRouteError
+from powerline_router.core.common.progress import unreported
+from powerline_router.core.costs.pricing import price_line
+from powerline_router.core.costs.zones import ClaimedZone
+from powerline_router.core.planning.alternatives import Wish, find_alternatives
+from powerline_router.core.planning.connections import connect
+from powerline_router.core.planning.corridor import extra_costs
+from support.grids import flat_surface, open_cells, random_case, rolling_case, surface_of
+
+pytestmark = pytest.mark.usefixtures("each_engine")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_corridor_is_the_cost_of_a_route_forced_through_each_cell(seed):
+    case = random_case(seed, (6, 7), barriers=0.1)
+    start, end = open_cells(case, seed, 2)
+    extra, optimum = extra_costs(surface_of(case), start, end, unreported)
+    assert optimum == pytest.approx(case.turning_cost([start, end]), rel=1e-9)
+    for cell in np.ndindex(extra.shape):
+        forced = optimum if cell in (start, end) else case.turning_cost([start, cell, end])
+        assert extra[cell] == pytest.approx(100 * (forced / optimum - 1), rel=1e-6, abs=1e-7)
+
+
+def test_the_corridor_is_zero_on_the_optimum_and_right_across_bands():
+    case = random_case(2, (300, 260), barriers=0.05)
+    case.rates[5, 5] = case.rates[290, 250] = 0
+    surface = surface_of(case)
+    extra, optimum = extra_costs(surface, (5, 5), (290, 250), unreported)
+    assert not extra[tuple(find_routes(surface, (5, 5), (290, 250)).aqspp.cells.T)].any()
+    for row in (229, 230):
+        cell = row, int(np.flatnonzero(np.isfinite(case.rates[row]))[100])
+        forced = find_routes(surface, (5, 5), (290, 250), waypoints=[cell]).aqspp.cost
+        assert extra[cell] == pytest.approx(100 * (forced / optimum - 1), rel=1e-6)
+
+
+def test_a_corridor_of_free_land_is_refused():
+    with pytest.raises(RoutingError, match="costs nothing"):
+        extra_costs(flat_surface((9, 9), base_cost=0), (4, 0), (4, 8), unreported)
+
+
+def evenly(vertices):
+    legs = pairwise(vertices)
+    return np.concatenate([np.linspace(a, b, round(math.dist(a, b) * 30), False) for a, b in legs])
+
+
+@pytest.mark.parametrize(("seed", "sections"), [(0, None), (1, None), (2, SectionRules())])
+def test_alternatives_are_ordered_apart_and_honestly_priced(seed, sections):
+    case = rolling_case(seed, (36, 44))
+    case.rates[:3, :3] = case.rates[-3:, -3:] = 0
+    surface, ends = surface_of(case), np.array([(1.0, 1), (34, 42)])
+    wish = Wish(2 if sections else 4, 300, 0.5, sections)
+    found = find_alternatives(surface, *ends, wish, unreported)
+    costs = [alternative.route.cost for alternative in found]
+    assert len(costs) == wish.count
+    assert costs == sorted(costs)
+    optimum = case.turning_cost([(1, 1), (34, 42)])
+    assert costs[0] < optimum if sections else costs[0] == pytest.approx(optimum, rel=1e-9)
+    for rank, (route, extra, separate) in enumerate(found[1:], 1):
+        earlier = cKDTree(np.concatenate([evenly(one.route.vertices) for one in found[:rank]]))
+        share = (earlier.query(evenly(route.vertices))[0] >= 3).mean()
+        assert separate / 100 == pytest.approx(share, abs=0.02)
+        assert separate >= 50
+        assert route.cost == price_line(surface, route.vertices, "").cost
+        assert extra == pytest.approx(100 * (route.cost / costs[0] - 1))
+
+
+def test_a_narrow_strip_has_no_alternative():
+    ends = np.array([(1.0, 0), (1, 59)])
+    assert len(find_alternatives(flat_surface((3, 60)), *ends, Wish(3, 500, 0.5), unreported)) == 1
+
+
+def test_connections_equal_the_independent_solver_and_name_what_fails():
+    case = random_case(1, (20, 40), barriers=0.05)
+    case.rates[:, 36] = np.inf
+    cells = [(2, 2), (17, 5), (9, 20), (15, 33), (5, 38)]
+    case.rates[tuple(np.transpose(cells))] = 0
+    pairs = list(permutations(range(5), 2))
+    results = connect(surface_of(case), np.array(cells, float), pairs)
+    for (one, other), result in zip(pairs, results, strict=True):
+        if 4 in (one, other):
+            assert isinstance(result, NoRouteError)
+        else:
+            assert result.cost == pytest.approx(case.turning_cost([cells[one], cells[other]]))
+            assert tuple(result.vertices[0]) == cells[one]
+
+
+def test_a_ban_lifted_at_a_third_substation_opens_no_way_for_a_pair():
+    wall = np.zeros((21, 21), bool)
+    wall[:, 10] = True
+    surface = CostSurface(None, np.where(wall, np.inf, 0), 100.0)
+    surface = surface.with_details([ClaimedZone.from_mask("Wall", np.inf, wall)])
+    places = np.array([(10.0, 0), (10, 10), (10, 20)])
+    near, across = connect(surface, places, [(0, 1), (0, 2)], terminal_radius=150)
+    assert near.cost == pytest.approx(1_230_000)
+    assert isinstance(across, NoRouteError)

@@ -1,0 +1,143 @@
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.ndimage import map_coordinates
+
+from powerline_router.core import CostSurface, RoutingError
+from powerline_router.core.common.errors import RulesError
+from powerline_router.core.spotting import SpanRules, spot_towers
+from powerline_router.core.spotting.program import Choice, Problem, solve
+from support.grids import flat_surface, rolling_case, surface_of
+from support.spans import hang, least_clearance
+
+
+def line(*vertices):
+    return np.array(vertices, float)
+
+
+def brute_force(problem):
+    """Try every sequence of sites and heights."""
+    xs, last = problem.stations, len(problem.stations) - 1
+
+    @cache
+    def lowest_point(one, other):
+        ends = xs[one[0]], problem.attachments[one], xs[other[0]], problem.attachments[other]
+        curve, lowest = hang(*ends, problem.catenary)
+        under = (problem.floor_stations > ends[0]) & (problem.floor_stations <= ends[2])
+        clear = (curve(problem.floor_stations[under]) >= problem.floor[under]).all()
+        return lowest if clear else None
+
+    def onward(tower, lowest_behind):
+        if tower[0] == last:
+            return problem.costs[tower]
+        best = math.inf
+        for site in range(problem.first_next[tower[0]], problem.last_next[tower[0]] + 1):
+            for height in range(problem.costs.shape[1]):
+                if (lowest := lowest_point(tower, (site, height))) is not None:
+                    uplift = lowest < lowest_behind  # its weight span is negative
+                    extra = problem.uplift_extras[tower[0]] * uplift
+                    best = min(best, problem.costs[tower] + extra + onward((site, height), lowest))
+        return best
+
+    return min(onward((0, height), -math.inf) for height in range(problem.costs.shape[1]))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_program_equals_brute_force(seed):
+    random = np.random.default_rng(seed)
+    stations = np.cumsum(random.uniform(60, 130, 11))
+    ground = np.cumsum(random.normal(0, 9, 11)) + 2e-4 * (stations - stations.mean()) ** 2
+    between = np.linspace(stations[0], stations[-1], 80)
+    problem = Problem(
+        stations,
+        ground[:, None] + [16.0, 24, 36],
+        random.uniform(80, 120, (11, 1)) + np.array([0, 20, 55]),
+        random.choice([0, 15, 60.0], 11),
+        np.searchsorted(stations, stations + 90),
+        np.searchsorted(stations, stations + 330) - 1,
+        between,
+        np.interp(between, stations, ground) + 11,
+        1800.0,
+    )
+    choice, expected = solve(problem, lambda share: None), brute_force(problem)
+    if expected == math.inf:
+        assert not isinstance(choice, Choice)
+        return
+    xs, tops = stations[choice.sites], problem.attachments[choice]
+    lowest = [hang(*ends, 1800)[1] for ends in zip(xs, tops, xs[1:], tops[1:], strict=False)]
+    lifted = problem.uplift_extras[choice.sites[1:-1]] * (np.diff(lowest) < 0)
+    assert problem.costs[choice].sum() + lifted.sum() == pytest.approx(expected)
+
+
+def test_flat_ground_worked_by_hand():
+    """A 400 m span sags 11.1 m, so 20 m towers are too low for it, and 25 m will do."""
+    rules = SpanRules(max_span=400, heights=((20, 0), (25, 1000)))
+    found = spot_towers(flat_surface((3, 20)), line((1, 1), (1, 13)), rules)
+    assert [tower.station for tower in found.towers] == pytest.approx([0, 400, 800, 1200])
+    assert [tower.kind for tower in found.towers] == ["Dead-end", "Tangent", "Tangent", "Dead-end"]
+    assert found.cost == 2 * 551_600 + 2 * 176_600 + 2 * 1000  # 20 and 25 m in turn
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_towers_keep_every_rule_on_rough_ground(seed):
+    case = rolling_case(seed, size=40.0)
+    case.heights += np.random.default_rng(seed).normal(0, 4, case.heights.shape)
+    surface, vertices = surface_of(case), line((3.3, 2.1), (30.7, 44.2), (28, 60), (66, 62.5))
+    surface.no_tower = np.zeros(surface.shape, bool)
+    surface.no_tower[:, 15:24] = surface.no_tower[40:44] = True
+    found = spot_towers(surface, vertices, SpanRules())
+    bends = np.r_[0, np.cumsum(np.hypot(*np.diff(vertices, axis=0).T))] * 40
+
+    def points(xs):
+        return np.array([np.interp(xs, bends, axis) for axis in vertices.T])
+
+    def ground(xs):
+        return map_coordinates(case.heights, points(xs), order=1)
+
+    xs = found.stations
+    tops = ground(xs) + [tower.height for tower in found.towers]
+    clearance = least_clearance(xs, tops, ground, 1800)
+    assert clearance >= 11
+    assert found.clearances().min() == pytest.approx(clearance, abs=0.05)
+    assert 100 - 1e-6 <= np.diff(xs).min() <= np.diff(xs).max() <= 600 + 1e-6
+    assert not surface.no_tower[tuple(np.round(points(xs)).astype(int))].any()
+    kinds = [found.towers[np.abs(xs - bend).argmin()].kind for bend in bends]
+    assert kinds == ["Dead-end", "Strain", "Dead-end", "Dead-end"]
+    assert np.abs(xs[:, None] - bends).min(axis=0).max() < 1e-6
+
+
+def test_a_tower_in_uplift_is_a_strain_tower():
+    valley = np.abs(np.arange(11.0) - 5)[None].repeat(3, 0) * 40
+    rules = SpanRules(400, 600, heights=((30, 0),))
+    middle = spot_towers(CostSurface(valley, None, 100.0), line((1, 0), (1, 10)), rules).towers[1]
+    assert (middle.uplift, middle.kind, middle.cost) == (True, "Strain", 385_400)
+
+
+@pytest.mark.parametrize(
+    ("vertices", "words"),
+    [
+        ([(1, 0), (1, 39)], r"from km 0\.95 to km 1\.85: no-tower"),
+        ([(1, 0), (1, 12), (3, 12)], r"at km 1\.20: an angle point lies on no-tower"),
+        ([(1, 0), (1, 5), (1.4, 5), (1.4, 8)], r"km 0\.50 to km 0\.54: no spans between MIN_SPAN"),
+        ([(1, 20), (1, 39)], "CLEARANCE"),
+        ([(1, 20), (1, 45)], "leaves the terrain"),
+        ([(1, 0), (1, 5), (1, 2)], "TOWER_TYPES"),
+    ],
+)
+def test_the_stretch_and_rule_that_fail_are_named(vertices, words):
+    heights = np.zeros((5, 40))
+    heights[:, 30] = 400
+    surface = CostSurface(heights, None, 100.0)
+    surface.no_tower = np.zeros(surface.shape, bool)
+    surface.no_tower[:, 10:19] = surface.no_tower[:, 30] = True
+    with pytest.raises(RulesError, match=words):
+        spot_towers(surface, line(*vertices), SpanRules())
+
+
+def test_impossible_rules_are_refused():
+    with pytest.raises(RoutingError, match="MAX_SPAN"):
+        SpanRules(min_span=700)
+    with pytest.raises(RoutingError, match="TOWER_HEIGHTS"):
+        SpanRules(heights=((20, -5),))
