@@ -1,25 +1,24 @@
 """One file for each algorithm. Their ids, parameters and outputs are a contract with users."""
 
-from .addconstraint import AddConstraint
-from .alternatives import Alternatives
-from .connections import Connections
-from .corridor import Corridor
-from .costmap import CostMap
-from .evaluate import Evaluate
-from .resolutions import Resolutions
-from .route import FindRoute
-from .sample import Sample
-from .towers import Towers
+from __future__ import annotations
 
-ALGORITHMS = (
-    FindRoute,
-    CostMap,
-    Sample,
-    AddConstraint,
-    Evaluate,
-    Towers,
-    Corridor,
-    Alternatives,
-    Connections,
-    Resolutions,
-)
+import importlib
+import pkgutil
+from typing import Any
+
+from .shared.base import Algorithm
+
+_MODULES = [
+    importlib.import_module(f".{found.name}", __name__)
+    for found in pkgutil.iter_modules(__path__)
+    if not found.ispkg
+]
+# Each file holds the class whose id is the file's name.
+ALGORITHMS: list[type[Algorithm[Any]]] = [
+    member
+    for module in _MODULES
+    for member in vars(module).values()
+    if isinstance(member, type)
+    and issubclass(member, Algorithm)
+    and module.__name__ == f"{__name__}.{member.ID}"
+]

@@ -19,6 +19,7 @@ from .shared import fields, rules
 from .shared.base import Algorithm
 from .shared.ends import end_definitions, read_stops
 from .shared.job import Job
+from .shared.reporting import write_report
 from .shared.study import read_study, study_definitions
 from .shared.values import Values
 
@@ -121,4 +122,4 @@ class Alternatives(Algorithm[Inputs]):
         apart = [[tr("Route"), tr("Share kept apart (%)")]]
         apart += [[labels[i], figure(found[i].separate_pct, 1)] for i in range(1, len(found))]
         job.compare(lines)
-        job.write_report(study, lines, tables=[(tr("Separation from earlier routes"), apart)])
+        write_report(job, study, lines, tables=[(tr("Separation from earlier routes"), apart)])

@@ -20,6 +20,7 @@ from .shared import fields
 from .shared.base import Algorithm
 from .shared.drawn import line_definition, priced_parts, read_input_lines
 from .shared.job import Job
+from .shared.reporting import write_report
 from .shared.study import read_study, study_definitions
 from .shared.values import Values
 
@@ -82,7 +83,7 @@ class Evaluate(Algorithm[Inputs]):
         bends = angle_point_table(study.grid, study.surface.towers, shapes)
         job.outputs.table("ANGLE_POINTS", bends, styles.point("triangle", "#ffd23f", 3.2))
         job.compare(lines)
-        job.write_report(study, lines)
+        write_report(job, study, lines)
 
 
 def _table(grid: Grid, priced: list[tuple[DrawnLine, list[Route]]]) -> Table:

@@ -28,6 +28,7 @@ from .shared import fields
 from .shared.base import Algorithm
 from .shared.ends import end_definitions, read_stops
 from .shared.job import Job
+from .shared.reporting import write_report
 from .shared.study import read_study, study_definitions
 from .shared.values import Values
 
@@ -96,7 +97,7 @@ class Resolutions(Algorithm[Inputs]):
             table.append([*row, figure(line.route.cost), figure(trials[index // 2].seconds, 2)])
         job.compare(lines)
         job.summary = as_text(table)
-        job.write_report(study, lines, tables=[(tr("Cell sizes (m)"), table)])
+        write_report(job, study, lines, tables=[(tr("Cell sizes (m)"), table)])
 
 
 class _Trial(NamedTuple):

@@ -23,6 +23,7 @@ from .shared import fields, rules
 from .shared.base import Algorithm
 from .shared.ends import end_definitions, read_stops, waypoint_definitions
 from .shared.job import Job
+from .shared.reporting import write_report
 from .shared.study import read_study, study_definitions
 from .shared.values import Values
 
@@ -128,7 +129,7 @@ class FindRoute(Algorithm[Inputs]):
         job.outputs.table("TOWERS", tower_table(study.grid, spottings), styles.towers(kinds))
         lines = [by_method(route) for route in routes.values()]
         job.compare(lines)
-        job.write_report(study, lines, spottings)
+        write_report(job, study, lines, spottings)
 
 
 def _grid_routes(journey: Journey, inputs: Inputs, job: Job) -> dict[str, Route]:

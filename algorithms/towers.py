@@ -19,6 +19,7 @@ from .shared import fields, rules
 from .shared.base import Algorithm
 from .shared.drawn import line_definition, priced_parts, read_input_lines
 from .shared.job import Job
+from .shared.reporting import write_report
 from .shared.study import read_study, study_definitions
 from .shared.values import Values
 
@@ -87,4 +88,4 @@ class Towers(Algorithm[Inputs]):
         job.outputs.table("TOWERS", tower_table(study.grid, spottings), styles.towers(kinds))
         lines = in_series([line.name for line in inputs.lines], routes)
         job.compare(lines)
-        job.write_report(study, lines, spottings)
+        write_report(job, study, lines, spottings)

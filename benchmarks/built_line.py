@@ -35,3 +35,6 @@ def compare(bench: Bench) -> None:
         values = result.GetLayer().GetNextFeature().items()
         found.append([values.get(column, 0.0) for column in columns])
     show(columns, found)
+
+
+BENCHMARKS = {"andorra": compare}

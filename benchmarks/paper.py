@@ -45,3 +45,6 @@ def _times(bench: Bench) -> Iterator[list[object]]:
                 miqp = f"over {MIQP_SECONDS}"
         arcs = 4 * surface.elevation.size  # each counted once for its two directions
         yield [size, f"{arcs:,}", f"{seconds:.3f}", miqp]
+
+
+BENCHMARKS = {"paper": tables}

@@ -58,3 +58,10 @@ def connections(bench: Bench) -> None:
     apart, singles = timed(lambda: [find_routes(surface, cells[a], cells[b]) for a, b in pairs])
     np.testing.assert_allclose([r.cost for r in routes], [s.aqspp.cost for s in singles], 1e-12)
     show(["45 pairs together, s", "separately, s", "ratio"], [[together, apart, together / apart]])
+
+
+BENCHMARKS = {
+    "lines": alignment_and_towers,
+    "planning": corridor_and_alternatives,
+    "connections": connections,
+}

@@ -1,25 +1,19 @@
 """Runs the named benchmarks, or all, and prints Markdown tables. Run it on an idle machine."""
 
+import importlib
 import sys
+from pathlib import Path
 
-import built_line
-import paper
-import planning
-import searches
 from measure import Bench
 
 from support.studies import DATA
 
+# Each file names its own in a table of this name.
 BENCHMARKS = {
-    "search": searches.against_peers,
-    "hard": searches.hard_maps,
-    "command": searches.whole_command,
-    "scale": searches.ten_times_the_cells,
-    "lines": planning.alignment_and_towers,
-    "planning": planning.corridor_and_alternatives,
-    "connections": planning.connections,
-    "paper": paper.tables,
-    "andorra": built_line.compare,
+    name: benchmark
+    for path in sorted(Path(__file__).parent.glob("*.py"))
+    if "\nBENCHMARKS" in path.read_text() and path.stem != "run"
+    for name, benchmark in importlib.import_module(path.stem).BENCHMARKS.items()
 }
 
 

@@ -125,3 +125,11 @@ def ten_times_the_cells(bench: Bench) -> None:
     arguments = "run", "powerline:route", *as_arguments(BOTH_ROUTES | {"RESOLUTION": 0.37})
     seconds, done = timed(lambda: bench.qgis.call(*arguments, preexec_fn=cap, cwd=bench.folder))
     print(f"Under a 2 GB cap, after {seconds:.2f} s: {done.stderr.strip().splitlines()[-1]}")
+
+
+BENCHMARKS = {
+    "search": against_peers,
+    "hard": hard_maps,
+    "command": whole_command,
+    "scale": ten_times_the_cells,
+}

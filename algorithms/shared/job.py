@@ -4,10 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from datetime import date
 from typing import Any
-
-from qgis.core import Qgis
 
 from ...core.common.language import tr
 from ...core.common.progress import part
@@ -19,12 +16,8 @@ from ...gis.common.places import Area
 from ...gis.results import styles
 from ...gis.results.outputs import Outputs
 from ...gis.results.rasters_out import total_rates, write_raster
-from ...gis.sources.constraints import COLUMNS
-from ...gis.study.study import Study, StudyInputs, describe_grid, load_study
-from ...gis.tables.cells import text_of
+from ...gis.study.study import Study, StudyInputs, load_study
 from ...report.lines import Line, as_text, comparison
-from ...report.page import Report, render
-from .about import VERSION
 from .values import Values
 
 
@@ -85,36 +78,6 @@ class Job:
                 cost=spotting.cost,
             )
         )
-
-    def write_report(
-        self,
-        study: Study,
-        lines: Sequence[Line],
-        spottings: Sequence[tuple[str, Spotting]] = (),
-        tables: Sequence[tuple[str, list[list[str]]]] = (),
-    ) -> None:
-        if not self.outputs.wants("REPORT"):
-            return
-        provenance = f"Powerline Router {VERSION}, {self.values.algorithm_id}"
-        provenance += f", QGIS {Qgis.version()}, {date.today()}. {describe_grid(study.grid)}"
-        inputs = [(tr("Inputs"), [[tr("Parameter"), tr("Value")], *self.values.record])]
-        if study.inputs.claims:
-            cells = [claim.row.cells() for claim in study.inputs.claims]
-            rows = [[text_of(row.get(name, "")) for name in COLUMNS] for row in cells]
-            inputs.append((tr("Constraints"), [list(COLUMNS), *rows]))
-        warnings, to_map = self.feedback.warnings, study.grid.to_map
-        report = Report(
-            self.title,
-            provenance,
-            warnings,
-            study.surface,
-            to_map,
-            lines,
-            spottings,
-            tables,
-            inputs,
-        )
-        self.outputs.file("REPORT").write_text(render(report), encoding="utf-8")
 
 
 def _describe_engine() -> str:

@@ -26,6 +26,9 @@ class CrossedLines:
     name: str
     cost: float
     segments: Floats
+    min_angle: float = 0.0  # degrees: the alignment crosses them no more obliquely
+    clearance: float = 0.0  # metres above the ground, over the lines and their buffer
+    buffer: float = 0.0  # metres
 
 
 class LineIndex(NamedTuple):

@@ -15,7 +15,7 @@ from ..common.language import tr
 from .crossings import CrossedLines, Crossings
 from .moves import Terrain
 from .turns import PAPER_TOWER_TYPES, TowerTable
-from .zones import RasterZone, Zone
+from .zones import RasterZone, TallGround, Zone
 
 DEFAULT_BASE_COST = 1_230_000.0
 
@@ -48,6 +48,7 @@ class CostSurface:
         self.zones: Sequence[Zone] = (RasterZone(tr("Additional cost"), self.additional_cost),)
         self.crossings = Crossings((), self.shape)
         self.no_tower: Mask | None = None
+        self.tall: Sequence[TallGround] = ()
 
     @property
     def terrain(self) -> Terrain:
@@ -60,12 +61,13 @@ class CostSurface:
         zones: Sequence[Zone] | None = None,
         lines: Sequence[CrossedLines] = (),
         no_tower: Mask | None = None,
+        tall: Sequence[TallGround] = (),
     ) -> CostSurface:
-        """Add crossings, no-tower ground, and the zones that sum to `additional_cost`."""
+        """Add crossings, no-tower and tall ground, and the zones that sum to `additional_cost`."""
         detailed = copy.copy(self)
         detailed.zones = self.zones if zones is None else tuple(zones)
         detailed.crossings = Crossings(lines, self.shape)
-        detailed.no_tower = no_tower
+        detailed.no_tower, detailed.tall = no_tower, tuple(tall)
         return detailed
 
     def with_rates(self, additional_cost: Floats) -> CostSurface:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -37,6 +37,13 @@ class ClaimedZone:
 
     def rates(self, rows: Ints, columns: Ints) -> Floats:
         return np.where(self.covers(rows, columns), self.rate, 0.0)
+
+
+class TallGround(NamedTuple):
+    """Cells over which the conductor keeps `clearance` metres above the ground."""
+
+    cells: ClaimedZone
+    clearance: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,52 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
-from ..common.errors import RoutingError, RulesError
+from ..common.errors import RulesError
 from ..common.language import tr
 from ..common.progress import Progress, unreported
 from ..costs.surface import CostSurface
 from .catenary import lift_through, rise_after
 from .profile import Profile, ground_at, profile_of
 from .program import Choice, Problem, solve
+from .rules import SpanRules
 
-DEFAULT_HEIGHTS = (
-    (20.0, 0.0),
-    (25.0, 12_000.0),
-    (30.0, 26_000.0),
-    (35.0, 42_000.0),
-    (40.0, 60_000.0),
-    (45.0, 82_000.0),
-    (50.0, 108_000.0),
-    (55.0, 138_000.0),
-    (60.0, 172_000.0),
-)
 _SPAN_TOLERANCE = 1e-7  # metres
 _STEEPEST_CURVE = 4.0  # the conductor's curvature times its constant, up to a slope of 75°
-
-
-@dataclass(frozen=True)
-class SpanRules:
-    """In metres. `heights` are attachment heights, each with its extra cost."""
-
-    min_span: float = 100.0
-    max_span: float = 600.0
-    clearance: float = 11.0
-    catenary: float = 1800.0
-    heights: tuple[tuple[float, float], ...] = DEFAULT_HEIGHTS
-
-    def __post_init__(self) -> None:
-        if not 0 <= self.min_span <= self.max_span <= 4 * self.catenary:
-            raise RoutingError(
-                tr("MAX_SPAN must be at least MIN_SPAN, and at most four times CATENARY.")
-            )
-        if not self.heights or not all(height > 0 <= cost for height, cost in self.heights):
-            raise RoutingError(
-                tr("TOWER_HEIGHTS needs rows of a positive height and an extra cost of 0 or more.")
-            )
-
-    @property
-    def site_spacing(self) -> float:
-        return min(max(20.0, self.max_span / 100), self.max_span / 30)
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,7 @@ class StudyInputs:
     grid: GridRequest
     terminal_radius: float
     projector: Projector
+    right_of_way: float = 0.0
 
     @property
     def raster(self) -> Raster | None:

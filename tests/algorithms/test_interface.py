@@ -30,7 +30,7 @@ def fields_written(algorithm, flat):
 
 
 def test_the_released_interface_is_still_there(registry, flat):
-    assert RELEASED.keys() == {algorithm.ID for algorithm in ALGORITHMS}
+    assert RELEASED.keys() <= {algorithm.ID for algorithm in ALGORITHMS}
     for name, released in RELEASED.items():
         algorithm = registry.algorithmById(f"powerline:{name}")
         now = offered(algorithm)

@@ -1,0 +1,71 @@
+"""The rules that towers and spans must keep."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..common.errors import RoutingError
+from ..common.language import tr
+from .conductor import Stringing
+
+DEFAULT_HEIGHTS = (
+    (20.0, 0.0),
+    (25.0, 12_000.0),
+    (30.0, 26_000.0),
+    (35.0, 42_000.0),
+    (40.0, 60_000.0),
+    (45.0, 82_000.0),
+    (50.0, 108_000.0),
+    (55.0, 138_000.0),
+    (60.0, 172_000.0),
+)
+MOST_HEIGHTS = 50  # the work grows with their square
+
+
+@dataclass(frozen=True)
+class SpanRules:
+    """In metres. `heights` are attachment heights, each with its extra cost."""
+
+    min_span: float = 100.0
+    max_span: float = 600.0
+    clearance: float = 11.0
+    catenary: float = 1800.0  # hot and cold alike; unused if there is a `stringing`
+    heights: tuple[tuple[float, float], ...] = DEFAULT_HEIGHTS
+    stringing: Stringing | None = None
+    phase_offset: float = 0.0
+    max_weight_span: float = math.inf
+    max_run: float = math.inf
+    typical_span: float = 450.0  # at which the base cost includes tangent towers
+
+    def __post_init__(self) -> None:
+        if self.stringing and self.max_span > 2 * self.stringing.everyday_constant:
+            raise RoutingError(
+                tr(
+                    "CONDUCTOR would hang too slack over MAX_SPAN. Check its five numbers, raise "
+                    "EVERYDAY_TENSION, or lower MAX_SPAN."
+                )
+            )
+        longest = math.inf if self.stringing else 4 * self.catenary
+        if not 0 <= self.min_span <= self.max_span <= longest:
+            raise RoutingError(
+                tr("MAX_SPAN must be at least MIN_SPAN, and at most four times CATENARY.")
+            )
+        if not self.heights or not all(height > 0 <= cost for height, cost in self.heights):
+            raise RoutingError(
+                tr("TOWER_HEIGHTS needs rows of a positive height and an extra cost of 0 or more.")
+            )
+        if len(self.heights) > MOST_HEIGHTS:
+            raise RoutingError(
+                tr(
+                    "TOWER_HEIGHTS has {count} rows, and the limit is {limit}. Use coarser steps.",
+                    count=len(self.heights),
+                    limit=MOST_HEIGHTS,
+                )
+            )
+        if self.max_run < self.min_span:
+            raise RoutingError(tr("MAX_RUN must be at least MIN_SPAN."))
+
+    @property
+    def site_spacing(self) -> float:
+        return min(max(20.0, self.max_span / 100), self.max_span / 30)
