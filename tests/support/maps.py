@@ -1,9 +1,12 @@
 """Small layers made for a test, and a way to run algorithms on them."""
 
+from pathlib import PurePath
+
 import numpy as np
 import processing
 from osgeo import gdal, gdal_array, osr
 from qgis.core import (
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsFeature,
@@ -41,14 +44,18 @@ class Log(QgsProcessingFeedback):
 
 
 def run(algorithm, log=None, **parameters):
-    """Paths may be given as they are, and True asks for a temporary output."""
+    """Paths may be given as they are, and True asks a destination for a temporary output."""
     log, plain = log or Log(), {}
+    if isinstance(algorithm, str):
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(
+            f"powerline:{algorithm}"
+        )
+    destinations = {definition.name() for definition in algorithm.destinationParameterDefinitions()}
     for name, value in parameters.items():
-        plain[name] = str(value) if hasattr(value, "parent") and hasattr(value, "stem") else value
-        if value is True and name != "ALIGN":
+        plain[name] = str(value) if isinstance(value, PurePath) else value
+        if value is True and name in destinations:
             plain[name] = "TEMPORARY_OUTPUT"
-    name = algorithm if not isinstance(algorithm, str) else f"powerline:{algorithm}"
-    results = processing.run(name, plain, feedback=log)
+    results = processing.run(algorithm, plain, feedback=log)
     return results | {"warnings": "\n".join(log.warnings), "log": log.lines}
 
 
