@@ -87,6 +87,17 @@ def towers(names: Sequence[str]) -> Style:
     )
 
 
+def findings() -> Style:
+    """Rings that leave the tower in sight."""
+    return point("circle", "#00ffffff", 5)
+
+
+def frequency() -> Style:
+    return _ramp(
+        [0, 5, 25, 50, 100], ("#00ffffff", "#c6dbef", "#6baed6", "#2171b5", "#08306b"), " %"
+    )
+
+
 def cost_map(rates: NDArray[np.float32]) -> Style:
     sample = rates.ravel()[:: rates.size // 200_003 + 1]
     sample = sample[np.isfinite(sample)]
