@@ -46,19 +46,32 @@ def align(
     ]
     chains = [chain for chain in chains if chain.score < np.inf]
     if not chains:
-        raise RulesError(
-            tr(
-                "No alignment was found that keeps angle points {section:g} m apart and spans at "
-                "most {span:g} m of no-tower ground. Lower MIN_SECTION, raise MAX_SPAN, or add "
-                "WAYPOINTS.",
-                section=rules.min_section,
-                span=rules.max_span,
-            )
-        )
+        raise _none_found(surface, rules)
     best = min(chains, key=lambda chain: chain.score)
     finalists = [polished(sections, best, radius / 2, part(progress, 0.85, 1)), from_grid]
     lines = [chain.vertices for chain in finalists if chain and chain.score < np.inf]
     return min((price_line(surface, line, "Alignment") for line in lines), key=lambda r: r.cost)
+
+
+def _none_found(surface: CostSurface, rules: SectionRules) -> RulesError:
+    message = tr(
+        "No alignment was found that keeps angle points {section:g} m apart and spans at "
+        "most {span:g} m of no-tower ground. Lower MIN_SECTION, raise MAX_SPAN, or add "
+        "WAYPOINTS.",
+        section=rules.min_section,
+        span=rules.max_span,
+    )
+    limits = [
+        f"“{lines.name}” ({lines.min_angle:g}°)"
+        for lines in surface.crossings.lines
+        if lines.min_angle > 0 and len(lines.segments)
+    ]
+    if limits:
+        message += " " + tr(
+            "The cause may also be the min_angle of {rows}: lower it in the constraints table.",
+            rows=", ".join(limits),
+        )
+    return RulesError(message)
 
 
 def _wide_search(

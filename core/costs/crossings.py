@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask, batches, cells_of, expand, on_grid
-from .legs import Pieces
+from .legs import Pieces, pieces_on_grid
 from .moves import move_keys
-from .turns import HEADINGS
+from .turns import ANGLE_TOLERANCE, HEADINGS
 
 # In cells. Lines are shifted by this hair, so that one that runs exactly through a cell centre
 # or a route's vertex is on one side of it: crossed once, never twice or not at all.
@@ -36,8 +36,18 @@ class LineIndex(NamedTuple):
 
     segments: Floats
     costs: Floats
+    least_tangents: Floats  # of the angle at which a section may cross each segment
     cell_keys: Ints  # sorted flat indices
     cell_segments: Ints
+
+
+class LineCrossings(NamedTuple):
+    """Where a polyline crosses lines, in order along it."""
+
+    leg: Ints
+    share: Floats  # of the leg, from its tail
+    owner: Ints  # an index into `Crossings.lines`
+    angle: Floats  # degrees, from 0 to 90
 
 
 class Crossings:
@@ -49,8 +59,23 @@ class Crossings:
             [np.empty((0, 4)), *(group.segments + np.tile(NUDGE, 2) for group in lines)]
         )
         costs = np.array([group.cost for group in lines], dtype=float)[self.owners]
-        self.index = LineIndex(segments, costs, *self._list_by_cell(segments))
+        # Half the tolerance, so that what passes here also passes a check made in degrees.
+        angles = np.array([group.min_angle for group in lines], dtype=float) - ANGLE_TOLERANCE / 2
+        tangents = np.tan(np.radians(np.clip(angles, 0, 90)))[self.owners]
+        self.index = LineIndex(segments, costs, tangents, *self._list_by_cell(segments))
         self.move_keys, self.move_costs = self._price_moves()
+
+    def along(self, vertices: Floats) -> LineCrossings:
+        """The crossings that `price_line` counts. No two vertices in a row may be the same."""
+        tails, heads = vertices[:-1], vertices[1:]
+        pieces, _ = pieces_on_grid(self._shape, tails, heads)
+        leg, segment = crossed(self.index, self._shape[1], tails, heads, pieces)
+        lines = self.index.segments[segment]
+        across, along = _products(heads[leg] - tails[leg], lines)
+        share = np.clip(_products(lines[:, :2] - tails[leg], lines)[0] / across, 0, 1)
+        angle = np.degrees(np.arctan2(np.abs(across), np.abs(along)))
+        order = np.lexsort((share, leg))
+        return LineCrossings(leg[order], share[order], self.owners[segment][order], angle[order])
 
     def _list_by_cell(self, segments: Floats) -> tuple[Ints, Ints]:
         tails, steps = segments[:, :2], segments[:, 2:] - segments[:, :2]
@@ -78,6 +103,8 @@ class Crossings:
                 moves.append(move_keys(self.index.cell_keys[batch][hit], heading, self._shape[1]))
                 segments.append(listed[hit])
         move, segment = _distinct(np.concatenate(moves), np.concatenate(segments))
+        charged = self.index.costs[segment] > 0  # a free line must not even break a tie
+        move, segment = move[charged], segment[charged]
         keys, slot = np.unique(move, return_inverse=True)
         return keys, np.bincount(slot, self.index.costs[segment], len(keys)).astype(np.float64)
 
@@ -92,6 +119,19 @@ def crossed(
     leg, segment = pieces.leg[piece], index.cell_segments[first[piece] + place]
     hit = _cross(tails[leg], heads[leg], index.segments[segment])
     return _distinct(leg[hit], segment[hit])
+
+
+def too_oblique(index: LineIndex, steps: Floats, segment: Ints) -> Mask:
+    """Whether legs that run along `steps` would cross these segments under their `min_angle`."""
+    across, along = _products(steps, index.segments[segment])
+    oblique: Mask = np.abs(across) < index.least_tangents[segment] * np.abs(along)
+    return oblique
+
+
+def _products(steps: Floats, segments: Floats) -> tuple[Floats, Floats]:
+    """The cross and the dot product of each step with its segment."""
+    down, right = (segments[:, 2:] - segments[:, :2]).T
+    return steps[:, 0] * right - steps[:, 1] * down, steps[:, 0] * down + steps[:, 1] * right
 
 
 def _distinct(keys: Ints, segments: Ints) -> tuple[Ints, Ints]:

@@ -24,6 +24,7 @@ cdef struct LegModel:
     int64_t listed
     const double *segments
     const double *segment_costs
+    const double *least_tangents
     int64_t *last_tested  # by segment: the leg that last met it
 
 
@@ -37,6 +38,7 @@ def leg_costs(
     cdef const int64_t[::1] cell_segments = rules.lines.cell_segments
     cdef const double[:, ::1] segments = rules.lines.segments
     cdef const double[::1] segment_costs = rules.lines.costs
+    cdef const double[::1] least_tangents = rules.lines.least_tangents
     cdef int64_t[::1] last_tested = np.zeros(segments.shape[0], np.int64)
     cdef LegModel model
     memset(&model, 0, sizeof(model))
@@ -50,7 +52,7 @@ def leg_costs(
     if model.listed:
         model.cell_keys, model.cell_segments = &cell_keys[0], &cell_segments[0]
         model.segments, model.segment_costs = &segments[0, 0], &segment_costs[0]
-        model.last_tested = &last_tested[0]
+        model.least_tangents, model.last_tested = &least_tangents[0], &last_tested[0]
 
     costs = np.empty(tails.shape[0])
     cdef double[::1] out = costs
@@ -143,6 +145,15 @@ cdef inline bint left_of(const double *tail, const double *head, const double *a
     return (head[0] - tail[0]) * (at[1] - tail[1]) > (head[1] - tail[1]) * (at[0] - tail[0])
 
 
+cdef inline bint too_oblique(
+    const double *tail, const double *head, const double *ends, double least_tangent
+) noexcept nogil:
+    cdef double down = ends[2] - ends[0], right = ends[3] - ends[1]
+    cdef double across = (head[0] - tail[0]) * right - (head[1] - tail[1]) * down
+    cdef double along = (head[0] - tail[0]) * down + (head[1] - tail[1]) * right
+    return fabs(across) < least_tangent * fabs(along)
+
+
 cdef double crossings_in(
     const LegModel *model, int64_t cell, int64_t leg, const double *tail, const double *head
 ) noexcept nogil:
@@ -159,6 +170,8 @@ cdef double crossings_in(
         if left_of(tail, head, ends) != left_of(tail, head, ends + 2) and (
             left_of(ends, ends + 2, tail) != left_of(ends, ends + 2, head)
         ):
+            if too_oblique(tail, head, ends, model.least_tangents[segment]):
+                return INFINITY
             cost += model.segment_costs[segment]
     return cost
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Floats, batches
-from ...costs.crossings import crossed
+from ...costs.crossings import crossed, too_oblique
 from ...costs.legs import (
     Pieces,
     ground_lengths,
@@ -42,6 +42,7 @@ def _priced(
     near_lines = Pieces._make(part[flags & HAS_LINES > 0] for part in pieces)
     leg, segment = crossed(rules.lines, terrain.elevation.shape[1], tails, heads, near_lines)
     costs += total_by_leg(leg, rules.lines.costs[segment], count)
+    costs[leg[too_oblique(rules.lines, heads[leg] - tails[leg], segment)]] = np.inf
     costs[outside.leg] = np.inf
     costs[squeezes(pieces, terrain.additional_cost)] = np.inf
     towerless = longest_runs(pieces, flags & NO_TOWER > 0, rules.footing, count)
