@@ -19,6 +19,7 @@ from ..gis.results.outputs import Outputs
 from ..gis.results.project import save_layer
 from ..gis.results.staging import unwritable
 from ..gis.sources.constraints import (
+    LARGEST,
     Constraint,
     constraints_from,
     read_constraints,
@@ -87,6 +88,20 @@ class AddConstraint(Algorithm[Inputs]):
                 0.0,
             ),
             fields.helped(towers, tr("If not, the line may still span this ground.")),
+            fields.number(
+                "CLEARANCE_M",
+                tr("Clearance (m)"),
+                tr("The conductor's least height above the ground, over the buffered features."),
+                None,
+                high=LARGEST["clearance_m"],
+            ),
+            fields.number(
+                "MIN_ANGLE",
+                tr("Least crossing angle (°)"),
+                tr("The alignment crosses the layer's lines no more obliquely than this."),
+                None,
+                high=LARGEST["min_angle"],
+            ),
             constraints_file(),
             fields.helped(table, tr("The table with the row added.")),
         ]
@@ -96,7 +111,8 @@ class AddConstraint(Algorithm[Inputs]):
         rows = read_constraints(earlier, values.feedback.warn) if earlier else []
         cells: dict[str, Value] = {"name": values.text("NAME") or name_of(layer)}
         cells |= {name.lower(): values.text(name) for name in ("FILTER", "TOWERS")}
-        cells |= {name.lower(): values.number(name) for name in ("BUFFER_M", "CROSSING_COST")}
+        numbers = "BUFFER_M", "CROSSING_COST", "CLEARANCE_M", "MIN_ANGLE"
+        cells |= {name.lower(): values.number(name) for name in numbers if values.raw(name)}
         cells["cost_per_km"] = values.raw("COST_PER_KM") or 0.0
         (row,) = constraints_from([Record(self.displayName(), cells)], None)
         Claim(row, layer)  # so that a bad filter fails here, not steps later

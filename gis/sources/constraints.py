@@ -19,11 +19,16 @@ from ..tables.numbers import NumberReader, unambiguous
 from ..tables.records import Layout, Record, read_records
 from .layer_lookup import file_source, relative_source, split_band
 
-COLUMNS = ("name", "layer", "filter", "cost_per_km", "buffer_m", "crossing_cost", "towers")
+# A row given as a list has these, and a table is written with at least these.
+_LISTED = ("name", "layer", "filter", "cost_per_km", "buffer_m", "crossing_cost", "towers")
+_RULES = ("clearance_m", "min_angle")
+COLUMNS = (*_LISTED, *_RULES)
 # Any other column may be a misspelt cost, so only these are passed over.
 _REMARKS = r"id|(note|remark|comment|description|source|reference|nota|observa\w+|coment\w+)s?"
 LAYOUT = Layout((*COLUMNS, "notes"), required="layer", others=_REMARKS)
-NUMBERS = ("cost_per_km", "buffer_m", "crossing_cost")
+NUMBERS = ("cost_per_km", "buffer_m", "crossing_cost", *_RULES)
+LARGEST = {"clearance_m": 200.0, "min_angle": 90.0}
+_UNITS = {"buffer_m": "m", "clearance_m": "m", "min_angle": "[°º]"}
 FORBIDDEN, SLOPE = "forbidden", "slope"
 _FORBIDDEN_WORDS = {FORBIDDEN, "inf", "infinity", "∞", "proibido", "prohibido"}
 _YES = {"", "yes", "y", "true", "1", "sim", "sí", "si"}
@@ -40,8 +45,16 @@ class Constraint:
     crossing_cost: float = 0.0
     towers: bool = True
     notes: str = ""
+    clearance_m: float = 0.0
+    min_angle: float = 0.0
     where: str = field(default="", compare=False)
     folder: Path | None = field(default=None, compare=False)  # what its path is relative to
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it sets no cost, ban or rule."""
+        amounts = self.cost_per_km, self.crossing_cost, self.clearance_m, self.min_angle
+        return self.towers and not any(amounts)
 
     def moved_to(self, folder: Path | None) -> Constraint:
         """For a table in `folder`; with none, its path is made whole."""
@@ -84,11 +97,16 @@ def read_constraints(path: Path, warn: Callable[[str], None]) -> list[Constraint
     return constraints_from(read_records(path, LAYOUT, warn), path.parent)
 
 
+def columns_used(constraints: Sequence[Constraint]) -> list[str]:
+    """The first seven, and those of the rest that some row fills."""
+    filled = {*_LISTED, *(name for row in constraints for name in row.cells())}
+    return [name for name in LAYOUT.columns if name in filled]
+
+
 def write_constraints(path: Path, constraints: Sequence[Constraint]) -> None:
-    columns = LAYOUT.columns if any(row.notes for row in constraints) else COLUMNS
     # The byte-order mark tells Excel that the file is UTF-8.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.DictWriter(file, columns)
+        writer = csv.DictWriter(file, columns_used(constraints))
         writer.writeheader()
         for row in constraints:
             writer.writerow(
@@ -108,21 +126,21 @@ def parameter_records(value: Any) -> list[Record]:
     """Rows from JSON, from a list of dicts or lists, or from the cells in one flat list."""
     rows = _as_list(value)
     if not all(isinstance(row, (dict, list, tuple)) for row in rows):
-        rows = [rows[i : i + len(COLUMNS)] for i in range(0, len(rows), len(COLUMNS))]
-        if len(rows[-1]) < len(COLUMNS):
+        rows = [rows[i : i + len(_LISTED)] for i in range(0, len(rows), len(_LISTED))]
+        if len(rows[-1]) < len(_LISTED):
             rows[-1] = None if any(rows[-1]) else []
     records = []
     for number, row in enumerate(rows, 1):
         where = tr("{table}, row {row}", table="CONSTRAINTS", row=number)
-        if row is None or (not isinstance(row, dict) and len(row) > len(COLUMNS)):
+        if row is None or (not isinstance(row, dict) and len(row) > len(_LISTED)):
             raise RoutingError(
                 tr(
                     "{where}: give one value for each of {columns}.",
                     where=where,
-                    columns=", ".join(COLUMNS),
+                    columns=", ".join(_LISTED),
                 )
             )
-        named = row if isinstance(row, dict) else dict(zip(COLUMNS, row))
+        named = row if isinstance(row, dict) else dict(zip(_LISTED, row))
         cells = {LAYOUT.column_named(name, where): _as_cell(cell) for name, cell in named.items()}
         if filled := {name: cell for name, cell in cells.items() if text_of(cell)}:
             records.append(Record(where, filled))
@@ -177,15 +195,24 @@ def _constraint(record: Record, numbers: NumberReader, folder: Path | None) -> C
 
     def number(name: str) -> float:
         value, where = record.values.get(name, 0.0), f"{record.where}, {name}"
-        if name == "buffer_m" and isinstance(value, str):
-            value = re.sub(r"(?<=\d)\s*m$", "", text_of(value))
+        if name in _UNITS and isinstance(value, str):
+            value = re.sub(rf"(?<=\d)\s*{_UNITS[name]}$", "", text_of(value))
         if name == "cost_per_km":
             return math.inf if is_forbidden(value) else numbers.read(value, where)
         if (amount := numbers.read(value, where)) < 0:
             raise RoutingError(tr("{where} is negative. Give zero or more.", where=where))
+        if amount > LARGEST.get(name, math.inf):
+            raise RoutingError(
+                tr(
+                    "{name} must be from {low:g} to {high:g}.",
+                    name=where,
+                    low=0,
+                    high=LARGEST[name],
+                )
+            )
         return amount
 
-    rate, buffer, crossing = map(number, NUMBERS)
+    rate, buffer, crossing, clearance, angle = map(number, NUMBERS)
     return Constraint(
         text("layer"),
         text("name"),
@@ -195,6 +222,8 @@ def _constraint(record: Record, numbers: NumberReader, folder: Path | None) -> C
         crossing,
         allows_towers(record),
         text("notes"),
+        clearance,
+        angle,
         record.where,
         folder,
     )

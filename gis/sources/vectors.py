@@ -38,7 +38,7 @@ class Vector:
 
     def __init__(self, layer: QgsVectorLayer, expression: str = "") -> None:
         self.name, self.sources = name_of(layer), [file_behind(layer)]
-        if not layer.isSpatial():
+        if layer.wkbType() == QgsWkbTypes.Type.NoGeometry:  # isSpatial() denies collections
             raise RoutingError(tr("“{name}” has no shapes. Choose a map layer.", name=self.name))
         self.crs: Crs = required_crs(layer.crs(), self.name)
         self._features = QgsVectorLayerFeatureSource(layer)

@@ -7,14 +7,15 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from qgis.core import QgsMapLayer, QgsProcessingContext, QgsRasterLayer
 
-from ...core.common.arrays import Floats, Mask, grown_by_one, row_bands
+from ...core.common.arrays import Floats, Mask
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...core.common.progress import Progress
+from ...core.common.progress import Progress, part
 from ...core.costs.slope import gradients
 from ..common.crs import Projector
 from ..common.grid import Grid
@@ -23,6 +24,7 @@ from ..sources.layer_lookup import find_layer, split_band
 from ..sources.rasters import Raster
 from ..sources.vectors import LINE, Vector, coordinates_of
 from .burning import cells_touched, segments_of
+from .growing import grown_by
 from .sampling import cells_touching
 
 
@@ -31,6 +33,14 @@ class Ground:
     grid: Grid
     heights: Floats | None
     projector: Projector
+    right_of_way: float = 0.0
+
+
+class Claimed(NamedTuple):
+    cells: Mask  # under the buffered features
+    priced: Mask  # the same, but a ban is wider by half the right of way
+    tall: Mask | None  # where the clearance holds, apart from over the segments
+    segments: Floats  # of the lines that have a price or a rule for crossing them
 
 
 class Claim:
@@ -46,8 +56,7 @@ class Claim:
         self.name = row.name or (self.source.name if self.source else SLOPE)
         if not isinstance(self.source, Vector):
             self._chosen = _value_filter(row.filter)
-            if row.crossing_cost:
-                raise _needs_lines(self.name)
+            self._require_no_crossing_rule()
 
     @classmethod
     def of_row(cls, row: Constraint, context: QgsProcessingContext) -> Claim:
@@ -65,33 +74,68 @@ class Claim:
     def sources(self) -> list[str]:
         return self.source.sources if self.source else []
 
-    def on(self, ground: Ground, progress: Progress) -> tuple[Mask, Floats]:
-        """The cells claimed, and the segments that are charged per crossing."""
-        reach = math.ceil(self.row.buffer_m / ground.grid.cell_size)
+    def on(self, ground: Ground, progress: Progress) -> Claimed:
+        buffer = self.row.buffer_m
+        widest = buffer + (ground.right_of_way / 2 if self.row.cost_per_km == math.inf else 0)
+        # A ban's own cells matter only to the rules that still hold where it is lifted.
+        own = buffer if self.row.clearance_m or not self.row.towers else widest
         with _blamed_on(self.row):
             if isinstance(self.source, Vector):
-                return self._of_features(self.source, ground, reach, progress)
-            if self.source is None:
-                cells = np.pad(self._of_slopes(ground, progress), reach)
-            else:
-                around = ground.grid.padded(reach)
-                cells = cells_touching(
-                    self.source, self._chosen, around, ground.projector, progress
-                )
-        if reach:
-            cells = _grown(cells, self.row.buffer_m / ground.grid.cell_size, progress)
-            cells = cells[reach:-reach, reach:-reach]
-        return cells, np.empty((0, 4))
+                return self._of_features(self.source, ground, own, widest, progress)
+            return self._of_values(ground, own, widest, progress)
 
     def _of_features(
-        self, vector: Vector, ground: Ground, reach: int, progress: Progress
-    ) -> tuple[Mask, Floats]:
-        shapes = vector.shapes_in(ground.grid.padded(reach + 1), ground.projector, progress)
-        crossed = shapes if self.row.crossing_cost else []
-        if any(shape.type() != LINE for shape in crossed):
-            raise _needs_lines(self.name)
-        cells = cells_touched(shapes, self.row.buffer_m, ground.grid, progress)
-        return cells, segments_of(list(map(coordinates_of, crossed)), ground.grid)
+        self, vector: Vector, ground: Ground, buffer: float, widest: float, progress: Progress
+    ) -> Claimed:
+        row, grid = self.row, ground.grid
+        around = grid.padded(math.ceil(widest / grid.cell_size) + 1)
+        shapes = vector.shapes_in(around, ground.projector, progress)
+        lines = [shape for shape in shapes if shape.type() == LINE]
+        others = [shape for shape in shapes if shape.type() != LINE]
+        if others:
+            self._require_no_crossing_rule()
+        cells = cells_touched(shapes, buffer, grid, progress)
+        priced = cells if widest == buffer else cells_touched(shapes, widest, grid, progress)
+        tall = None
+        if row.clearance_m and others:
+            tall = cells_touched(others, buffer, grid, progress) if lines else cells
+        crossed = lines if row.crossing_cost or row.min_angle or row.clearance_m else []
+        return Claimed(cells, priced, tall, segments_of(list(map(coordinates_of, crossed)), grid))
+
+    def _of_values(
+        self, ground: Ground, buffer: float, widest: float, progress: Progress
+    ) -> Claimed:
+        grid, reading, growing = ground.grid, part(progress, 0, 0.7), part(progress, 0.7, 1)
+        if isinstance(self.source, Raster):
+            reach = math.ceil(widest / grid.cell_size)
+            around = grid.padded(reach)
+            marked = cells_touching(self.source, self._chosen, around, ground.projector, reading)
+        else:
+            reach, marked = 0, self._of_slopes(ground, reading)
+        inner = np.s_[reach : reach + grid.shape[0], reach : reach + grid.shape[1]]
+        grown = {
+            by: grown_by(marked, by / grid.cell_size, growing)[inner] for by in {buffer, widest}
+        }
+        tall = grown[buffer] if self.row.clearance_m else None
+        return Claimed(grown[buffer], grown[widest], tall, np.empty((0, 4)))
+
+    def _require_no_crossing_rule(self) -> None:
+        if self.row.crossing_cost:
+            raise RoutingError(
+                tr(
+                    "crossing_cost needs lines, and “{name}” holds something else. Use "
+                    "cost_per_km, or convert it to lines.",
+                    name=self.name,
+                )
+            )
+        if self.row.min_angle:
+            raise RoutingError(
+                tr(
+                    "min_angle needs lines, and “{name}” holds something else. Leave it empty, "
+                    "or convert the layer to lines.",
+                    name=self.name,
+                )
+            )
 
     def _of_slopes(self, ground: Ground, progress: Progress) -> Mask:
         if ground.heights is None:
@@ -109,16 +153,6 @@ def _blamed_on(row: Constraint) -> Iterator[None]:
         yield
     except RoutingError as error:
         raise RoutingError(f"{row.where}: {error}") from None
-
-
-def _needs_lines(name: str) -> RoutingError:
-    return RoutingError(
-        tr(
-            "crossing_cost needs lines, and “{name}” holds something else. Use cost_per_km, or "
-            "convert it to lines.",
-            name=name,
-        )
-    )
 
 
 def _value_filter(text: str) -> Callable[[Floats], Mask]:
@@ -153,18 +187,3 @@ def _value_filter(text: str) -> Callable[[Floats], Mask]:
 
 def _single(value: float) -> float:
     return float(np.float32(value)) if value % 1 > 0 else value
-
-
-def _grown(cells: Mask, distance: float, progress: Progress) -> Mask:
-    """The cells that come closer to a marked cell than `distance` cells, edge to edge."""
-    from scipy import ndimage
-
-    touching, reach = grown_by_one(cells), math.ceil(distance)
-    grown = np.zeros_like(cells)
-    for rows in row_bands(cells.shape, max(1_000_000, 2 * reach * cells.shape[1])):
-        top = max(rows.start - reach, 0)
-        if (around := touching[top : rows.stop + reach]).any():
-            near = ndimage.distance_transform_edt(~around) < distance
-            grown[rows] = near[rows.start - top : rows.stop - top]
-        progress(1)
-    return grown

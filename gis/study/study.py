@@ -14,15 +14,16 @@ from ...core.common.progress import Progress, nth, part
 from ...core.costs.crossings import CrossedLines
 from ...core.costs.surface import CostSurface
 from ...core.costs.turns import TowerType
-from ...core.costs.zones import ClaimedZone, RasterZone, Zone
+from ...core.costs.zones import ClaimedZone, RasterZone, TallGround, Zone
 from ..common.crs import Projector, label_of
 from ..common.feedback import Feedback
 from ..common.grid import Grid
 from ..common.places import Area
 from ..sources.rasters import Raster
 from ..sources.vectors import Vector
-from .claims import Claim, Ground
+from .claims import Claim, Claimed, Ground
 from .grid_choice import GridRequest, choose_grid
+from .growing import grown_by
 from .heights import read_heights
 from .sampling import read_costs
 
@@ -62,6 +63,7 @@ def load_study(
         focus = [c.source.area() for c in inputs.claims if isinstance(c.source, Vector)]
     grid = choose_grid(inputs.grid, raster, focus, projector, feedback)
     feedback.info(describe_grid(grid))
+    _warn_of_missing(inputs, feedback)
     heights = None
     if inputs.dem:
         step = part(progress, 0, 0.5)
@@ -71,19 +73,51 @@ def load_study(
     if inputs.cost_raster:
         costs = read_costs(inputs.cost_raster, grid, projector, feedback, part(progress, 0.5, 0.6))
         sums.add_raster(RasterZone(inputs.cost_raster.name, costs))
+        if inputs.right_of_way and (closed := np.isinf(costs)).any():
+            margin = inputs.right_of_way / 2 / grid.cell_size
+            beside = grown_by(closed, margin, part(progress, 0.6, 0.6)) & ~closed
+            sums.add_zone(inputs.cost_raster.name, math.inf, beside)
         if not inputs.dem:
             feedback.info(
                 tr("With no DEM, the cost raster is the whole rate; BASE_COST is unused.")
             )
+    ground = Ground(grid, heights, projector, inputs.right_of_way)
     for index, claim in enumerate(inputs.claims):
         step = nth(part(progress, 0.6, 1), index, len(inputs.claims))
-        sums.add_claim(claim, *claim.on(Ground(grid, heights, projector), step), feedback)
+        sums.add_claim(claim, claim.on(ground, step), feedback)
     sums.require_no_negative_rate(base_cost, grid)
     if heights is not None:
         sums.banned |= np.isnan(heights)
     sums.rates[sums.banned] = np.inf
     surface = CostSurface(heights, sums.rates, grid.cell_size, base_cost, inputs.tower_types)
-    return Study(inputs, grid, surface.with_details(sums.zones, sums.lines, sums.no_tower))
+    surface = surface.with_details(sums.zones, sums.lines, sums.no_tower, sums.tall)
+    return Study(inputs, grid, surface)
+
+
+def describe_priced(inputs: StudyInputs) -> str:
+    """What went into the costs, and what was not given, for the end of the log."""
+    dem, costs, names = inputs.dem, inputs.cost_raster, [claim.name for claim in inputs.claims]
+    parts = [tr("the terrain of “{name}”", name=dem.name) if dem else tr("flat ground (no DEM)")]
+    if dem or not costs:
+        parts.append(tr("a base cost of {rate:,.0f} per km", rate=inputs.base_cost))
+    if costs:
+        parts.append(tr("the cost raster “{name}”", name=costs.name))
+    parts.append(
+        tr("the constraints {names}", names=quoted(names)) if names else tr("no constraints")
+    )
+    return tr("Priced: {parts}.", parts="; ".join(parts))
+
+
+def _warn_of_missing(inputs: StudyInputs, feedback: Feedback) -> None:
+    if not (inputs.raster or inputs.claims):
+        feedback.warn(
+            tr(
+                "There is no DEM, no cost raster and no constraint, so only length on flat "
+                "ground is priced. Give DEM, and CONSTRAINTS or CONSTRAINTS_FILE."
+            )
+        )
+    elif not inputs.raster:
+        feedback.warn(tr("There is no DEM, so the ground is priced as flat. Give DEM."))
 
 
 def describe_grid(grid: Grid) -> str:
@@ -103,14 +137,31 @@ class _CostSums:
     no_tower: Mask | None = None
     zones: list[Zone] = field(default_factory=list)
     lines: list[CrossedLines] = field(default_factory=list)
+    tall: list[TallGround] = field(default_factory=list)
 
     def add_raster(self, zone: RasterZone) -> None:
         self.zones.append(zone)
         self.rates += zone.values
 
-    def add_claim(self, claim: Claim, cells: Mask, segments: Floats, feedback: Feedback) -> None:
-        row = claim.row
-        if not cells.any():
+    def add_zone(self, name: str, rate: float, cells: Mask) -> None:
+        self.zones.append(ClaimedZone.from_mask(name, rate, cells))
+        if rate == math.inf:
+            self.banned |= cells
+        elif rate:
+            self.rates[cells] += rate
+
+    def add_claim(self, claim: Claim, claimed: Claimed, feedback: Feedback) -> None:
+        row, (cells, priced, tall, segments) = claim.row, claimed
+        if row.is_idle:
+            feedback.warn(
+                tr(
+                    "{where}: “{name}” sets no cost, ban or rule, so it changes nothing. Fill in "
+                    "cost_per_km or another column, or remove the row.",
+                    where=row.where,
+                    name=claim.name,
+                )
+            )
+        if not priced.any():
             feedback.warn(
                 tr(
                     "{where}: “{name}” touches no cell of the study. Check its filter and its "
@@ -119,13 +170,14 @@ class _CostSums:
                     name=claim.name,
                 )
             )
-        self.zones.append(ClaimedZone.from_mask(claim.name, row.cost_per_km, cells))
-        if row.cost_per_km == math.inf:
-            self.banned |= cells
-        elif row.cost_per_km:
-            self.rates[cells] += row.cost_per_km
-        if row.crossing_cost:
-            self.lines.append(CrossedLines(claim.name, row.crossing_cost, segments))
+        self.add_zone(claim.name, row.cost_per_km, priced)
+        if row.crossing_cost or len(segments):
+            rules = row.min_angle, row.clearance_m, row.buffer_m
+            self.lines.append(CrossedLines(claim.name, row.crossing_cost, segments, *rules))
+        if tall is not None:
+            self.tall.append(
+                TallGround(ClaimedZone.from_mask(claim.name, 0.0, tall), row.clearance_m)
+            )
         if not row.towers:
             self.no_tower = cells if self.no_tower is None else self.no_tower | cells
 
