@@ -13,7 +13,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint8_t
 from libc.stdlib cimport abs as distance
 
-from tile cimport TILE, TILE_CELLS, Arrival, Visit, relax_tile, widest_path
+from tile cimport PATH_NAMES, TILE, TILE_CELLS, Arrival, Visit, relax_tile, widest_path
 
 import threading
 
@@ -30,7 +30,7 @@ cdef enum:
     MOST_PASSED_OVER = 24
     VISITS_PER_REPORT = 256
 
-VECTOR_PATHS = ("scalar", "sse2", "avx2", "avx512")[:widest_path() + 1]
+VECTOR_PATHS = PATH_NAMES.decode("ascii").split()[:widest_path() + 1]
 vector_path = VECTOR_PATHS[len(VECTOR_PATHS) - 1]
 
 

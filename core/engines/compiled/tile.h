@@ -94,28 +94,21 @@ static inline const double *leaving_costs(const Visit *visit, int row, int headi
 #define LANES 8
 #include "sweep.h"
 #define SWEEPS relax_scalar, relax_sse2, relax_avx2, relax_avx512
+#define PATH_NAMES "scalar sse2 avx2 avx512"
+#include "x86.h"
 
-#ifdef _MSC_VER
-#include <intrin.h>
-static int widest_path(void) {
-    int info[4];
-    __cpuid(info, 0);
-    if (info[0] < 7) return 1;
-    __cpuid(info, 1);
-    if (!(info[2] & 1 << 27)) return 1;
-    unsigned long long saved = _xgetbv(0); /* the registers that the system preserves */
-    __cpuidex(info, 7, 0);
-    if ((saved & 0xe6) == 0xe6 && info[1] & 1 << 16) return 3;
-    return (saved & 6) == 6 && info[1] & 1 << 5 ? 2 : 1;
-}
-#else
-static int widest_path(void) {
-    return __builtin_cpu_supports("avx512f") ? 3 : __builtin_cpu_supports("avx2") ? 2 : 1;
-}
-#endif
+#elif defined(__aarch64__) /* every such processor has NEON */
+#include <arm_neon.h>
+#define PATH neon
+#define LANES 2
+#include "sweep.h"
+#define SWEEPS relax_scalar, relax_neon
+#define PATH_NAMES "scalar neon"
+static int widest_path(void) { return 1; }
 
 #else
 #define SWEEPS relax_scalar
+#define PATH_NAMES "scalar"
 static int widest_path(void) { return 0; }
 #endif
 

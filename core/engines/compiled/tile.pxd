@@ -37,5 +37,6 @@ cdef extern from "tile.h" nogil:
     int64_t first_at_least(const int64_t *keys, int64_t count, int64_t key)
     double quantised(const Model *model, double cost)
     double move_scalar(const Model *model, int diagonal, double rise, double rate_sum)
+    const char *PATH_NAMES
     int widest_path()
     void relax_tile(int path, const Model *model, Visit *visit, uint32_t dirty)

@@ -26,6 +26,24 @@ INLINE double scalar_max(double a, double b) { return a > b ? a : b; }
 #define NO_CHANGES 0
 #define NOTE_LESS(changes, a, b) changes |= (a) < (b)
 #define ANY(changes) (changes)
+#elif defined(__aarch64__)
+#define V float64x2_t
+#define OP(name) neon_##name
+#define neon_loadu vld1q_f64
+#define neon_storeu vst1q_f64
+#define neon_set1 vdupq_n_f64
+#define neon_add vaddq_f64
+#define neon_sub vsubq_f64
+#define neon_mul vmulq_f64
+#define neon_sqrt vsqrtq_f64
+/* These give the number beside a NaN, where vminq_f64 would give the NaN. Only first operands are
+   ever NaN, and those come out of arithmetic, so they are never the signalling kind. */
+#define neon_min vminnmq_f64
+#define neon_max vmaxnmq_f64
+#define Changes uint64x2_t
+#define NO_CHANGES vdupq_n_u64(0)
+#define NOTE_LESS(changes, a, b) changes = vorrq_u64(changes, vcltq_f64(a, b))
+#define ANY(changes) vmaxvq_u32(vreinterpretq_u32_u64(changes))
 #elif LANES == 2
 #define V __m128d
 #define OP(name) _mm_##name##_pd
@@ -59,6 +77,8 @@ INLINE double scalar_max(double a, double b) { return a > b ? a : b; }
 
 #if LANES == 1
 #define PREFETCH(p) ((void)(p))
+#elif defined(__aarch64__)
+#define PREFETCH(p) __builtin_prefetch(p)
 #else
 #define PREFETCH(p) _mm_prefetch((const char *)(p), _MM_HINT_T0)
 #endif
