@@ -6,7 +6,7 @@ VENV ?= .venv
 PYTHON := $(VENV)/bin/python
 PACKAGES := qgis qgis-providers python3-qgis python3-gdal python3-scipy python3-venv python3-dev \
 	build-essential git fonts-dejavu-core
-KERNEL_SOURCES := $(wildcard $(addprefix core/engines/compiled/*.,pyx pxi pxd h))
+KERNEL_SOURCES := $(wildcard $(addprefix core/engines/compiled/*.,pyx pxi pxd h c))
 CODE := __init__.py palette.py plugin.py algorithms core gis processing_provider report
 SHIPPED := $(CODE) metadata.txt LICENSE resources
 
@@ -14,7 +14,7 @@ export PYTHONPATH := $(CURDIR)/build/plugins
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 export QT_QPA_PLATFORM := offscreen
 
-.PHONY: build run test lint zip bench test-sanitized test-ltr clean
+.PHONY: build run test lint zip bench test-sanitized test-ltr test-platforms clean
 
 build: build/kernels.stamp build/help.stamp
 
@@ -49,7 +49,7 @@ build/stubs: | $(VENV)/ready
 lint: build build/stubs
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
-	$(VENV)/bin/cython-lint $(filter-out %.h,$(KERNEL_SOURCES))
+	$(VENV)/bin/cython-lint $(filter-out %.h %.c,$(KERNEL_SOURCES))
 	cd build/plugins && PYTHONPATH=../stubs mypy --config-file ../../pyproject.toml -p powerline_router
 	cd build/plugins && lint-imports --no-cache --no-logo --config ../../pyproject.toml
 	$(PYTHON) -m flake8 --select QGS1,QGS4 --ignore QGS105 $(CODE)
@@ -72,7 +72,10 @@ test-sanitized: build
 	scripts/test_sanitized.sh $(PYTHON)
 
 test-ltr: zip
-	scripts/test_ltr.sh
+	scripts/test_ltr.sh dist -n 2 --dist loadfile $(ARGS)
+
+test-platforms: zip
+	$(PYTHON) scripts/test_platforms.py dist/powerline_router.zip $(ARGS)
 
 clean:
 	rm -rf build dist output core/engines/compiled/bin resources/help

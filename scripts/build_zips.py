@@ -1,22 +1,19 @@
-"""Writes the two plugin zips: with every compiled core at hand, and with none.
+"""Writes the two plugin zips: with the compiled engine for every platform, and with none.
 
-Binaries for other platforms are taken from wheels. For the plugin repository, give the release's
-addresses as options.
+For the plugin repository, give the release's addresses as options.
 """
 
 import argparse
-import re
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-ROOT = Path(__file__).resolve().parent.parent
+from cross_compile import TARGETS, binary_for
+from toolbox import ROOT
+
 FOLDERS = ["algorithms", "core", "gis", "processing_provider", "report", "resources"]
 FILES = ["__init__.py", "palette.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"]
 ADDRESSES = ["email", "repository", "tracker", "homepage"]
 BINARIES = "core/engines/compiled/bin"
-# A wheel's platform tag, and the folder that core/engines/compiled/__init__.py looks in.
-PLATFORMS = {r"linux.*_(x86_64|aarch64)": "linux", r"macosx.*_(x86_64|arm64)": "darwin"}
-PLATFORMS |= {r"win_(amd64|arm64)": "win32"}
 
 
 def shipped_files() -> dict[str, bytes]:
@@ -29,12 +26,9 @@ def shipped_files() -> dict[str, bytes]:
     }
 
 
-def binaries_in(wheel: Path) -> dict[str, bytes]:
-    matches = {system: re.search(pattern, wheel.name) for pattern, system in PLATFORMS.items()}
-    (folder,) = (f"{system}-{match[1]}" for system, match in matches.items() if match)
-    with ZipFile(wheel) as archive:
-        names = [name for name in archive.namelist() if name.endswith((".so", ".pyd"))]
-        return {f"{BINARIES}/{folder}/{Path(name).name}": archive.read(name) for name in names}
+def binaries_for_every_platform() -> dict[str, bytes]:
+    paths = {platform: binary_for(platform) for platform in TARGETS}
+    return {f"{BINARIES}/{name}/{path.name}": path.read_bytes() for name, path in paths.items()}
 
 
 def write_zip(path: Path, files: dict[str, bytes]) -> None:
@@ -49,15 +43,16 @@ def write_zip(path: Path, files: dict[str, bytes]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("wheels", type=Path, nargs="*")
+    parser.add_argument("--native", action="store_true", help="only the binary of `make build`")
     for name in ADDRESSES:
         parser.add_argument(f"--{name}")
     options, files = parser.parse_args(), shipped_files()
     for name in ADDRESSES:
         if address := getattr(options, name):
             files["metadata.txt"] += f"{name}={address}\n".encode()
-    for wheel in options.wheels:
-        files |= binaries_in(wheel)
+    if not options.native:
+        files = {name: data for name, data in files.items() if not name.startswith(BINARIES)}
+        files |= binaries_for_every_platform()
     options.folder.mkdir(parents=True, exist_ok=True)
     write_zip(options.folder / "powerline_router.zip", files)
     portable = {

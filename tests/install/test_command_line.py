@@ -22,12 +22,11 @@ ROOT = Path(__file__).resolve().parents[2]
 
 @pytest.fixture(scope="module")
 def zips(tmp_path_factory):
-    if not (
-        ROOT / "core/engines/compiled/bin"
-    ).exists():  # under another QGIS, test the zips as they came
+    # Under another QGIS, test the zips as they came.
+    if not (ROOT / "core/engines/compiled/bin").exists():
         return ROOT / "dist"
     folder = tmp_path_factory.mktemp("zips")
-    subprocess.run([sys.executable, ROOT / "scripts/build_zips.py", folder], check=True)
+    subprocess.run([sys.executable, ROOT / "scripts/build_zips.py", folder, "--native"], check=True)
     return folder
 
 

@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from zipfile import ZipFile
 
 import pytest
 from qgis_command import QgisProcess
@@ -51,7 +50,7 @@ def python(tmp_path_factory):
     return folder / "bin/python"
 
 
-def test_a_wheel_routes_with_no_qgis_loads_in_it_and_joins_a_zip(repository, python, tmp_path):
+def test_a_wheel_routes_with_no_qgis_and_loads_in_it(repository, python, tmp_path):
     call(python, "-m", "pip", "wheel", "--no-deps", repository, cwd=tmp_path)
     (wheel,) = tmp_path.glob("*-cp311-abi3-*.whl")
     call(python, "-m", "pip", "install", wheel, cwd=tmp_path)
@@ -65,12 +64,6 @@ def test_a_wheel_routes_with_no_qgis_loads_in_it_and_joins_a_zip(repository, pyt
     found = qgis.run("powerline:route", ALIGNMENT=tmp_path / "line.gpkg", RESOLUTION=100, **ends)
     assert found["ALIGNMENT_COST"] == pytest.approx(5 * 1_230_000)
     assert (package / "resources/help/algorithms.html").exists()
-
-    for_arm = shutil.copy(wheel, tmp_path / "copy-cp311-abi3-macosx_11_0_arm64.whl")
-    call(python, repository / "scripts/build_zips.py", tmp_path, wheel, for_arm, cwd=tmp_path)
-    with ZipFile(tmp_path / "powerline_router.zip") as archive:
-        folders = {Path(name).parent.name for name in archive.namelist() if name.endswith(".so")}
-    assert folders == {"darwin-arm64", f"linux-{os.uname().machine}"}
 
 
 def test_a_git_url_installs_even_with_no_compiler(repository, python, tmp_path):

@@ -106,7 +106,7 @@ class TestEachEngine:
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_every_engine_vector_width_and_thread_count_gives_one_route(seed, monkeypatch):
+def test_every_compiled_path_and_thread_count_gives_the_portable_route(seed, monkeypatch):
     from powerline_router.core.engines.compiled import kernels
 
     case = random_case(seed, (200, 230), barriers=0.05)
