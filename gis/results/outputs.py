@@ -2,49 +2,35 @@
 
 from __future__ import annotations
 
-import os
-import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from osgeo import gdal
 from qgis.core import (
-    QgsFeature,
-    QgsFeatureSink,
-    QgsFields,
-    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingLayerPostProcessorInterface,
-    QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
-    QgsProperty,
-    QgsVectorLayer,
+    QgsWkbTypes,
 )
-from qgis.PyQt import sip
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ..tables.cells import shielded
+from ..common.gdal_calls import gdal_errors
+from .arrival import Arrival
+from .destinations import FOLDER, LAYER, RASTER, Destination, resolve, vector_driver
+from .input_files import InputFiles, identities
 from .layers_out import Table
-from .rasters_out import raster_driver
-from .staging import Staging, unwritable
+from .rehearsal import files_of
+from .staging import Staging, displaced_by, renamed, require_replaceable, unwritable
 from .styles import Style
+from .table_formats import fitted
+from .tables_out import fields_in, fill, write_table
 
-_TEMPORARY = "TEMPORARY_OUTPUT"
-_stylers: list[_Styler] = []  # or Python collects them before QGIS has used them
-
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style) -> None:
-        super().__init__()
-        self._style = style
-
-    def postProcessLayer(self, layer: QgsMapLayer, context: object, feedback: object) -> None:
-        self._style(layer)
-        layer.triggerRepaint()
+Warn = Callable[[str], None]
+# Opening these could take long, and would name no further file.
+_NOT_ASKED = (".csv", ".tsv", ".txt", ".xyz", ".gpkg", ".hgt", ".gz", ".zip")
 
 
 class Outputs:
@@ -55,99 +41,46 @@ class Outputs:
         context: QgsProcessingContext,
     ) -> None:
         self._algorithm, self._values, self.context = algorithm, dict(values), context
-        self._staging = Staging()
-        self._files: dict[str, Path] = {}
+        self._staging, self._inputs = Staging(), InputFiles([])
         self._tables: dict[str, Table] = {}
         self._styles: dict[str, Style] = {}
-        self._sinks: dict[str, str] = {}  # in memory, in a database, or to be appended to
-        self._loads: dict[str, QgsProcessingContext.LayerDetails] = {}
-        self._inputs: list[str] = []
-        for definition in algorithm.destinationParameterDefinitions():
-            self._resolve(definition.name(), definition.type())
-
-    def _resolve(self, name: str, kind: str) -> None:
-        value, appends = self._values.get(name), False
-        if isinstance(value, QgsProcessingOutputLayerDefinition):
-            value, appends = value.sink, value.useRemapping()
-        if isinstance(value, QgsProperty):
-            value = value.valueAsString(self.context.expressionContext())[0]
-        if not value:
-            return
-        if kind == "sink" and (table := re.fullmatch(r"(.+)\|layername=(.+)", str(value))):
-            value = self._values[name] = f"ogr:dbname='{table[1]}' table=\"{table[2]}\" (geom)"
-        if kind == "sink" and (appends or value == _TEMPORARY or re.match(r"\w{3,}:", str(value))):
-            self._sinks[name] = str(value)
-            return
-        algorithm, arguments = self._algorithm, (self._values, name, self.context)
-        is_layer = kind in ("sink", "rasterDestination")
-        resolve = algorithm.parameterAsOutputLayer if is_layer else algorithm.parameterAsFileOutput
-        named = resolve(*arguments)
-        path = Path(named).absolute()
-        if not path.suffix and kind != "folderDestination":
-            path = path.with_suffix(
-                "." + algorithm.parameterDefinition(name).defaultFileExtension()
-            )
-        if kind == "rasterDestination":
-            raster_driver(path, name)
-        self._files[name] = path
-        # QGIS forgets what was to be loaded when the work moves to another thread.
-        loads = self.context.layersToLoadOnCompletion()
-        if named in loads:
-            self._loads[str(path)] = QgsProcessingContext.LayerDetails(loads.pop(named))
-            self.context.setLayersToLoadOnCompletion(loads)
+        self._further: list[tuple[str, str, Style]] = []
+        names = [definition.name() for definition in algorithm.destinationParameterDefinitions()]
+        found = (resolve(algorithm, name, self._values, context) for name in names)
+        self._destinations = {to.name: to for to in found if to}
 
     def wants(self, *names: str) -> bool:
-        return any(name in self._files or name in self._sinks for name in names)
+        return any(name in self._destinations for name in names)
 
     def wants_nothing(self) -> bool:
-        return not (self._files or self._sinks)
+        return not self._destinations
 
     def reserve(self, inputs: Iterable[str]) -> None:
         """Fail before the work if an output cannot be written, or would replace an input."""
-        self._inputs = list(inputs)
-        places = {name: (path, "") for name, path in self._files.items()} | self._database_tables()
-        for name, (path, table) in places.items():
-            rivals = [other for file, other in places.values() if file.resolve() == path.resolve()]
-            if sum(not (table and other) or table == other for other in rivals) > 1:
-                raise unwritable(name, path, tr("another output goes there too"))
-            self._require_no_input(name, path, table)
-            is_folder = self._algorithm.parameterDefinition(name).type() == "folderDestination"
-            self._staging.path_for(path / "new" if is_folder else path, name)
-
-    def _database_tables(self) -> dict[str, tuple[Path, str]]:
-        """Outputs that go into a file with other tables, and so cannot be staged."""
-        pattern = r"ogr:dbname='(.+?)' table=\"(.+?)\""
-        matches = {name: re.match(pattern, text) for name, text in self._sinks.items()}
-        return {name: (Path(m[1]).absolute(), m[2].lower()) for name, m in matches.items() if m}
-
-    def _require_no_input(self, name: str, path: Path, table: str = "") -> None:
-        for source in self._inputs if path.exists() else ():
-            file, _, options = source.partition("|")
-            other_table = table and re.search(
-                rf"layername=(?!{re.escape(table)}(\||$))", options.lower()
-            )
-            if os.access(file, os.F_OK) and path.samefile(file) and not other_table:
-                raise RoutingError(
-                    tr(
-                        "{label} would overwrite the input {path}. Choose another file.",
-                        label=name,
-                        path=path,
-                    )
-                )
+        on_disk = [(to, to.path) for to in self._destinations.values() if to.path]
+        self._inputs = InputFiles(inputs if on_disk else [], _referred_to)
+        claimed: dict[object, list[Destination]] = {}
+        for to, path in on_disk:
+            for file in self._check(to, path):
+                rivals = claimed.setdefault(next(identities(file)), [])
+                # Layers of one run share a coordinate system, so they may share its file.
+                if file.suffix != ".prj" and not all(_can_share(to, other) for other in rivals):
+                    raise unwritable(to.name, file, tr("another output goes there too"))
+                rivals.append(to)
 
     def target(self, name: str) -> Path:
-        return self._files[name]
+        return Path(self._destinations[name].path or "")
 
     def beside(self, name: str, target: Path) -> Path:
-        """Where to write a further file that belongs to an output."""
-        self._require_no_input(name, target)
+        """Where to write a further file that belongs to an output. Ask before any long work."""
+        self._require_free(name, target)
         return self._staging.path_for(target, name)
 
     def file(self, name: str, style: Style | None = None) -> Path:
         """Where to write an output."""
         if style:
             self._styles[name] = style
-        return self.beside(name, self._files[name])
+        return self._staging.path_for(self.target(name), name)
 
     def table(self, name: str, table: Table, style: Style) -> None:
         if self.wants(name):
@@ -155,63 +88,145 @@ class Outputs:
 
     def load(self, source: str, title: str, style: Style) -> None:
         """Add a layer that is no output of its own to the project, when run from a dialog."""
-        if project := self.context.project():
-            details = QgsProcessingContext.LayerDetails(title, project, title)
-            self.context.addLayerToLoadOnCompletion(source, details)
-            self._style_on_load(source, style, len(self.context.layersToLoadOnCompletion()))
+        self._further.append((source, title, style))
 
-    def publish(self) -> dict[str, Any]:
-        results = {name: str(path) for name, path in self._files.items()}
-        for name in sorted(self._tables, key=lambda name: name in self._sinks):
-            try:
-                written = self._write(name, self._tables[name])
-            except QgsProcessingException as error:
-                raise unwritable(name, results.get(name) or self._sinks[name], str(error)) from None
-            results.setdefault(name, written)
-        self._staging.publish()
-        for source, details in self._loads.items():
-            self.context.addLayerToLoadOnCompletion(source, details)
-        for order, (name, style) in enumerate(self._styles.items()):
-            self._style_on_load(results[name], style, order)
+    def publish(self, warn: Warn = lambda text: None) -> dict[str, Any]:
+        asked = {name: to.path for name, to in self._destinations.items() if to.path}
+        owners = self._stage_tables(warn)
+        for name, target in self._staging.targets():
+            self._require_no_input(name, target)
+        results = {}
+        for name in self._tables:  # last, since these cannot be taken back
+            if self._destinations[name].by_qgis:
+                results[name] = self._hand_to_qgis(name, warn)
+            elif name not in owners:
+                self._add_to_file(name, warn)
+        taken = self._staging.publish({name: self.target(name) for name in asked})
+        for name, path in asked.items():
+            to = self._destinations[name]
+            to.path = taken.get(owners.get(name, name), to.path)
+            if to.path != path:
+                warn(
+                    tr(
+                        "{label}: {asked} is in use, so the result was saved as {path}.",
+                        label=name,
+                        asked=path.name,
+                        path=to.path,
+                    )
+                )
+            if not to.by_qgis:
+                results[name] = to.source
+        self._announce(results, {asked[name]: path for name, path in taken.items()})
         return results
 
     def discard(self) -> None:
         self._staging.discard()
 
-    def _write(self, name: str, table: Table) -> str:
-        fields, context = QgsFields(), self.context
-        for field in table.fields:
-            fields.append(field)
-        layout = fields, table.shape, table.crs
-        if name in self._sinks:
-            sink, written = self._algorithm.parameterAsSink(self._values, name, context, *layout)
+    def _check(self, to: Destination, path: Path) -> list[Path]:
+        """Returns the files that the output will write."""
+        if to.kind == FOLDER:
+            self._staging.path_for(path / "new", to.name)
+            return [path]
+        files = [path]
+        if to.kind in (LAYER, RASTER) and not to.by_qgis:
+            definition = self._algorithm.parameterDefinition(to.name)
+            files = files_of(to, path, definition.dataType() if to.kind == LAYER else None)
+        if to.by_qgis or (to.table and path.exists()):
+            self._inputs.require_spared(path, to.name, to.table)
+            if not to.by_qgis:
+                _require_updatable(path, to.name)
         else:
-            options = getattr(self._values[name], "createOptions", {})
-            path = str(self.file(name))
-            sink, written = QgsProcessingUtils.createFeatureSink(path, context, *layout, options)
-        for_spreadsheet = re.search(r"\.(csv|tsv|ods|xlsx)\b", written.lower())
-        for geometry, values in table.rows:
-            feature = QgsFeature(fields)
-            feature.setGeometry(geometry)
-            for field, value in values.items():
-                plain = value.item() if isinstance(value, np.generic) else value
-                feature[field] = (
-                    shielded(plain) if for_spreadsheet and isinstance(plain, str) else plain
-                )
-            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise QgsProcessingException(sink.lastError())
-        if not sink.flushBuffer():
-            raise QgsProcessingException(sink.lastError())
-        sip.delete(sink)  # closes the file
-        # QGIS does not report a failure to write the last features of such a table.
-        if name in self._database_tables() and len(QgsVectorLayer(written)) < len(table.rows):
-            raise QgsProcessingException(tr("some features were refused"))
-        return str(written)
+            for file in files:
+                self._require_free(to.name, file)
+        if not to.by_qgis:
+            self._staging.path_for(path, to.name)
+        return files
 
-    def _style_on_load(self, source: str, style: Style, order: int) -> None:
-        if self.context.willLoadLayerOnCompletion(source):
-            _stylers[:] = [*(old for old in _stylers if not sip.isdeleted(old)), _Styler(style)]
-            details = self.context.layerToLoadOnCompletionDetails(source)
-            details.setPostProcessor(_stylers[-1])
-            details.forceName = True
-            details.layerSortKey = order  # later ones on top, from QGIS 3.32
+    def _require_no_input(self, name: str, target: Path) -> None:
+        for path in displaced_by(target):
+            self._inputs.require_spared(path, name)
+
+    def _require_free(self, name: str, target: Path) -> None:
+        self._require_no_input(name, target)
+        for path in displaced_by(target):
+            require_replaceable(path, name)
+
+    def _stage_tables(self, warn: Warn) -> dict[str, str]:
+        """Returns, for each layer that was staged, the first output that goes to its file."""
+        firsts: dict[object, str] = {}
+        owners = {}
+        for name in self._tables:
+            to, path = self._destinations[name], self.target(name)
+            if not (to.by_qgis or (to.table and path.exists())):
+                owner = owners[name] = firsts.setdefault(next(identities(path)), name)
+                to.path = self.target(owner)
+                self._write(name, self.file(owner), warn)
+        return owners
+
+    def _add_to_file(self, name: str, warn: Warn) -> None:
+        """Into a file that has other tables; or, if that is locked, into a file of its own."""
+        try:
+            self._write(name, self.target(name), warn)
+        except RoutingError:
+            self._destinations[name].path = self._staging.free_name(self.target(name))
+            self._write(name, self.file(name), warn)
+
+    def _write(self, name: str, path: Path, warn: Warn) -> None:
+        datums = self.context.transformContext()
+        write_table(self._tables[name], path, self._destinations[name], datums, warn)
+
+    def _hand_to_qgis(self, name: str, warn: Warn) -> str:
+        is_csv = vector_driver(self.target(name)) == "CSV"
+        table = fitted(self._tables[name], "CSV" * is_csv, self.context.transformContext(), warn)
+        layout = fields_in(table), table.shape, table.crs
+        try:
+            sink, made = self._algorithm.parameterAsSink(self._values, name, self.context, *layout)
+            fill(sink, table)
+        except QgsProcessingException as error:
+            place = self._destinations[name].path or tr("its database")
+            raise unwritable(name, place, str(error)) from None
+        return str(made)
+
+    def _announce(self, results: dict[str, str], moved: dict[Path, Path]) -> None:
+        """Tell QGIS what to load, and how it is to look."""
+        arrival = Arrival(self._algorithm.displayName())
+        for name, style in self._styles.items():
+            to, source, table = self._destinations[name], results[name], self._tables.get(name)
+            if to.details:
+                if to.titled_by_file:
+                    to.details.name = to.table or self.target(name).stem
+                if table and vector_driver(self.target(name)) == "GPX":
+                    is_points = QgsWkbTypes.flatType(table.shape) == QgsWkbTypes.Type.Point
+                    source += "|layername=" + ("waypoints" if is_points else "tracks")
+                self.context.addLayerToLoadOnCompletion(source, to.details)
+            arrival.expect(self.context, source, style, table.crs if table else None)
+        for source, title, style in self._further if self.context.project() else ():
+            file, bar, options = source.partition("|")
+            for asked, taken in moved.items():
+                file = renamed(Path(file), asked, taken).as_posix()
+            details = QgsProcessingContext.LayerDetails(title, self.context.project(), title)
+            self.context.addLayerToLoadOnCompletion(file + bar + options, details)
+            arrival.expect(self.context, file + bar + options, style)
+
+
+def _can_share(one: Destination, other: Destination) -> bool:
+    return bool(one.table and other.table) and one.table.casefold() != other.table.casefold()
+
+
+def _require_updatable(path: Path, label: str) -> None:
+    driver = vector_driver(path)
+    if driver in ("XLSX", "ODS"):  # these are written anew
+        require_replaceable(path, label)
+    with gdal_errors(lambda why: str(unwritable(label, path, why))):
+        flags = gdal.OF_VECTOR | gdal.OF_RASTER | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR
+        gdal.OpenEx(str(path), flags, [driver])
+
+
+def _referred_to(path: Path) -> list[str]:
+    """The files that GDAL reads with this one."""
+    suffix = path.suffix.lower()
+    with suppress(RoutingError), gdal_errors(str):
+        flags = gdal.OF_RASTER | gdal.OF_VECTOR * (suffix == ".vrt")
+        if suffix not in _NOT_ASKED and (dataset := gdal.OpenEx(str(path), flags)):
+            return list(dataset.GetFileList() or [])
+    return []

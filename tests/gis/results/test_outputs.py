@@ -89,7 +89,7 @@ def test_a_failed_run_changes_nothing(flat, tmp_path, change, words):
     assert snapshot(tmp_path) == before
 
 
-def test_a_file_that_cannot_be_replaced_rolls_the_others_back(flat, tmp_path, monkeypatch):
+def test_a_file_that_is_open_elsewhere_is_refused(flat, tmp_path, monkeypatch):
     run("route", DEM=flat, **ENDS, **outputs_in(tmp_path))
     before, replace = snapshot(tmp_path), type(tmp_path).replace
 
@@ -99,7 +99,7 @@ def test_a_file_that_cannot_be_replaced_rolls_the_others_back(flat, tmp_path, mo
         return replace(path, target)
 
     monkeypatch.setattr(type(tmp_path), "replace", locked_as_on_windows)
-    with pytest.raises(QgsProcessingException, match=r"b\.gpkg.*in use"):
+    with pytest.raises(QgsProcessingException, match=r"b\.gpkg.*open in another program"):
         run("route", DEM=flat, BASE_COST=5, **ENDS, **outputs_in(tmp_path))
     assert snapshot(tmp_path) == before
 
@@ -150,7 +150,7 @@ def test_results_arrive_named_and_styled(flat, registry, tmp_path):
     handleAlgorithmResults(algorithm, context, log)
     renderers = {made.name(): made.renderer() for made in project.mapLayers().values()}
     red, blue = (
-        renderers[name].symbol().symbolLayer(1).color() for name in ("SPP route", "AQSPP route")
+        renderers[name].symbol().symbolLayer(1).color() for name in ("SPP route", "no_suffix")
     )
     assert red.red() > 200 > red.blue()
     assert blue.blue() > 200 > blue.red()

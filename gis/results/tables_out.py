@@ -1,0 +1,94 @@
+"""Writes tables of features."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFields,
+    QgsProcessingException,
+    QgsVectorFileWriter,
+)
+from qgis.PyQt import sip
+
+from ..common.gdal_calls import gdal_errors
+from .destinations import Destination, vector_driver
+from .layers_out import Table
+from .staging import unwritable
+from .table_formats import fitted, layer_options, state_dxf_units
+
+
+def write_table(
+    table: Table,
+    path: Path,
+    to: Destination,
+    datums: QgsCoordinateTransformContext,
+    warn: Callable[[str], None],
+) -> None:
+    """At `path`, which may be a stand-in for the destination's own."""
+    driver = vector_driver(path)
+    table = fitted(table, driver, datums, lambda text: warn(f"{to.name}: {text}"))
+    options, layout = _options(table, path, to), (fields_in(table), table.shape, table.crs)
+    before = set(path.parent.iterdir())
+    try:
+        with gdal_errors(lambda why: str(unwritable(to.name, to.source, why))):
+            writer = QgsVectorFileWriter.create(str(path), *layout, datums, options)
+            if writer.hasError():
+                reason = writer.errorMessage()
+                sip.delete(writer)
+                raise QgsProcessingException(reason)
+            fill(writer, table)
+    except QgsProcessingException as error:
+        raise unwritable(to.name, to.source, str(error).strip()) from None
+    if not path.exists():  # QGIS makes a.json.geojson of a.json
+        for written in set(path.parent.iterdir()) - before:
+            written.replace(path)
+    if driver == "DXF":
+        state_dxf_units(path, table.crs)
+
+
+def fields_in(table: Table) -> QgsFields:
+    fields = QgsFields()
+    for field in table.fields:
+        fields.append(field)
+    return fields
+
+
+def fill(sink: QgsFeatureSink, table: Table) -> None:
+    """And close it, even on failure: Windows cannot remove a file that is open."""
+    fields = fields_in(table)
+    try:
+        for geometry, values in table.rows:
+            feature = QgsFeature(fields)
+            feature.setGeometry(geometry)
+            for field, value in values.items():
+                feature[field] = value
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise QgsProcessingException(sink.lastError())
+        if not sink.flushBuffer():
+            raise QgsProcessingException(sink.lastError())
+    finally:
+        sip.delete(sink)
+
+
+def _options(table: Table, path: Path, to: Destination) -> QgsVectorFileWriter.SaveVectorOptions:
+    options, driver = QgsVectorFileWriter.SaveVectorOptions(), vector_driver(path)
+    options.driverName, options.layerName = driver, to.table
+    # The system's code page would lose the letters that it lacks.
+    options.fileEncoding = "UTF-8" if to.encoding.lower() in ("", "system") else to.encoding
+    options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
+    own = layer_options(table, driver)
+    if driver == "CSV" and options.fileEncoding.upper() != "UTF-8":
+        own = []
+    if to.geometry_column and driver in ("GPKG", "SQLite"):
+        own = [f"GEOMETRY_NAME={to.geometry_column}"]
+    # GDAL heeds the first of two options with one name.
+    options.layerOptions = own + QgsVectorFileWriter.defaultLayerOptions(driver)
+    if to.table and path.exists():
+        actions = QgsVectorFileWriter.ActionOnExistingFile
+        options.actionOnExistingFile = actions.CreateOrOverwriteLayer
+    return options
