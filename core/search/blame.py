@@ -6,6 +6,7 @@ import numpy as np
 
 from ..common.arrays import Cell, Ints, Mask, grown_by_one
 from ..common.language import tr
+from ..common.regions import Regions
 from ..costs.surface import CostSurface
 
 
@@ -15,12 +16,9 @@ def bans_at(surface: CostSurface, cell: Cell) -> list[str]:
 
 def bans_between(surface: CostSurface, start: Cell, end: Cell) -> list[str]:
     """The bans that would each open a way if lifted; failing that, all that close in on an end."""
-    from scipy import ndimage
-
     # Since no move squeezes between two forbidden cells, only cells that share a side connect.
     passable = np.isfinite(surface.additional_cost)
-    regions, _ = ndimage.label(passable)
-    inside = min((regions == regions[cell] for cell in (start, end)), key=np.count_nonzero)
+    inside = min(map(Regions(passable, diagonal=False).around, (start, end)), key=np.count_nonzero)
     rim = [name for name, _ in _bans(surface, *np.nonzero(grown_by_one(inside) & ~passable))]
     rows, columns = np.nonzero(~passable)
     bans, keys = _bans(surface, rows, columns), []
@@ -29,8 +27,8 @@ def bans_between(surface: CostSurface, start: Cell, end: Cell) -> list[str]:
         if name in rim:
             opened, alone = passable.copy(), covered & (layers == 1)
             opened[rows[alone], columns[alone]] = True
-            regions, _ = ndimage.label(opened)
-            keys += [name] if regions[start] == regions[end] else []
+            regions = Regions(opened, diagonal=False)
+            keys += [name] if regions.label_at(start) == regions.label_at(end) else []
     return keys or rim
 
 

@@ -18,6 +18,7 @@ from qgis.core import (
 from ...core.common.arrays import Floats
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
+from .gdal_calls import gdal_errors
 
 if TYPE_CHECKING:
     from typing import TypeAlias
@@ -85,6 +86,24 @@ def unwrapped(longitudes: Floats, around: float) -> Floats:
     return near
 
 
+def _axis_swap(crs: Crs) -> list[list[str]]:
+    """QGIS's operations take the easting first, and GDAL's take the system's own order."""
+    reference = _reference(crs)
+    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    is_swapped = reference.GetDataAxisToSRSAxisMapping()[0] == 2
+    return [["+proj=axisswap", "+order=2,1"]] if is_swapped else []
+
+
+def _can_run(operation: str) -> bool:
+    options = osr.CoordinateTransformationOptions()
+    options.SetOperation(operation)
+    try:
+        with gdal_errors(str):
+            return osr.CreateCoordinateTransformation(None, None, options) is not None
+    except RoutingError:
+        return False
+
+
 class Projector:
     """Transforms with the datum choices of the user's project."""
 
@@ -93,6 +112,22 @@ class Projector:
 
     def transform(self, source: Crs, target: Crs) -> QgsCoordinateTransform:
         return QgsCoordinateTransform(source, target, self._context)
+
+    def chosen_operation(self, source: Crs, target: Crs) -> str | None:
+        """The project's own choice for this pair, as GDAL takes it."""
+        chosen = self._context.calculateCoordinateOperation(source, target)
+        # QGIS falls back on its default where it cannot run the choice, as for want of a grid file.
+        if not chosen or not _can_run(chosen):
+            return None
+        steps = [step.split() for step in chosen.replace("+proj=pipeline", "").split("+step")]
+        steps = [step for step in steps if step]
+        if self._context.mustReverseCoordinateOperation(source, target):
+            steps = [
+                [word for word in step if word != "+inv"] if "+inv" in step else ["+inv", *step]
+                for step in reversed(steps)
+            ]
+        steps = [*_axis_swap(source), *steps, *_axis_swap(target)]
+        return "+proj=pipeline " + " ".join(" ".join(["+step", *step]) for step in steps)
 
     def points(self, points: Floats, source: Crs, target: Crs) -> Floats:
         """(x, y) rows in the target system; NaN where a point has no place in it."""

@@ -17,7 +17,7 @@ from ...core.common.language import tr
 from ..tables.cells import Value, shielded, text_of, unshielded
 from ..tables.numbers import NumberReader, unambiguous
 from ..tables.records import Layout, Record, read_records
-from .layer_lookup import file_source, relative_source, split_band
+from .paths import file_source, relative_source, split_band
 
 # A row given as a list has these, and a table is written with at least these.
 _LISTED = ("name", "layer", "filter", "cost_per_km", "buffer_m", "crossing_cost", "towers")

@@ -1,89 +1,64 @@
-"""One band of a raster layer, as QGIS shows it, opened through GDAL."""
+"""A raster layer's band, or several tiles as one, with its place on the map."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from contextlib import AbstractContextManager
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from osgeo import gdal
 from qgis.core import QgsRasterLayer
 
-from ...core.common.arrays import Floats, Mask
+from ...core.common.arrays import Floats, Ints, row_bands
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...core.common.progress import Progress, unreported
-from ..common.crs import Crs, Projector, lattice, required_crs, unwrapped, wkt_of
-from ..common.feedback import Feedback
-from ..common.gdal_calls import gdal_errors
+from ..common.crs import Crs, Projector, finite, lattice, unwrapped
 from ..common.grid import Grid
-from .layer_lookup import name_of
+from .bands import Band, Warn
+from .tiles import laid_out
 
-# Values that mean "missing" in files that forgot to say so.
-_USUAL_NODATA = [-9999, -99999, -999999, -32767, -32768, -2147483647, -2147483648]
-_LARGEST_VALUE = 9e36  # netCDF's fill value, and the largest that a float can hold, are above it
-_INTEGER_LIMITS = {"Int16": 2**15 - 1, "UInt16": 2**16 - 1, "Int32": 2**31 - 1, "UInt32": 2**32 - 1}
+MOST_TILES = 1000
+_PIXELS_AT_ONCE = 1_000_000
+
+
+class Window(NamedTuple):
+    """Pixels from one (column, row) corner up to another."""
+
+    low: Ints
+    high: Ints
+
+    @property
+    def pixels(self) -> int:
+        return math.prod((self.high - self.low).tolist())
 
 
 class Raster:
-    """Takes what it needs from the layer at once, so that it can be read on another thread."""
+    """Made on the main thread; any thread can read it."""
 
-    def __init__(self, layer: QgsRasterLayer, band: int = 1) -> None:
-        self.name, self.source = name_of(layer), str(layer.source())
-        if layer.providerType() != "gdal":
-            raise RoutingError(
-                tr("“{name}” is not a raster file. Export it as a GeoTIFF.", name=self.name)
-            )
-        if not 1 <= band <= layer.bandCount():
+    def __init__(self, layer: QgsRasterLayer, band: int = 1, *more: QgsRasterLayer) -> None:
+        self._tiles, self._corner, self.axes, self.size = laid_out(
+            [Band(one, band) for one in (layer, *more)]
+        )
+        self.bands = [tile.band for tile in self._tiles]
+        self.crs: Crs = self.bands[0].crs
+        self.sources = [source for one in self.bands for source in one.sources]
+        self.name = self.bands[0].name
+        if more:
+            self.name = tr("{name} and {count} more", name=self.name, count=len(more))
+
+    @classmethod
+    def of_tiles(cls, layers: Sequence[QgsRasterLayer], band: int = 1) -> Raster:
+        if len(layers) > MOST_TILES:
             raise RoutingError(
                 tr(
-                    "“{name}” has no band {band}. Choose one from 1 to {count}.",
-                    name=self.name,
-                    band=band,
-                    count=layer.bandCount(),
+                    "DEM_TILES has {count:,} tiles, and the limit is {limit:,}. Give only those "
+                    "under the study, or join them with Build virtual raster.",
+                    count=len(layers),
+                    limit=MOST_TILES,
                 )
             )
-        self.crs: Crs = required_crs(layer.crs(), self.name)
-        provider = layer.dataProvider()
-        self._hidden = [(span.min(), span.max()) for span in provider.userNoDataValues(band)]
-        with self.reading():
-            self._open(band, provider.useSourceNoDataValue(band))
-        self.size = np.array([self.dataset.RasterXSize, self.dataset.RasterYSize])
-        transform = self.dataset.GetGeoTransform(can_return_null=True)
-        if transform is None:
-            raise RoutingError(
-                tr("“{name}” has no position on the map. Georeference it first.", name=self.name)
-            )
-        self._corner = np.array(transform[::3])
-        self.axes: Floats = np.array([transform[1::3], transform[2::3]])  # a column's, a row's
-
-    def _open(self, number: int, use_nodata: bool) -> None:
-        self._file = gdal.Open(self.source)
-        self.sources = _files_behind(self._file)
-        band = self._file.GetRasterBand(number)
-        self._limit = _INTEGER_LIMITS.get(gdal.GetDataTypeName(band.DataType), np.inf)
-        self.unit = str(band.GetUnitType())
-        self._scale, self._offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
-        options = ["-of", "VRT", "-b", str(number), "-a_srs", wkt_of(self.crs)]
-        if band.GetMaskFlags() & gdal.GMF_PER_DATASET:
-            options += ["-mask", f"mask,{number}"]
-        if not use_nodata:
-            options += ["-a_nodata", "none"]
-        self.dataset: Any = gdal.Translate("", self._file, options=options)
-
-    def reading(
-        self, progress: Progress = unreported
-    ) -> AbstractContextManager[Callable[..., int]]:
-        def describe(reason: str) -> str:
-            return tr(
-                "“{name}” could not be read ({reason}). Repair the file, or get a new copy.",
-                name=self.name,
-                reason=reason,
-            )
-
-        return gdal_errors(describe, progress)
+        return cls(layers[0], band, *layers[1:])
 
     @property
     def square_step(self) -> float | None:
@@ -115,35 +90,37 @@ class Raster:
         drift = np.abs(counts - np.round(counts)) * (1, 1, max(grid.shape))
         return round(counts[2]) if drift.max() < 1e-4 and counts[2] > 0.5 else None
 
-    def undeclared_nodata(self, raw: Floats) -> Mask:
-        with np.errstate(invalid="ignore"):
-            suspect: Mask = (raw <= max(_USUAL_NODATA)) | (raw >= _LARGEST_VALUE)
-        found = raw[suspect]
-        huge = (np.abs(found) >= _LARGEST_VALUE) & np.isfinite(found)
-        suspect[suspect.copy()] = np.isin(found, _USUAL_NODATA) | huge
-        return suspect | (raw == self._limit) if self._limit < np.inf else suspect
+    def window_under(self, grid: Grid, projector: Projector, margin: int = 2) -> Window:
+        """Empty if the grid lies off the raster."""
+        needed = finite(self.pixels_of(grid.footprint(), grid.crs, projector))
+        if not len(needed):
+            return Window(np.zeros(2, np.int64), np.zeros(2, np.int64))
+        if self.crs.isGeographic() and np.ptp(needed[:, 0]) * abs(self.axes[0, 0]) > 180:
+            needed[:2, 0] = 0, self.size[0]  # a study on both sides of a world map
+        corners = np.floor(needed.min(axis=0) + 1e-6), np.ceil(needed.max(axis=0) - 1e-6)
+        low, high = np.clip([corners[0] - margin, corners[1] + margin], 0, self.size)
+        return Window(low.astype(np.int64), high.astype(np.int64))
 
-    def decode(self, raw: Floats) -> Floats:
-        """Stored numbers to values, in place; NaN where QGIS is told to show nothing."""
-        if (self._scale, self._offset) != (1, 0):
-            raw *= self._scale
-            raw += self._offset
-        for low, high in self._hidden:
-            raw[~((raw < low) | (raw > high))] = np.nan  # an open end is NaN
-        return raw
+    def read(
+        self, window: Window, warn: Warn, progress: Progress = unreported, thinning: int = 1
+    ) -> Floats:
+        """NaN where there is no data. Takes about one pixel in `thinning` along each side."""
+        size = np.maximum((window.high - window.low) // thinning, 1)
+        step = (window.high - window.low) / size
+        columns, rows = (window.low[i] + (np.arange(size[i]) + 0.5) * step[i] for i in (0, 1))
+        values = np.full(size[::-1], np.nan)
+        for some in row_bands(values.shape, _PIXELS_AT_ONCE // thinning):
+            for tile in self._tiles:
+                tile.paint(values[some], columns, rows[some], step, warn)
+                progress(some.stop / len(values))
+        return values
 
-    def warn_of_nodata(self, value: float, feedback: Feedback) -> None:
-        feedback.warn(
-            tr(
-                "“{name}” holds {value:g}, which was read as missing data. To be sure of it, "
-                "declare it as the layer's no-data value.",
-                name=self.name,
-                value=value,
-            )
-        )
+    def geotransform_of(self, window: Window, values: Floats) -> tuple[float, ...]:
+        """For what `read` gave."""
+        x, y = self.to_map(window.low[None].astype(float))[0]
+        axes = self.axes * ((window.high - window.low) / values.shape[::-1])[:, None]
+        return x, axes[0, 0], axes[1, 0], y, axes[0, 1], axes[1, 1]
 
-
-def _files_behind(dataset: Any) -> list[str]:
-    files: list[str] = dataset.GetFileList() or []
-    nested = [name for name in files[1:] if name.lower().endswith(".vrt")]
-    return files + [file for name in nested for file in _files_behind(gdal.Open(name))]
+    def forget(self) -> None:
+        for band in self.bands:
+            band.forget()

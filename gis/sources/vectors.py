@@ -40,7 +40,7 @@ class Vector:
         self.name, self.sources = name_of(layer), [file_behind(layer)]
         if layer.wkbType() == QgsWkbTypes.Type.NoGeometry:  # isSpatial() denies collections
             raise RoutingError(tr("“{name}” has no shapes. Choose a map layer.", name=self.name))
-        self.crs: Crs = required_crs(layer.crs(), self.name)
+        self.crs: Crs = required_crs(crs_of(layer), self.name)
         self._features = QgsVectorLayerFeatureSource(layer)
         self._filter = QgsExpression(expression) if expression else None
         self._scope = QgsExpressionContext(
@@ -121,6 +121,11 @@ class Vector:
                 reason=reason,
             )
         )
+
+
+def crs_of(layer: QgsVectorLayer) -> Crs:
+    """QGIS 3.22 takes a layer of geometry collections for a table, and gives it no system."""
+    return layer.crs() if layer.isSpatial() else layer.dataProvider().crs()
 
 
 def simple_parts(geometry: QgsGeometry) -> Iterator[QgsGeometry]:

@@ -12,20 +12,25 @@ from osgeo import gdal
 from ...core.common.arrays import Floats, Mask, grown_by_one, row_bands
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...core.common.progress import Progress
-from ..common.crs import Projector
+from ...core.common.progress import Progress, part
+from ..common.crs import Projector, wkt_of
 from ..common.feedback import Feedback
+from ..common.gdal_calls import dataset_over
 from ..common.grid import Grid
-from ..sources.rasters import Raster
+from ..common.places import Area
+from ..sources.bands import Warn, reading
+from ..sources.rasters import Raster, Window
+from .rim import open_rim
 
-_SAMPLES_AT_ONCE = 2_000_000
+_SAMPLES_AT_ONCE, _PIXELS_AT_ONCE = 2_000_000, 8_000_000
+_MOST_SAMPLES_TO_A_SIDE, _MOST_PIXELS = 4000, 20_000_000_000
 
 
-class _Strip(NamedTuple):
-    """Samples under some rows of cells, `factor` to a side, with one more all round."""
+class _Block(NamedTuple):
+    """Samples under some cells, `factor` to a side, with one more all round."""
 
-    rows: slice
-    raw: Floats
+    cells: tuple[slice, slice]
+    values: Floats
     factor: int
     skewed: bool
 
@@ -40,31 +45,35 @@ class _Strip(NamedTuple):
 
 
 def read_costs(
-    raster: Raster, grid: Grid, projector: Projector, feedback: Feedback, progress: Progress
+    raster: Raster,
+    grid: Grid,
+    places: list[Area],
+    projector: Projector,
+    feedback: Feedback,
+    progress: Progress,
 ) -> Floats:
     """Each cell's mean cost; infinite if it touches missing data."""
-    costs = np.empty(grid.shape)
-    for strip in _strips(raster, grid, projector, progress):
-        undeclared = raster.undeclared_nodata(strip.raw)
-        values = raster.decode(strip.raw)
-        undeclared &= ~np.isnan(values)
-        if undeclared.any():
-            raster.warn_of_nodata(values[undeclared][0], feedback)
-            values[undeclared] = np.nan
-        negative = np.argwhere(strip.by_cell(values) < 0)
-        if len(negative):
-            row, down, column, across = negative[0]
+    costs = np.full(grid.shape, np.inf)
+    for block in _blocks(raster, grid, projector, feedback.warn, progress):
+        by_cell = block.by_cell(block.values)
+        if (by_cell < 0).any():
+            row, down, column, across = np.argwhere(by_cell < 0)[0]
             raise RoutingError(
                 tr(
                     "“{name}” holds the negative cost {value:g} at {place}. Correct it, or "
                     "declare it as the layer's no-data value.",
                     name=raster.name,
-                    value=strip.by_cell(values)[row, down, column, across],
-                    place=grid.place_of(strip.rows.start + row, column),
+                    value=by_cell[row, down, column, across],
+                    place=grid.place_of(block.cells[0].start + row, block.cells[1].start + column),
                 )
             )
-        means = strip.by_cell(values).mean(axis=(1, 3))
-        costs[strip.rows] = np.where(strip.touched(~np.isfinite(values)), np.inf, means)
+        missing = block.touched(~np.isfinite(block.values))
+        costs[block.cells] = np.where(missing, np.inf, by_cell.mean(axis=(1, 3)))
+
+    def mean_of(window: Window) -> float:
+        return float(raster.read(window, feedback.warn).mean())
+
+    open_rim(costs, places, raster, mean_of, grid, projector, progress)
     return costs
 
 
@@ -75,32 +84,62 @@ def cells_touching(
     projector: Projector,
     progress: Progress,
 ) -> Mask:
-    touched = np.empty(grid.shape, np.bool_)
-    for strip in _strips(raster, grid, projector, progress):
-        strip.raw[raster.undeclared_nodata(strip.raw)] = np.nan
-        touched[strip.rows] = strip.touched(chosen(raster.decode(strip.raw)))
+    touched = np.zeros(grid.shape, np.bool_)
+    for block in _blocks(raster, grid, projector, lambda text: None, progress):
+        touched[block.cells] = block.touched(chosen(block.values))
     return touched
 
 
-def _strips(
-    raster: Raster, grid: Grid, projector: Projector, progress: Progress
-) -> Iterator[_Strip]:
+def _blocks(
+    raster: Raster, grid: Grid, projector: Projector, warn: Warn, progress: Progress
+) -> Iterator[_Block]:
     """GDAL's own averaging skips pixels of rotated rasters, so sample every pixel instead."""
+    factor = _samples_to_a_side(raster, grid, projector)
+    skewed = raster.crs != grid.crs or bool(raster.axes[0, 1] or raster.axes[1, 0])
+    options = ["-r", "near", "-wt", "Float64", "-et", "0.01"]
+    if operation := projector.chosen_operation(raster.crs, grid.crs):
+        options += ["-ct", operation]
+    bands = row_bands(grid.shape, _SAMPLES_AT_ONCE // factor**2)
+    waiting = [(rows, slice(0, grid.shape[1])) for rows in reversed(bands)]
+    while waiting:
+        rows, columns = waiting.pop()
+        progress(rows.start / grid.shape[0])
+        height, width = rows.stop - rows.start, columns.stop - columns.start
+        fine = grid.window(rows.start, columns.start, height, width).refined(factor).padded(1)
+        window = raster.window_under(fine, projector)
+        too_large = max(window.pixels, 2 * math.prod(fine.shape)) > _PIXELS_AT_ONCE
+        if window.pixels and too_large and width > 1:
+            middle = columns.start + width // 2
+            waiting += [(rows, slice(middle, columns.stop)), (rows, slice(columns.start, middle))]
+        elif window.pixels:
+            done = rows.start / grid.shape[0]
+            pixels = raster.read(window, warn, part(progress, done, done))
+            source = dataset_over(
+                pixels, raster.geotransform_of(window, pixels), wkt_of(raster.crs)
+            )
+            values = np.full(fine.shape, np.nan)
+            with reading(raster.name):
+                gdal.Warp(fine.dataset_over(values), source, options=list(options))
+            yield _Block((rows, columns), values, factor, skewed)
+    raster.forget()
+
+
+def _samples_to_a_side(raster: Raster, grid: Grid, projector: Projector) -> int:
     factor = raster.pixels_per_cell(grid)
     if not factor:
         middle = grid.to_map(np.array([grid.shape]) / 2)
         own = projector.points(middle, grid.crs, raster.crs)
         sides = np.linalg.norm(projector.ground_steps(own, raster.axes, raster.crs)[0], axis=1)
         factor = math.ceil(2 * grid.cell_size / sides.min()) if sides.min() > 0 else 1
-    skewed = raster.crs != grid.crs or bool(raster.axes[0, 1] or raster.axes[1, 0])
-    for rows in row_bands(grid.shape, _SAMPLES_AT_ONCE // factor**2):
-        fine = grid.window(rows.start, 0, rows.stop - rows.start, grid.shape[1]).refined(factor)
-        raw = np.full(fine.padded(1).shape, np.nan)
-        with raster.reading():
-            gdal.Warp(
-                fine.padded(1).dataset_over(raw),
-                raster.dataset,
-                options=["-r", "near", "-ovr", "NONE", "-wt", "Float64", "-et", "0.01"],
+    pixels = raster.window_under(grid, projector).pixels
+    if pixels and (factor > _MOST_SAMPLES_TO_A_SIDE or pixels > _MOST_PIXELS):
+        raise RoutingError(
+            tr(
+                "“{name}” is too fine: the limits are {pixels:,} million pixels in the study, and "
+                "{side:,} along a cell. Resample it to larger pixels.",
+                name=raster.name,
+                pixels=_MOST_PIXELS // 10**6,
+                side=_MOST_SAMPLES_TO_A_SIDE // 2,
             )
-        yield _Strip(rows, raw, factor, skewed)
-        progress(rows.stop / grid.shape[0])
+        )
+    return factor

@@ -67,11 +67,15 @@ def load_study(
     heights = None
     if inputs.dem:
         step = part(progress, 0, 0.5)
-        heights = read_heights(inputs.dem, inputs.height_unit, grid, projector, feedback, step)
+        heights = read_heights(
+            inputs.dem, inputs.height_unit, grid, focus, projector, feedback, step
+        )
     base_cost = 0.0 if inputs.cost_raster and not inputs.dem else inputs.base_cost
     sums = _CostSums(np.zeros(grid.shape), np.zeros(grid.shape, np.bool_))
     if inputs.cost_raster:
-        costs = read_costs(inputs.cost_raster, grid, projector, feedback, part(progress, 0.5, 0.6))
+        costs = read_costs(
+            inputs.cost_raster, grid, focus, projector, feedback, part(progress, 0.5, 0.6)
+        )
         sums.add_raster(RasterZone(inputs.cost_raster.name, costs))
         if inputs.right_of_way and (closed := np.isinf(costs)).any():
             margin = inputs.right_of_way / 2 / grid.cell_size

@@ -4,50 +4,22 @@ import math
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProject, QgsRasterLayer
+from qgis.core import QgsProcessingException
 
 from powerline_router.core.common.errors import RoutingError
 from powerline_router.core.common.progress import unreported
-from powerline_router.gis.common.crs import Projector
-from powerline_router.gis.common.feedback import Feedback
 from powerline_router.gis.sources.constraints import (
     Constraint,
-    constraints_from,
-    parameter_records,
     read_constraints,
     write_constraints,
 )
-from powerline_router.gis.sources.rasters import Raster
-from powerline_router.gis.study.claims import Claim
-from powerline_router.gis.study.grid_choice import GridRequest
 from powerline_router.gis.study.growing import grown_by
-from powerline_router.gis.study.study import StudyInputs, describe_priced, load_study
-from support.maps import BASE, ENDS, Log, box, layer, raster, run
+from powerline_router.gis.study.study import describe_priced
+from support.loading import loaded, rows_of
+from support.maps import ENDS, box, layer, raster, run
 
 ROAD = "LineString(3020 -100, 3020 4100)"
 CELLS = np.indices((40, 60))
-
-
-def rows_of(table):
-    return constraints_from(parameter_records(table), None)
-
-
-def loaded(dem, *table, costs=None, right_of_way=0.0):
-    context = QgsProcessingContext()
-    context.setProject(QgsProject.instance())
-    inputs = StudyInputs(
-        dem=Raster(QgsRasterLayer(dem, "Terrain")),
-        height_unit=None,
-        cost_raster=costs and Raster(QgsRasterLayer(costs, "Rates")),
-        claims=[Claim.of_row(row, context) for row in rows_of(list(table))],
-        base_cost=BASE,
-        tower_types=(("Tangent", 5, 1), ("Strain", 90, 2)),
-        grid=GridRequest(None, None, None, 96),
-        terminal_radius=0,
-        projector=Projector(context.transformContext()),
-        right_of_way=right_of_way,
-    )
-    return load_study(inputs, [], Feedback(Log()), unreported)
 
 
 def columns_of(cells):
