@@ -19,6 +19,7 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...gis.common.feedback import Cancelled, Feedback
 from ...gis.results.outputs import Outputs
+from . import fields
 from .about import HELP, ICON
 from .job import Job
 from .values import Values
@@ -63,8 +64,18 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
         for definition in self.definitions():
             if isinstance(definition, QgsProcessingOutputDefinition):
                 self.addOutput(definition)
-            else:
-                self.addParameter(definition)
+        for definition in self.parameters():
+            self.addParameter(definition)
+
+    def parameters(self) -> list[fields.Definition]:
+        """Those of `definitions`, where the later of two namesakes counts, and what they imply."""
+        named = {d.name(): d for d in self.definitions() if isinstance(d, fields.Definition)}
+        if "REPORT" in named:
+            named.setdefault("TITLE", fields.title())
+        if "PRESET" in named:
+            for definition in named.values():
+                fields.leave_empty(definition)
+        return sorted(named.values(), key=lambda definition: definition.isDestination())
 
     def prepareAlgorithm(
         self,
@@ -98,9 +109,10 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
         try:
             with _plain_errors():
                 job.outputs.reserve(job.values.sources)
+                job.log_values()
                 self.work(inputs, job)
                 job.feedback.step(tr("Writing the results"), 100)
-                results = job.outputs.publish()
+                results = job.outputs.publish(job.feedback.warn)
         finally:
             job.outputs.discard()
         job.feedback.table(job.summary)

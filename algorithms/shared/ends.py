@@ -39,7 +39,7 @@ def read_stops(values: Values, study: StudyInputs, with_waypoints: bool = False)
     if with_waypoints and (waypoints := values.features("WAYPOINTS")) is not None:
         between = read_waypoints(waypoints, values.text("ORDER_FIELD"))
         for stop in between:
-            values.note(stop.name, stop)
+            values.note(stop.name, stop, "WAYPOINTS")
         if not between:
             values.feedback.warn(tr("WAYPOINTS holds no points."))
     stops = [stop for stop in (start, *between, end) if stop]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
+    NULL,
     QgsProcessing,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSink,
@@ -12,9 +13,11 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterString,
 )
 
 from ...core.common.language import tr
+from ...gis.tables.cells import text_of
 
 if TYPE_CHECKING:
     from typing import TypeAlias
@@ -33,6 +36,30 @@ def advanced(*definitions: Definition) -> list[Definition]:
     for definition in definitions:
         definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
     return list(definitions)
+
+
+def string(name: str, label: str, text: str) -> Definition:
+    return helped(QgsProcessingParameterString(name, label, optional=True), text)
+
+
+def leave_empty(definition: Definition) -> None:
+    """Move the default aside, so that a study file or a preset can come before it."""
+    default = definition.defaultValue()
+    if default is None or default == NULL or definition.isDestination():
+        return
+    definition.setMetadata(definition.metadata() | {"fallback": default})
+    definition.setDefaultValue(None)
+    definition.setFlags(definition.flags() | Definition.Flag.FlagOptional)
+    if definition.type() in ("number", "band", "string"):
+        hint = tr(
+            "If empty, the study file or the preset gives it, or else it is {value}.",
+            value=text_of(default),
+        )
+        definition.setHelp(f"{definition.help()} {hint}")
+
+
+def fallback_of(definition: Definition) -> Any:
+    return definition.metadata().get("fallback", definition.defaultValue())
 
 
 def number(
@@ -72,3 +99,8 @@ def report() -> Definition:
         "REPORT", tr("Report"), "HTML (*.html)", None, True, True
     )
     return helped(definition, tr("One printable HTML page: map, costs, and the inputs used."))
+
+
+def title() -> Definition:
+    text = tr("The report's heading, such as the line's name.")
+    return advanced(string("TITLE", tr("Title of the report"), text))[0]

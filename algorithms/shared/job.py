@@ -28,6 +28,15 @@ class Job:
         self.results: dict[str, Any] = {}  # numbers and text
         self.summary = ""  # ends the log
         self._engine_named = False
+        # Both are empty unless the user gave them.
+        self.report_title = values.text("TITLE") if values.takes("TITLE") else ""
+        self.currency = values.text("CURRENCY") if values.takes("CURRENCY") else ""
+
+    def log_values(self) -> None:
+        if self.values.takes("PRESET"):
+            self.feedback.info(tr("Values used, and where each came from:"))
+            for name, shown, origin in self.values.record:
+                self.feedback.info(f"  {name} = {shown} ({origin})")
 
     def load(self, inputs: StudyInputs, focus: list[Area], until: int) -> Study:
         if not self._engine_named:

@@ -35,9 +35,11 @@ from ...gis.study.grid_choice import GridRequest
 from ...gis.study.heights import FOOT, US_FOOT
 from ...gis.study.study import StudyInputs
 from ...gis.tables.numbers import NumberReader
-from .fields import Definition, Kind, advanced, helped, number
+from .fields import Definition, Kind, advanced, helped, number, string
+from .presets import FIRST_PRESET, preset_names
 from .values import Values
 
+_ENDS = ("START", "END", "WAYPOINTS")
 _HEIGHT_UNITS = (None, 1.0, FOOT, US_FOOT)
 _EDITOR = f"{__package__.rpartition('.')[0]}.widgets.wrapper.ConstraintsWrapper"
 
@@ -55,7 +57,29 @@ def constraints_file() -> Definition:
     )
 
 
-def study_definitions(*after_dem: Definition) -> list[Definition]:
+def preset() -> Definition:
+    definition = QgsProcessingParameterEnum(
+        "PRESET", tr("Preset"), preset_names(), optional=True, usesStaticStrings=True
+    )
+    definition.setGuiDefaultValueOverride(FIRST_PRESET)
+    return helped(
+        definition,
+        tr(
+            "Prices, spans, heights, conductor and rules for a line of that many kV. paper-500 "
+            "has the prices of the method's paper; the others have MISO's, in 2024 US dollars. "
+            "Many figures are placeholders, and the log says which."
+        ),
+    )
+
+
+def right_of_way() -> Definition:
+    text = tr("The width of the line's strip in metres. Forbidden areas grow by half of it.")
+    return number("RIGHT_OF_WAY", tr("Right of way (m)"), text, 0.0, high=1000)
+
+
+def study_definitions(*own: Definition) -> list[Definition]:
+    """With the algorithm's own parameters, ordered so that a first run needs only the top."""
+    ends = [definition for definition in own if definition.name() in _ENDS]
     constraints = QgsProcessingParameterString("CONSTRAINTS", tr("Constraints"), optional=True)
     constraints.setMetadata({"widget_wrapper": {"class": _EDITOR}})
     return [
@@ -63,7 +87,8 @@ def study_definitions(*after_dem: Definition) -> list[Definition]:
             QgsProcessingParameterRasterLayer("DEM", tr("Terrain model (DEM)"), optional=True),
             tr("Ground heights, in any coordinate system. Without one the ground is flat."),
         ),
-        *after_dem,
+        *ends,
+        preset(),
         helped(
             constraints,
             tr(
@@ -72,25 +97,13 @@ def study_definitions(*after_dem: Definition) -> list[Definition]:
             ),
         ),
         constraints_file(),
-        helped(
-            QgsProcessingParameterMultipleLayers(
-                "FORBIDDEN", tr("Forbidden areas"), Kind.TypeVectorAnyGeometry, optional=True
-            ),
-            tr("Layers that no route may touch."),
-        ),
-        helped(
-            QgsProcessingParameterRasterLayer("COST_RASTER", tr("Cost raster"), optional=True),
-            tr(
-                "Your own cost per km; cells with no data are forbidden. With a DEM it adds to "
-                "the base cost. Without one it is the whole rate."
-            ),
-        ),
-        number(
-            "BASE_COST",
-            tr("Base cost per km"),
-            tr("The cost of 1 km of line with its tangent towers, in your currency."),
-            DEFAULT_BASE_COST,
-        ),
+        *(definition for definition in own if definition.name() not in _ENDS),
+        *advanced(*_ground_definitions(), *_price_definitions(), *_grid_definitions()),
+    ]
+
+
+def _ground_definitions() -> list[Definition]:
+    return [
         number(
             "RESOLUTION",
             tr("Cell size (m)"),
@@ -98,16 +111,41 @@ def study_definitions(*after_dem: Definition) -> list[Definition]:
             None,
             low=0.01,
         ),
-        *advanced(*_rare_definitions()),
+        helped(
+            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+            tr("The area to study. By default, the whole DEM."),
+        ),
+        helped(
+            QgsProcessingParameterMultipleLayers(
+                "FORBIDDEN", tr("Forbidden areas"), Kind.TypeVectorAnyGeometry, optional=True
+            ),
+            tr("Layers that no route may touch."),
+        ),
+        right_of_way(),
+        number(
+            "TERMINAL_RADIUS",
+            tr("Lift bans around substations (m)"),
+            tr("Forbidden ground within this many metres of a substation may be crossed."),
+            0.0,
+        ),
     ]
 
 
-def _rare_definitions() -> list[Definition]:
+def _price_definitions() -> list[Definition]:
     headers = [tr("Name"), tr("Largest deflection (°)"), tr("Cost")]
     towers = [cell for kind in PAPER_TOWER_TYPES for cell in kind]
-    units = [tr("As the DEM says, or else metres"), tr("Metres"), tr("Feet"), tr("US survey feet")]
-    which_band = tr("Which band to read, counted from 1.")
     return [
+        string(
+            "CURRENCY",
+            tr("Currency"),
+            tr("A label for reports, such as EUR. Nothing is converted."),
+        ),
+        number(
+            "BASE_COST",
+            tr("Base cost per km"),
+            tr("The cost of 1 km of line with its tangent towers, in your currency."),
+            DEFAULT_BASE_COST,
+        ),
         helped(
             QgsProcessingParameterMatrix(
                 "TOWER_TYPES", tr("Tower types"), 3, False, headers, towers, optional=True
@@ -118,18 +156,22 @@ def _rare_definitions() -> list[Definition]:
             ),
         ),
         helped(
+            QgsProcessingParameterRasterLayer("COST_RASTER", tr("Cost raster"), optional=True),
+            tr(
+                "Your own cost per km; cells with no data are forbidden. With a DEM it adds to "
+                "the base cost. Without one it is the whole rate."
+            ),
+        ),
+    ]
+
+
+def _grid_definitions() -> list[Definition]:
+    units = [tr("As the DEM says, or else metres"), tr("Metres"), tr("Feet"), tr("US survey feet")]
+    which_band = tr("Which band to read, counted from 1.")
+    return [
+        helped(
             QgsProcessingParameterCrs("CRS", tr("Coordinate system of the grid"), optional=True),
             tr("A projected system that is true to scale here. By default one is chosen."),
-        ),
-        helped(
-            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
-            tr("The area to study. By default, the whole DEM."),
-        ),
-        number(
-            "TERMINAL_RADIUS",
-            tr("Lift bans around substations (m)"),
-            tr("Forbidden ground within this many metres of a substation may be crossed."),
-            0.0,
         ),
         helped(
             QgsProcessingParameterEnum("HEIGHT_UNIT", tr("Unit of heights"), units, defaultValue=0),
@@ -144,6 +186,7 @@ def _rare_definitions() -> list[Definition]:
 
 
 def read_study(values: Values, bytes_per_cell: int = SEARCH_BYTES_PER_CELL) -> StudyInputs:
+    values.text("PRESET")  # for the record
     dem, costs = _raster(values, "DEM", "DEM_BAND"), _raster(values, "COST_RASTER", "COST_BAND")
     crs, raster = values.crs("CRS"), dem or costs
     resolution = None if values.raw("RESOLUTION") is None else values.number("RESOLUTION")
@@ -158,6 +201,7 @@ def read_study(values: Values, bytes_per_cell: int = SEARCH_BYTES_PER_CELL) -> S
         grid=GridRequest(resolution, crs, extent, bytes_per_cell),
         terminal_radius=values.number("TERMINAL_RADIUS"),
         projector=Projector(values.context.transformContext()),
+        right_of_way=values.number("RIGHT_OF_WAY"),
     )
 
 

@@ -8,14 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    NULL,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
-    QgsProperty,
     QgsRasterLayer,
     QgsVectorLayer,
 )
@@ -29,6 +27,7 @@ from ...gis.sources.features import as_text
 from ...gis.sources.layer_lookup import file_behind, require_one_layer
 from ...gis.tables.cells import Value, text_of
 from ...gis.tables.numbers import NumberReader
+from .settings import Rank, is_empty, resolve
 
 _HINTS = {
     QgsRasterLayer: QgsProcessingUtils.LayerHint.Raster,
@@ -47,21 +46,27 @@ class Values:
     ) -> None:
         self.context, self.feedback, self.algorithm_id = context, feedback, str(algorithm.id())
         self.sources: list[str] = []  # what no output may overwrite
-        self.record: list[list[str]] = []  # what a report needs to repeat the run
-        self._algorithm, self._parameters = algorithm, parameters
+        self.record: list[list[str]] = []  # each value used: its name, its text and its origin
+        self._algorithm = algorithm
+        self._settings = resolve(algorithm, parameters, context, feedback)
+        self._parameters = {name: setting.value for name, setting in self._settings.items()}
+
+    def takes(self, name: str) -> bool:
+        return name in self._settings
+
+    def rank(self, name: str) -> Rank:
+        return self._settings[name].rank
 
     def raw(self, name: str) -> Any:
-        """None if the parameter is empty and has no default."""
-        value = self._parameters.get(name)
-        if isinstance(value, QgsProperty):
-            value = value.value(self.context.expressionContext())[0]
-        if _is_empty(value):
-            value = self._algorithm.parameterDefinition(name).defaultValue()
-        return None if _is_empty(value) else value
+        """None if nothing gives it a value."""
+        return self._settings[name].value
 
-    def note(self, name: str, shown: object) -> None:
-        if [name, str(shown)] not in self.record:
-            self.record.append([name, str(shown)])
+    def note(self, name: str, shown: object, parameter: str = "") -> None:
+        """`parameter` is the one that gave the value, if that is not `name`."""
+        setting = self._settings.get(parameter or name)
+        row = [name, str(shown), setting.origin if setting else ""]
+        if row not in self.record:
+            self.record.append(row)
 
     def text(self, name: str) -> str:
         value = self.raw(name)
@@ -72,12 +77,13 @@ class Values:
 
     def flag(self, name: str) -> bool:
         value = bool(self._algorithm.parameterAsBoolean(self._parameters, name, self.context))
-        self.note(name, value)
+        self.note(name, tr("yes") if value else tr("no"))
         return value
 
     def choice(self, name: str) -> int:
         value = int(self._algorithm.parameterAsEnum(self._parameters, name, self.context))
-        self.note(name, value)
+        options = self._algorithm.parameterDefinition(name).options()
+        self.note(name, options[value])
         return value
 
     def number(self, name: str) -> float:
@@ -90,6 +96,13 @@ class Values:
             )
         self.note(name, text_of(number))
         return number
+
+    def limit(self, name: str) -> float:
+        """Infinite where there is none, which 0 says too."""
+        if self.raw(name) is None:
+            self.note(name, tr("none"))
+            return math.inf
+        return self.number(name) or math.inf
 
     def matrix(self, name: str, numeric: list[bool]) -> list[tuple[Any, ...]]:
         """Rows with a number or a text in each column, as `numeric` says."""
@@ -130,7 +143,7 @@ class Values:
     def layers(self, name: str, kind: type) -> list[Any]:
         given = self.raw(name)
         given = given if isinstance(given, (list, tuple)) else [given]
-        return [self._layer(name, item, kind) for item in given if not _is_empty(item)]
+        return [self._layer(name, item, kind) for item in given if not is_empty(item)]
 
     def _layer(self, name: str, given: Any, kind: Any) -> QgsMapLayer:
         if hasattr(given, "sink"):  # the output of a model's earlier step
@@ -206,15 +219,11 @@ class Values:
         )
 
 
-def _is_empty(value: Any) -> bool:
-    return value is None or (isinstance(value, (str, list, type(NULL))) and not value)
-
-
 def _as_value(cell: Any, plain: bool = False) -> Value:
     """With `plain`, text is read as QGIS reads a number: a point is always the decimal mark."""
     if isinstance(cell, (int, float)) or (plain and re.fullmatch(r"-?\d+\.\d+", str(cell))):
         return float(cell)
-    return "" if _is_empty(cell) else str(cell)
+    return "" if is_empty(cell) else str(cell)
 
 
 def _unknown_crs(name: str, given: object) -> RoutingError:
