@@ -29,21 +29,23 @@ def gdal_errors(
         try:
             progress(share)
         except Exception as error:  # it cannot pass through GDAL's C code
-            interruptions.append(error)
+            interruptions[:] = [error]
         return int(not interruptions)
 
     gdal.PushErrorHandler(note)
     try:
         yield callback
-    except RuntimeError as error:
-        failures.append(str(error))
-    except (AttributeError, TypeError, ValueError):
+    except (RuntimeError, AttributeError, TypeError, ValueError) as error:
+        if isinstance(error, RuntimeError):
+            failures.append(str(error))
         if not failures:  # otherwise it comes of using the None that the failure returned
             raise
+        # From Python 3.12 its frames form a cycle, which keeps the whole run's layers open.
+        error.__traceback__ = None
     finally:
         gdal.PopErrorHandler()
     if interruptions:
-        raise interruptions[0]
+        raise interruptions.pop()  # left in the list, it would form a cycle too
     if failures:
         raise RoutingError(describe(failures[0]))
 
