@@ -25,7 +25,8 @@ from ..gis.sources.constraints import (
     read_constraints,
     write_constraints,
 )
-from ..gis.sources.layer_lookup import name_of, saved_source
+from ..gis.sources.layer_lookup import differs_from_file, name_of, saved_source
+from ..gis.sources.rasters import Raster
 from ..gis.study.claims import Claim
 from ..gis.tables.cells import Value
 from ..gis.tables.records import Record
@@ -38,7 +39,7 @@ from .shared.values import Values
 
 class Inputs(NamedTuple):
     rows: list[Constraint]
-    unsaved: QgsVectorLayer | None  # the last row's layer, if it needs a file
+    unsaved: QgsVectorLayer | Raster | None  # the last row's layer, if it needs a file
 
 
 class AddConstraint(Algorithm[Inputs]):
@@ -51,7 +52,8 @@ class AddConstraint(Algorithm[Inputs]):
         return tr(
             "Writes a constraints table with one more row. In a model, chain it to turn the "
             "output of any step into a constraint, and give the result as the constraints file.\n"
-            "A layer that has no file, or has unsaved edits, is saved beside the table."
+            "A layer that has no file, or that the project shows differently from its file, is "
+            "saved beside the table."
         )
 
     def definitions(self) -> list[Any]:
@@ -80,7 +82,13 @@ class AddConstraint(Algorithm[Inputs]):
                 tr("Cost per km"),
                 tr("Added to the base cost; negative for a discount; or the word forbidden."),
             ),
-            fields.number("BUFFER_M", tr("Buffer (m)"), tr("Grows each feature, in metres."), 0.0),
+            fields.number(
+                "BUFFER_M",
+                tr("Buffer (m)"),
+                tr("Grows each feature, in metres."),
+                0.0,
+                high=LARGEST["buffer_m"],
+            ),
             fields.number(
                 "CROSSING_COST",
                 tr("Cost per crossing"),
@@ -115,12 +123,11 @@ class AddConstraint(Algorithm[Inputs]):
         cells |= {name.lower(): values.number(name) for name in numbers if values.raw(name)}
         cells["cost_per_km"] = values.raw("COST_PER_KM") or 0.0
         (row,) = constraints_from([Record(self.displayName(), cells)], None)
-        Claim(row, layer)  # so that a bad filter fails here, not steps later
+        claim = Claim(row, layer)  # so that a bad filter fails here, not steps later
+        values.sources += claim.sources
         source = saved_source(layer)
-        if isinstance(layer, QgsVectorLayer) and (
-            layer.isModified() or not source or layer.crs() != layer.dataProvider().crs()
-        ):
-            return Inputs([*rows, row], layer)
+        if differs_from_file(layer) or (isinstance(layer, QgsVectorLayer) and not source):
+            return Inputs([*rows, row], claim.source if isinstance(claim.source, Raster) else layer)
         return Inputs([*rows, replace(row, layer=source or layer.source())], None)
 
     def flags(self) -> Any:
@@ -132,7 +139,12 @@ class AddConstraint(Algorithm[Inputs]):
             raise unwritable("OUTPUT", table, tr("the table is written as .csv"))
         rows = [row.moved_to(table.parent) for row in rows]
         if unsaved is not None:
-            copy = table.with_name(f"{table.stem}_row{len(rows)}.gpkg")
-            save_layer(unsaved, job.outputs.beside("OUTPUT", copy), "constraint")
+            suffix = ".tif" if isinstance(unsaved, Raster) else ".gpkg"
+            copy = table.with_name(f"{table.stem}_row{len(rows)}{suffix}")
+            if isinstance(unsaved, Raster):
+                progress = job.feedback.step(tr("Writing the results"), 99)
+                unsaved.save(job.outputs.beside("OUTPUT", copy), progress)
+            else:
+                save_layer(unsaved, job.outputs.beside("OUTPUT", copy), "constraint")
             rows[-1] = replace(rows[-1], layer=copy.name)
         write_constraints(job.outputs.file("OUTPUT"), rows)

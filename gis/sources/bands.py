@@ -37,8 +37,10 @@ class Band:
         self.crs: Crs = required_crs(layer.crs(), self.name)
         provider = layer.dataProvider()
         self._hidden = [(span.min(), span.max()) for span in provider.userNoDataValues(number)]
+        # QGIS overlooks some no-data values, and only the user's own "no" counts.
+        declined = provider.sourceHasNoDataValue(number) > provider.useSourceNoDataValue(number)
         with reading(self.name):
-            self._open(layer.source(), provider.useSourceNoDataValue(number))
+            self._open(layer.source(), not declined)
         self.size = np.array([self.file.RasterXSize, self.file.RasterYSize])
         transform = self.file.GetGeoTransform(can_return_null=True)
         if transform is None:
@@ -144,6 +146,10 @@ def reading(
         )
 
     return gdal_errors(describe, progress)
+
+
+def unheeded(warning: str) -> None:
+    """The `Warn` for classes, where missing data claims nothing either way."""
 
 
 def describe_undeclared(name: str, value: float) -> str:

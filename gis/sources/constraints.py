@@ -27,7 +27,8 @@ COLUMNS = (*_LISTED, *_RULES)
 _REMARKS = r"id|(note|remark|comment|description|source|reference|nota|observa\w+|coment\w+)s?"
 LAYOUT = Layout((*COLUMNS, "notes"), required="layer", others=_REMARKS)
 NUMBERS = ("cost_per_km", "buffer_m", "crossing_cost", *_RULES)
-LARGEST = {"clearance_m": 200.0, "min_angle": 90.0}
+MOST_ROWS = 1000
+LARGEST = {"buffer_m": 100_000.0, "clearance_m": 200.0, "min_angle": 90.0}
 _UNITS = {"buffer_m": "m", "clearance_m": "m", "min_angle": "[°º]"}
 FORBIDDEN, SLOPE = "forbidden", "slope"
 _FORBIDDEN_WORDS = {FORBIDDEN, "inf", "infinity", "∞", "proibido", "prohibido"}
@@ -172,6 +173,15 @@ def _as_cell(value: Any) -> Value:
 
 
 def constraints_from(records: Sequence[Record], folder: Path | None) -> list[Constraint]:
+    if len(records) > MOST_ROWS:
+        raise RoutingError(
+            tr(
+                "{where}: a constraints table may have {limit:,} rows. Give features of one cost "
+                "one row.",
+                where=records[MOST_ROWS].where,
+                limit=MOST_ROWS,
+            )
+        )
     numbers = NumberReader(record.values.get(name, "") for record in records for name in NUMBERS)
     return [_constraint(record, numbers, folder) for record in records]
 

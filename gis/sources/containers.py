@@ -42,6 +42,11 @@ def sole_layer(given: str, context: QgsProcessingContext, kind: type) -> QgsMapL
     return layer
 
 
+def names_a_file(given: object) -> bool:
+    """QGIS's own check calls a file of several layers missing; `sole_layer` says what is wrong."""
+    return isinstance(given, str) and file_source(given, Path()) is not None
+
+
 def require_one_layer(source: str, kind: type = QgsMapLayer) -> None:
     path, _, options = source.partition("|")
     is_file = path.startswith("/vsi") or file_source(path, Path()) or _is_folder(path)

@@ -65,6 +65,20 @@ def saved_source(layer: QgsMapLayer) -> str | None:
     return str(layer.source()) if in_file else None
 
 
+def differs_from_file(layer: QgsMapLayer) -> bool:
+    """Whether its path alone would lose edits, or a choice of CRS or of no-data values."""
+    provider = layer.dataProvider()
+    if layer.isSpatial() and layer.crs() != provider.crs():
+        return True
+    if isinstance(layer, QgsVectorLayer):
+        return bool(layer.isModified())
+    return any(
+        provider.userNoDataValues(band)
+        or provider.sourceHasNoDataValue(band) != provider.useSourceNoDataValue(band)
+        for band in range(1, layer.bandCount() + 1)
+    )
+
+
 def file_behind(layer: QgsMapLayer) -> str:
     """As path|layername=table, whatever its provider."""
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())

@@ -14,12 +14,21 @@ from ..tables.records import Layout, Record, normalised, read_records
 from .features import as_text, features_of
 
 _LAYOUT = Layout(("from", "to"), required="from", others=".*", has_numbers=False)
+_MOST_PAIRS = 10_000
 
 
 def read_pairs(
     table: Path | QgsProcessingFeatureSource, names: Collection[str], warn: Callable[[str], None]
 ) -> list[tuple[str, str]]:
     records = read_records(table, _LAYOUT, warn) if isinstance(table, Path) else _records_of(table)
+    if len(records) > _MOST_PAIRS:
+        raise RoutingError(
+            tr(
+                "PAIRS has {count:,} rows, and the limit is {limit:,}. Split the table.",
+                count=len(records),
+                limit=_MOST_PAIRS,
+            )
+        )
     pairs = []
     for record in records:
         start, end = (unshielded(text_of(record.values.get(c, ""))) for c in _LAYOUT.columns)

@@ -62,7 +62,9 @@ def _off_borders(edges: Floats) -> Floats:
 
 
 def _trace(edges: Floats, touched: Mask, progress: Progress) -> None:
-    edges = edges[(edges[:, :2] != edges[:, 2:]).any(axis=1)]
+    low, high = np.minimum(edges[:, :2], edges[:, 2:]), np.maximum(edges[:, :2], edges[:, 2:])
+    near = ((high >= -1) & (low <= touched.shape)).all(axis=1)
+    edges = edges[near & (low != high).any(axis=1)]
     for batch in batches(step_counts(edges[:, :2], edges[:, 2:]) + 1.0, 200_000):
         pieces, _ = pieces_on_grid(touched.shape, edges[batch, :2], edges[batch, 2:])
         touched[pieces.row, pieces.column] = True

@@ -17,15 +17,19 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...core.common.progress import Progress, part
 from ...core.costs.slope import gradients
+from ...core.engines.capacity import SEARCH_BYTES_PER_CELL, cell_limit
 from ..common.crs import Projector
 from ..common.grid import Grid
 from ..sources.constraints import SLOPE, Constraint
-from ..sources.layer_lookup import find_layer, split_band
+from ..sources.layer_lookup import find_layer
+from ..sources.paths import split_band
 from ..sources.rasters import Raster
 from ..sources.vectors import LINE, Vector, coordinates_of
 from .burning import cells_touched, segments_of
 from .growing import grown_by
 from .sampling import cells_touching
+
+_LOCAL = 2_000_000  # metres
 
 
 @dataclass(frozen=True)
@@ -107,12 +111,11 @@ class Claim:
     ) -> Claimed:
         grid, reading, growing = ground.grid, part(progress, 0, 0.7), part(progress, 0.7, 1)
         if isinstance(self.source, Raster):
-            reach = math.ceil(widest / grid.cell_size)
-            around = grid.padded(reach)
+            top, left, around = _within_reach(self.source, ground, widest)
             marked = cells_touching(self.source, self._chosen, around, ground.projector, reading)
         else:
-            reach, marked = 0, self._of_slopes(ground, reading)
-        inner = np.s_[reach : reach + grid.shape[0], reach : reach + grid.shape[1]]
+            top, left, marked = 0, 0, self._of_slopes(ground, reading)
+        inner = np.s_[top : top + grid.shape[0], left : left + grid.shape[1]]
         grown = {
             by: grown_by(marked, by / grid.cell_size, growing)[inner] for by in {buffer, widest}
         }
@@ -145,6 +148,29 @@ class Claim:
             cells[rows] &= self._chosen(np.round(np.degrees(np.arctan(gradient)), 9))
             progress(rows.stop / len(cells))
         return cells
+
+
+def _within_reach(raster: Raster, ground: Ground, buffer: float) -> tuple[int, int, Grid]:
+    """The rows and columns to add before the grid's own, and the grid with all that is added."""
+    grid = ground.grid
+    margins = np.full((2, 2), math.ceil(buffer / grid.cell_size))
+    cells = grid.to_cells(ground.projector.points(raster.footprint(), raster.crs, grid.crs))
+    # Far from the study, a continent's outline has no true place on the grid.
+    if np.isfinite(cells).all() and np.ptp(cells, axis=0).max() * grid.cell_size < _LOCAL:
+        beyond = np.array([-cells.min(axis=0), cells.max(axis=0) - grid.shape])
+        margins = np.clip(np.ceil(beyond + 0.01 * np.ptp(cells, axis=0)) + 2, 0, margins)
+    top, left = map(int, margins[0])
+    rows, columns = map(int, margins.sum(axis=0) + grid.shape)
+    if rows * columns > max(limit := cell_limit(SEARCH_BYTES_PER_CELL), 2 * math.prod(grid.shape)):
+        raise RoutingError(
+            tr(
+                "With buffer_m it spans {cells:,.0f} million cells, and the limit is {limit:,.0f} "
+                "million. Make the buffer smaller, or set a coarser RESOLUTION.",
+                cells=rows * columns / 1e6,
+                limit=limit / 1e6,
+            )
+        )
+    return top, left, grid.window(-top, -left, rows, columns)
 
 
 @contextmanager

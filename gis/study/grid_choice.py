@@ -152,13 +152,15 @@ def _require_room(sides: Floats, size: float, limit: int) -> None:
         return float(np.prod(np.ceil(sides / size) + 1))
 
     if cells_at(size) > limit:
-        fitting = _rounded(math.sqrt(np.prod(sides) / limit)) or size
-        while cells_at(fitting) > limit:
+        # With some room to spare, since the next run may start with a little less memory.
+        spare = max(0.9 * limit, 16)
+        fitting = _rounded(math.sqrt(np.prod(sides) / spare)) or size
+        while cells_at(fitting) > spare:
             fitting = _rounded(fitting * 1.06)
         raise RoutingError(
             tr(
-                "The grid would have {cells:,.0f} million cells, and this computer's memory holds "
-                "{limit:,.0f} million. Set RESOLUTION to {fitting:g} or more, or a smaller EXTENT.",
+                "The grid would have {cells:,.1f} million cells, and this computer's memory holds "
+                "{limit:,.1f} million. Set RESOLUTION to {fitting:g} or more, or a smaller EXTENT.",
                 cells=cells_at(size) / 1e6,
                 limit=limit / 1e6,
                 fitting=fitting,

@@ -106,7 +106,7 @@ def _on_grid(
     projector: Projector,
     progress: Progress,
 ) -> Floats:
-    source = dataset_over(heights, dem.geotransform_of(window, heights), wkt_of(dem.crs))
+    source = dataset_over(heights, dem.geotransform_of(window, heights.shape), wkt_of(dem.crs))
     if np.isnan(heights.min()):
         source.GetRasterBand(1).SetNoDataValue(np.nan)
     resampled = np.full(grid.shape, np.nan)

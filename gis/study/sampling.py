@@ -18,7 +18,7 @@ from ..common.feedback import Feedback
 from ..common.gdal_calls import dataset_over
 from ..common.grid import Grid
 from ..common.places import Area
-from ..sources.bands import Warn, reading
+from ..sources.bands import Warn, reading, unheeded
 from ..sources.rasters import Raster, Window
 from .rim import open_rim
 
@@ -85,7 +85,7 @@ def cells_touching(
     progress: Progress,
 ) -> Mask:
     touched = np.zeros(grid.shape, np.bool_)
-    for block in _blocks(raster, grid, projector, lambda text: None, progress):
+    for block in _blocks(raster, grid, projector, unheeded, progress):
         touched[block.cells] = block.touched(chosen(block.values))
     return touched
 
@@ -115,7 +115,7 @@ def _blocks(
             done = rows.start / grid.shape[0]
             pixels = raster.read(window, warn, part(progress, done, done))
             source = dataset_over(
-                pixels, raster.geotransform_of(window, pixels), wkt_of(raster.crs)
+                pixels, raster.geotransform_of(window, pixels.shape), wkt_of(raster.crs)
             )
             values = np.full(fine.shape, np.nan)
             with reading(raster.name):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -61,7 +61,8 @@ def load_study(
     projector, raster = inputs.projector, inputs.raster
     if not (raster or inputs.grid.extent or focus):
         focus = [c.source.area() for c in inputs.claims if isinstance(c.source, Vector)]
-    grid = choose_grid(inputs.grid, raster, focus, projector, feedback)
+    request = replace(inputs.grid, bytes_per_cell=inputs.grid.bytes_per_cell + _own_bytes(inputs))
+    grid = choose_grid(request, raster, focus, projector, feedback)
     feedback.info(describe_grid(grid))
     _warn_of_missing(inputs, feedback)
     heights = None
@@ -96,6 +97,11 @@ def load_study(
     surface = CostSurface(heights, sums.rates, grid.cell_size, base_cost, inputs.tower_types)
     surface = surface.with_details(sums.zones, sums.lines, sums.no_tower, sums.tall)
     return Study(inputs, grid, surface)
+
+
+def _own_bytes(inputs: StudyInputs) -> int:
+    """For each cell, beyond the usual: the cost raster's copy, and up to two bits for a row."""
+    return 8 * bool(inputs.cost_raster) + len(inputs.claims) // 4
 
 
 def describe_priced(inputs: StudyInputs) -> str:

@@ -1,6 +1,7 @@
 """Rasters as planners have them give the clean answer, or an error that names the cause."""
 
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -220,7 +221,7 @@ def test_a_grid_that_cannot_be_measured_or_held_is_refused(flat):
     refused("EPSG:4326 is not true to scale", DEM=flat, CRS="EPSG:4326")
     refused("no known coordinate system", DEM=flat, CRS="EPSG:999999")
     refused("EXTENT does not overlap", DEM=flat, EXTENT=f"0,10,0,10 [{UTM}]")
-    refused(r"106,\d\d\d million cells.*Set RESOLUTION to \d", DEM=flat, RESOLUTION=0.015)
+    refused(r"106,\d\d\d\.\d million cells.*Set RESOLUTION to \d", DEM=flat, RESOLUTION=0.015)
 
 
 def test_a_damaged_file_is_named(tmp_path):
@@ -265,3 +266,13 @@ def test_a_marker_that_could_be_a_height_is_judged_by_its_company(tmp_path, mark
     assert cost(DEM=raster(tmp_path / "a.tif", heights, **options)) == pytest.approx(STRAIGHT)
     high = np.tile(9970 + np.arange(60), (40, 1))
     assert not run("route", DEM=raster(tmp_path / "b.tif", high, UnitType="ft"), **ENDS)["warnings"]
+
+
+def test_voids_and_closed_ways_need_no_scipy(tmp_path, monkeypatch):
+    for name in ["scipy", *(name for name in sys.modules if name.startswith("scipy."))]:
+        monkeypatch.setitem(sys.modules, name, None)
+    heights = np.full((40, 60), 200.0)
+    heights[18:23, 25:30] = np.nan
+    assert cost(DEM=raster(tmp_path / "a.tif", heights)) == pytest.approx(STRAIGHT)
+    heights[:, 40:45] = np.nan
+    refused("closed by “missing data in the DEM”", DEM=raster(tmp_path / "b.tif", heights))
