@@ -1,0 +1,113 @@
+"""`powerline:fromosm`: a study's layers and constraints from an OpenStreetMap extract."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsProcessingOutputFile,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFolderDestination,
+)
+
+from ..core.common.errors import RoutingError
+from ..core.common.language import figure, tr
+from ..gis.results import styles
+from ..gis.results.osm_out import LAYERS, TABLE, write_layers, write_table
+from ..gis.results.outputs import Outputs
+from ..gis.sources.osm import CREDIT
+from ..gis.sources.osm_tags import AREAS, LINES, USUAL_TAGS, Theme, read_themes
+from .shared import fields
+from .shared.base import Algorithm
+from .shared.job import Job
+from .shared.study import table_filter
+from .shared.values import Values
+
+
+class Inputs(NamedTuple):
+    extract: Path
+    themes: list[Theme]
+
+
+class FromOsm(Algorithm[Inputs]):
+    ID = "fromosm"
+
+    def displayName(self) -> str:
+        return tr("Start a study from OpenStreetMap")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Sorts an OpenStreetMap extract into settlements, water, forest, protected areas, "
+            "aerodromes, roads, railways, lifts, power lines and substations, and writes a "
+            "constraints table for them. Nothing is downloaded.\n"
+            "The table's prices, buffers and clearances are placeholders: replace them with yours."
+        )
+
+    def definitions(self) -> list[Any]:
+        kinds = f"OpenStreetMap (*.pbf *.osm);;{tr('All files')} (*.*)"
+        extract = QgsProcessingParameterFile("INPUT", tr("OpenStreetMap extract"), fileFilter=kinds)
+        tags = QgsProcessingParameterFile(
+            "TAGS", tr("Table of tags"), optional=True, fileFilter=table_filter()
+        )
+        folder = QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder"))
+        return [
+            fields.helped(extract, tr("An .osm.pbf or .osm file that covers the whole study.")),
+            *fields.advanced(
+                fields.helped(tags, tr("Your own table of which tags make which layer."))
+            ),
+            fields.helped(folder, tr("Where to write layers.gpkg and constraints.csv.")),
+            QgsProcessingOutputFile("CONSTRAINTS_FILE", tr("Constraints file")),
+        ]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        extract = values.file("INPUT")
+        if extract is None or not extract.is_file():
+            raise RoutingError(
+                tr(
+                    "{name}: “{given}” cannot be opened. Check its path.",
+                    name="INPUT",
+                    given=extract,
+                )
+            )
+        for name in (TABLE, LAYERS):  # either may hold the user's own work
+            if (outputs.target("OUTPUT") / name).exists():
+                raise RoutingError(
+                    tr("OUTPUT already holds {name}. Choose an empty folder.", name=name)
+                )
+        return Inputs(extract, read_themes(values.file("TAGS") or USUAL_TAGS, values.feedback.warn))
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        folder = job.outputs.target("OUTPUT")
+        package, table = (job.outputs.beside("OUTPUT", folder / name) for name in (LAYERS, TABLE))
+        progress = job.feedback.step(tr("Reading the extract"), 99)
+        counts = write_layers(inputs.extract, inputs.themes, package, job.feedback.warn, progress)
+        found = [theme for theme in inputs.themes if counts[theme.row.layer]]
+        if not found:
+            raise RoutingError(
+                tr(
+                    "INPUT: “{name}” has nothing for any layer. Choose an extract with its ways "
+                    "and their nodes.",
+                    name=inputs.extract.name,
+                )
+            )
+        write_table(found, table)
+        for theme in inputs.themes:
+            job.feedback.info(f"{theme.row.name}: {figure(counts[theme.row.layer])}")
+        for theme in found:
+            source = f"{(folder / LAYERS).as_posix()}|layername={theme.row.layer}"
+            job.outputs.load(source, theme.row.name, _style(theme))
+        job.feedback.info(CREDIT)
+        job.feedback.info(
+            tr("Land beyond the extract has no constraints. Keep routes inside it with EXTENT.")
+        )
+        job.results["CONSTRAINTS_FILE"] = str(folder / TABLE)
+        job.summary = tr("Constraints file") + f": {folder / TABLE}"
+
+
+def _style(theme: Theme) -> styles.Style:
+    if theme.shape == AREAS:
+        return styles.area(theme.colour)
+    if theme.shape == LINES:
+        return styles.line(theme.colour, 0.35)
+    return styles.point("diamond", theme.colour, 4)
