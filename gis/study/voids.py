@@ -11,6 +11,7 @@ from ...core.common.regions import Regions
 from ..common.gdal_calls import dataset_over, gdal_errors
 
 _WIDEST_SEAM, _SHORTEST_SEAM = 3, 16  # pixels
+_APART = 64  # pixels between voids that are filled one at a time
 
 
 def fill_voids(heights: Floats, progress: Progress) -> int:
@@ -25,8 +26,11 @@ def fill_voids(heights: Floats, progress: Progress) -> int:
     if bridged:
         outside = Regions(missing, True, searching).reaching_the_edge()
     voids = missing & ~outside
-    if voids.any():
-        _interpolate(heights, voids, part(progress, 0.2, 1))
+    # Only a void's surroundings count, so windows give what the whole would, in less memory.
+    for rows in _stretches(voids.any(axis=1)):
+        step = part(part(progress, 0.2, 1), rows.start / len(voids), rows.stop / len(voids))
+        for columns in _stretches(voids[rows].any(axis=0)):
+            _interpolate(heights[rows, columns], voids[rows, columns], step)
     return bridged + int(np.count_nonzero(voids))
 
 
@@ -51,6 +55,13 @@ def _bridge_seams(heights: Floats, missing: Mask, outside: Mask, progress: Progr
     return int(count)
 
 
+def _stretches(marked: Mask) -> list[slice]:
+    """Slices that hold all the marks, each with two places to spare on either side."""
+    places = np.flatnonzero(marked)
+    groups = np.split(places, np.flatnonzero(np.diff(places) > _APART) + 1) if len(places) else []
+    return [slice(max(group[0] - 2, 0), min(group[-1] + 3, len(marked))) for group in groups]
+
+
 def _interpolate(heights: Floats, voids: Mask, progress: Progress) -> None:
     unit_cells = 0, 1, 0, 0, 0, -1
     estimates = heights.astype(np.float32)
@@ -61,7 +72,7 @@ def _interpolate(heights: Floats, voids: Mask, progress: Progress) -> None:
         gdal.FillNodata(
             target.GetRasterBand(1),
             known.GetRasterBand(1),
-            maxSearchDist=max(heights.shape),
+            maxSearchDist=sum(heights.shape),
             smoothingIterations=0,
             options=["TEMP_FILE_DRIVER=MEM"],
             callback=callback,
