@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from powerline_router.core.engines.engine import is_compiled
+from support.worker_exits import pytest_configure_node, pytest_sessionfinish  # noqa: F401
 
 sys.path.append("/usr/share/qgis/python/plugins")
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -35,7 +36,22 @@ def plugin():
     loaded.initGui()
     yield loaded
     loaded.unload()
+    _delete_layers_left_over()
+
+
+def _delete_layers_left_over():
+    """QGIS never frees an algorithm's error, nor the variables of the test that it reached.
+
+    A layer among them would be deleted after QGIS has shut GDAL down, and crash.
+    """
+    from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProject
+    from qgis.PyQt import sip
+
     gc.collect()
+    for kind in (QgsProcessingContext, QgsProject, QgsMapLayer):
+        for left in [thing for thing in gc.get_objects() if issubclass(type(thing), kind)]:
+            if not sip.isdeleted(left) and sip.ispyowned(left):
+                sip.delete(left)
 
 
 @pytest.fixture
