@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import QgsProcessingParameterField
 
-from ..core.common.arrays import Floats
+from ..core.common.arrays import Floats, cell_of
 from ..core.common.errors import RoutingError
 from ..core.common.language import tr
 from ..core.costs.pricing import Route
@@ -130,7 +130,9 @@ def _place(study: Study, name: str, stop: Stop | None) -> Floats | RoutingError:
         return RoutingError(tr("{name} has no geometry.", name=name))
     try:
         point = locate(study, stop)
-        require_open(study.surface.lifted([point], study.inputs.terminal_radius), stop, point)
+        lift = study.surface.lift_at(point, study.inputs.terminal_radius)
+        if not (lift and cell_of(point) in zip(lift.rows, lift.columns)):
+            require_open(study.surface, stop, point)
     except RoutingError as error:
         return error.with_traceback(None)
     return point

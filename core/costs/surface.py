@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,14 @@ from .turns import PAPER_TOWER_TYPES, TowerTable
 from .zones import RasterZone, TallGround, Zone
 
 DEFAULT_BASE_COST = 1_230_000.0
+
+
+class Lift(NamedTuple):
+    """Forbidden cells near a substation, and their rates without the bans."""
+
+    rows: Ints
+    columns: Ints
+    rates: Floats
 
 
 class CostSurface:
@@ -86,19 +95,26 @@ class CostSurface:
 
     def lifted(self, substations: Iterable[Floats], radius: float) -> CostSurface:
         """Without bans within `radius` metres of the substations. Missing data stays banned."""
-        rates = self.additional_cost
-        for point in substations if radius > 0 else ():
-            rows, columns = self.cells_near(point, radius)
-            lift = np.isinf(rates[rows, columns]) & ~np.isnan(self.elevation[rows, columns])
-            for zone in self.zones:
-                if isinstance(zone, RasterZone):
-                    lift &= np.isfinite(zone.rates(rows, columns))
-            if lift.any():
-                rates = rates.copy() if rates is self.additional_cost else rates
-                rates[rows[lift], columns[lift]] = self.rates_without_bans(
-                    rows[lift], columns[lift]
-                )
-        return self if rates is self.additional_cost else self.with_rates(rates)
+        lifts = [lift for point in substations if (lift := self.lift_at(point, radius))]
+        if not lifts:
+            return self
+        rates = self.additional_cost.copy()
+        for rows, columns, lifted in lifts:
+            rates[rows, columns] = lifted
+        return self.with_rates(rates)
+
+    def lift_at(self, substation: Floats, radius: float) -> Lift | None:
+        """What `lifted` changes for one substation, if anything."""
+        if radius <= 0:
+            return None
+        rows, columns = self.cells_near(substation, radius)
+        lift = np.isinf(self.additional_cost[rows, columns])
+        lift &= ~np.isnan(self.elevation[rows, columns])
+        for zone in self.zones:
+            if isinstance(zone, RasterZone):
+                lift &= np.isfinite(zone.rates(rows, columns))
+        rows, columns = rows[lift], columns[lift]
+        return Lift(rows, columns, self.rates_without_bans(rows, columns)) if len(rows) else None
 
     def cells_near(self, point: Floats, radius: float) -> tuple[Ints, Ints]:
         """The point's cell, and those whose centres are within `radius` metres of it."""

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+
+import numpy as np
 
 from ..common.arrays import Cell, Floats, cell_of
 from ..common.errors import RoutingError, RulesError
@@ -38,27 +42,53 @@ def connect(
     workers = max(min(core_count(), len(groups), room), 1)
     threads = max(core_count() // workers, 1)
 
+    lifting = _Lifting(surface, substations, terminal_radius)
+
     def watch(share: float) -> None:
         progress(len(found) / total)
 
     def connect_hub(group: tuple[int, list[int]]) -> None:
         hub, others = group
+        ends = {}
         # A ban lifted at a third substation stays for the pair; a bound may be that hopeful.
-        relaxed = surface.lifted(substations[[hub, *others]], terminal_radius)
-        ends, bound = {}, None
-        for other in others:
-            try:
-                cells = [cell_of(substations[other]), cell_of(substations[hub])]
-                ends[other], hub_cell = checked_stops(relaxed, cells)
-            except RoutingError as error:
-                found[other, hub] = error
+        with lifting.around([hub, *others]) as relaxed:
+            for other in others:
+                try:
+                    cells = [cell_of(substations[other]), cell_of(substations[hub])]
+                    ends[other], hub_cell = checked_stops(relaxed, cells)
+                except RoutingError as error:
+                    found[other, hub] = error
+            if not ends:
+                return
+            bound = Searcher(relaxed, threads).plain(hub_cell, [*ends.values()], watch)
         for other, cell in ends.items():
-            bound = bound or Searcher(relaxed, threads).plain(hub_cell, [*ends.values()], watch)
-            own = surface.lifted(substations[[other, hub]], terminal_radius)
-            found[other, hub] = _route(Searcher(own, threads), cell, hub_cell, bound, watch)
+            with lifting.around([other, hub]) as own:
+                found[other, hub] = _route(Searcher(own, threads), cell, hub_cell, bound, watch)
 
     in_parallel(connect_hub, groups, watch, workers)
     return [found.get(pair) or _reversed(found[pair[::-1]]) for pair in pairs]
+
+
+class _Lifting:
+    """Lifts bans and puts them back, on one copy of the grid for each thread."""
+
+    def __init__(self, surface: CostSurface, substations: Floats, radius: float) -> None:
+        self._surface, self._own = surface, threading.local()
+        self._lifts = [surface.lift_at(point, radius) for point in substations]
+
+    @contextmanager
+    def around(self, substations: Sequence[int]) -> Iterator[CostSurface]:
+        lifts = [lift for index in substations if (lift := self._lifts[index])]
+        if lifts and not hasattr(self._own, "surface"):
+            self._own.surface = self._surface.with_rates(self._surface.additional_cost.copy())
+        surface = self._own.surface if lifts else self._surface
+        for rows, columns, rates in lifts:
+            surface.additional_cost[rows, columns] = rates
+        try:
+            yield surface
+        finally:
+            for rows, columns, _ in lifts:
+                surface.additional_cost[rows, columns] = np.inf
 
 
 def _grouped_by_hub(pairs: Sequence[Pair]) -> Iterator[tuple[int, list[int]]]:
@@ -80,9 +110,7 @@ def _route(
             checked_stops(searcher.surface, [start, end])
             return find_aqspp(searcher, start, end, bound, progress)
         except RulesError:
-            bound_for(
-                searcher, start, end, progress
-            )  # it may be a ban, not a turn, that is to blame
+            bound_for(searcher, start, end, progress)  # a ban, not a turn, may be to blame
             raise
     except RoutingError as error:
         return error.with_traceback(None)  # which would keep the labels alive

@@ -1,5 +1,5 @@
 import math
-from itertools import pairwise, permutations
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 import pytest
@@ -8,13 +8,14 @@ from scipy.spatial import cKDTree
 from powerline_router.core import CostSurface, RoutingError, find_routes
 from powerline_router.core.alignment import SectionRules
 from powerline_router.core.common.errors import NoRouteError
-from powerline_router.core.common.progress import unreported
+from powerline_router.core.common.progress import core_count, unreported
 from powerline_router.core.costs.pricing import price_line
-from powerline_router.core.costs.zones import ClaimedZone
+from powerline_router.core.costs.zones import ClaimedZone, RasterZone
 from powerline_router.core.planning.alternatives import Wish, find_alternatives
 from powerline_router.core.planning.connections import connect
 from powerline_router.core.planning.corridor import extra_costs
 from support.grids import flat_surface, open_cells, random_case, rolling_case, surface_of
+from support.solvers import Case
 
 pytestmark = pytest.mark.usefixtures("each_engine")
 
@@ -102,3 +103,25 @@ def test_a_ban_lifted_at_a_third_substation_opens_no_way_for_a_pair():
     near, across = connect(surface, places, [(0, 1), (0, 2)], terminal_radius=150)
     assert near.cost == pytest.approx(1_230_000)
     assert isinstance(across, NoRouteError)
+
+
+def test_bans_are_lifted_for_each_pair_without_a_grid_for_each(monkeypatch):
+    case = random_case(4, (24, 24), barriers=0)
+    places = np.array([(3.0, 3), (4, 19), (12, 11), (20, 4), (19, 20), (12, 14)])
+    towns = np.zeros((24, 24), bool)
+    for row, column in places.astype(int):
+        towns[row - 1 : row + 2, column - 1 : column + 2] = True
+    zones = [RasterZone("Land", case.rates), ClaimedZone.from_mask("Towns", np.inf, towns)]
+    surface = CostSurface(case.heights, np.where(towns, np.inf, case.rates), 30.0, 1_230_000.0)
+    surface, pairs = surface.with_details(zones), list(combinations(range(6), 2))
+    expected = []
+    for pair in pairs:
+        away = np.hypot(*(np.indices((24, 24)).T[:, :, None] - places[[*pair]]).T).min(axis=0)
+        lifted = Case(case.heights, np.where(towns & (away > 1.5), np.inf, case.rates))
+        expected.append(lifted.turning_cost([tuple(places[end].astype(int)) for end in pair]))
+    copies, with_rates = [], CostSurface.with_rates
+    monkeypatch.setattr(CostSurface, "with_rates", lambda *a: copies.append(1) or with_rates(*a))
+    routes = connect(surface, places, pairs, terminal_radius=45)
+    assert [route.cost for route in routes] == pytest.approx(expected, rel=1e-9)
+    assert len(copies) <= min(core_count(), 5)
+    assert np.isinf(surface.additional_cost[towns]).all()
