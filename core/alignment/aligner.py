@@ -10,16 +10,16 @@ from ..common.arrays import Floats, cell_of, ends_and_bends, leg_lengths
 from ..common.errors import NoRouteError, RulesError
 from ..common.language import tr
 from ..common.progress import Progress, nth, part, unreported
-from ..costs.moves import typical_move_cost
 from ..costs.pricing import Route, price_line
 from ..costs.surface import CostSurface
+from ..search.routes import KeptBounds
 from ..search.searcher import Searcher
 from .network import Chain, Network, cheapest_chain
 from .polish import polished
 from .scatter import MARGINS, scattered_network
 from .sections import SectionRules, Sections
+from .spannable import spannable
 
-_NO_TOWER_TOLL = 20  # times the usual rate, at a depth of one span
 _TRIAL_RADIUS = 0.1  # of the first: how far every start is polished before the best goes on
 
 
@@ -30,13 +30,17 @@ def align(
     rules: SectionRules,
     progress: Progress = unreported,
     names: Sequence[str] = (),
+    kept: KeptBounds | None = None,
 ) -> Route:
-    """Through the exact (row, column) `stops`. No dearer than `aqspp`, if that obeys the rules."""
-    sections = Sections(surface, rules)
+    """Through the exact (row, column) `stops`. No dearer than `aqspp`, if that obeys the rules.
+
+    `kept` is from the search for `aqspp` on this same surface. It saves time, and is emptied.
+    """
+    sections = Sections(surface, rules, part(progress, 0, 0))
     for index in np.flatnonzero(~sections.takes_tower(np.array(stops))[1:-1]) + 1:
         name = names[index] if names else tr("Waypoint {number}", number=index)
         raise RulesError(tr("{name} is on ground where no tower may stand. Move it.", name=name))
-    wide, spacing = _wide_search(sections, stops, rules, part(progress, 0, 0.6))
+    wide, spacing = _wide_search(sections, stops, rules, part(progress, 0, 0.6), kept or {})
     from_grid = _from_grid_route(sections, aqspp, stops) if aqspp else None
     starts, radius = [chain for chain in (wide, from_grid) if chain], max(2 * spacing, 4)
     trials = part(progress, 0.6, 0.85)
@@ -75,34 +79,30 @@ def _none_found(surface: CostSurface, rules: SectionRules) -> RulesError:
 
 
 def _wide_search(
-    sections: Sections, stops: Sequence[Floats], rules: SectionRules, progress: Progress
+    sections: Sections,
+    stops: Sequence[Floats],
+    rules: SectionRules,
+    progress: Progress,
+    kept: KeptBounds,
 ) -> tuple[Chain | None, float]:
     spacing = 1.0
     for attempt, margin in enumerate(MARGINS):
         if attempt == 0:
             searcher, step = Searcher(sections.surface), progress
         elif attempt == 1:
-            searcher, step = Searcher(_spannable(sections.surface, rules)), part(progress, 1, 1)
+            step = part(progress, 1, 1)
+            searcher = Searcher(spannable(sections.surface, rules.max_span, step))
         try:
-            network, spacing = scattered_network(sections, searcher, stops, margin, nth(step, 0, 3))
+            network, spacing = scattered_network(
+                sections, searcher, stops, margin, nth(step, 0, 3), kept
+            )
         except NoRouteError:
             break
+        finally:
+            kept.clear()  # later attempts search another surface
         if chain := cheapest_chain(sections, network, part(step, 1 / 3, 1)):
             return chain, spacing
     return None, spacing
-
-
-def _spannable(surface: CostSurface, rules: SectionRules) -> CostSurface:
-    """With no-tower ground dear, and forbidden where it is too deep for any span to cross."""
-    if surface.no_tower is None or surface.no_tower.all():
-        return surface
-    from scipy import ndimage
-
-    depth = ndimage.distance_transform_edt(surface.no_tower) * surface.cell_size
-    too_deep = depth > rules.max_span / 2 + surface.cell_size / 2
-    toll = typical_move_cost(surface.terrain) / surface.cell_size * 1000 * _NO_TOWER_TOLL
-    rates = surface.additional_cost + toll * depth / rules.max_span
-    return surface.with_rates(np.where(too_deep, np.inf, rates))
 
 
 def _from_grid_route(sections: Sections, route: Route, stops: Sequence[Floats]) -> Chain | None:

@@ -1,4 +1,13 @@
-"""A first network: points scattered over all the land that nearly cheapest routes cross."""
+"""A first network: points scattered over all the land that nearly cheapest routes cross.
+
+For each stage, from one stop to the next:
+
+1. A plain search from each end gives every cell the least cost of a route through it.
+2. Points are scattered where that cost is under a limit, and more along the cheapest route.
+3. They are put in order of travel, and as many pairs are joined as there is time to price.
+
+Points are arrays by [point, (row, column)]. Lengths are in cells.
+"""
 
 from __future__ import annotations
 
@@ -8,10 +17,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, cell_of, cells_of, pairwise, points_along, stations_of
+from ..common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    cell_of,
+    cells_of,
+    pairwise,
+    points_along,
+    stations_of,
+)
 from ..common.progress import Progress, nth
 from ..engines.kernels import Labels
-from ..search.routes import bound_for
+from ..search.routes import KeptBounds, bound_for
 from ..search.searcher import Searcher, least_at
 from .network import Network
 from .sections import Sections
@@ -23,8 +41,9 @@ _POINTS = 150, 2400  # for one stage, whatever its length and the effort
 _TRIES_PER_POINT = 150
 _STEPS_PER_CELL_OF_ROUTE = 16_000  # how many cells of candidate sections are priced
 _MOST_STEPS = 120_000_000
-# The R2 sequence: any first part of it is evenly spread, and it needs no random numbers.
-_R2 = np.array([0.7548776662466927, 0.5698402909980532])
+# Multiples of these, modulo one, spread evenly from the first on, and need no random numbers.
+_R2 = np.array([0.7548776662466927, 0.5698402909980532])  # over a square
+_GOLDEN = 0.6180339887498949  # along a line
 
 
 class _Stage(NamedTuple):
@@ -32,16 +51,30 @@ class _Stage(NamedTuple):
 
     tail: Floats
     head: Floats
-    forward: Labels
-    backward: Labels
+    forward: Labels  # least costs from the tail
+    backward: Labels  # and to the head
+
+    @property
+    def least(self) -> float:
+        return least_at(self.backward, cell_of(self.tail))
 
     def costs_at(self, points: Floats) -> tuple[Floats, Floats]:
-        """From the tail, and on to the head."""
+        """By [point]: the least cost from the tail, and that on to the head."""
+        cells = cells_of(points)
         before, after = (
-            np.minimum(labels.at(cells_of(points))[:, 0], labels.radius)
+            np.minimum(labels.at(cells)[:, 0], labels.radius)
             for labels in (self.forward, self.backward)
         )
         return before, after
+
+
+class _Sites(NamedTuple):
+    """A stage's points in order of travel, from its tail to its head. All are by [point]."""
+
+    points: Floats
+    ranks: Floats  # from 0 to 1; the points under any one rank are evenly spread
+    before: Floats  # the least cost from the tail
+    after: Floats  # and on to the head
 
 
 def scattered_network(
@@ -50,79 +83,106 @@ def scattered_network(
     stops: Sequence[Floats],
     margin: float,
     progress: Progress,
+    kept: KeptBounds,
 ) -> tuple[Network, float]:
     """Over the land within `margin` (a share) of the least cost. Also gives the points' spacing."""
-    parts, spacing, count = [], 1.0, 0
+    networks, spacing = [], 1.0
     for index, (tail, head) in enumerate(pairwise(stops)):
         step, ends = nth(progress, index, len(stops) - 1), (cell_of(tail), cell_of(head))
-        backward = bound_for(searcher, *ends, nth(step, 0, 2), index)
+        backward = kept.pop(ends, None) or bound_for(searcher, *ends, nth(step, 0, 2), index)
         forward = bound_for(searcher, *ends[::-1], nth(step, 1, 2), index)
         share = math.dist(tail, head) / stations_of(np.array(stops))[-1]
         stage = _Stage(tail, head, forward, backward)
         network, apart = _stage_network(sections, stage, margin, share)
-        first = int(index > 0)  # a waypoint ends one stage and starts the next
-        points, is_stop, tails, heads, budgets = network
-        parts.append((points[first:], is_stop[first:], tails + count, heads + count, budgets))
-        spacing, count = max(spacing, apart), count + len(points) - 1
-    return Network._make(map(np.concatenate, zip(*parts))), spacing
+        networks.append(network)
+        spacing = max(spacing, apart)
+    return _end_to_end(networks), spacing
 
 
 def _stage_network(
     sections: Sections, stage: _Stage, margin: float, share: float
 ) -> tuple[Network, float]:
-    surface = sections.surface
-    least = least_at(stage.backward, cell_of(stage.tail))
+    """`share` is this stage's part of the whole line, and so of the work."""
     # On a short line, sparing a tower or two justifies a wider detour.
-    limit = least * (1 + margin) + 2 * surface.towers.dearest_turn
-    guide = stage.backward.trace(cell_of(stage.tail), 0).astype(np.float64)
+    limit = stage.least * (1 + margin) + 2 * sections.surface.towers.dearest_turn
+    guide = stage.backward.trace(cell_of(stage.tail), 0).astype(np.float64)  # the SPP route
     length = max(float(stations_of(guide)[-1]), 1.0)
     effort = min(margin / _USUAL_MARGIN, 10)  # a wide margin means that a narrow one has failed
     wanted = int(np.clip(effort * min(_MOST_POINTS * share, 4 * length), *_POINTS))
-    scattered, spacing = _scatter(sections, stage, limit, guide, wanted)
-    along = _spread(np.arange(min(_GUIDE_POINTS, wanted // 4)))[:, 0] * length
-    guides = points_along(guide, along)
-
-    points = np.concatenate([scattered, guides])
-    # Long sections join only points of low rank, which are themselves evenly spread.
-    ranks = np.concatenate([np.linspace(0, 1, len(group)) for group in (scattered, guides)])
-    before, after = stage.costs_at(points)
-    order = np.argsort(before - after, kind="stable")
-    points = np.vstack([stage.tail, points[order], stage.head])
-    ranks = np.pad(ranks[order], 1)
-    before, after = np.r_[0, before[order], least], np.r_[least, after[order], 0]
-
-    tails, heads = np.triu_indices(len(points), 1)
-    lengths = np.hypot(*(points[heads] - points[tails]).T)
-    budgets = limit - before[tails] - after[heads]
-    cheapest = lengths * surface.cell_size / 1000 * (surface.base_cost + sections.least_rate)
-    direct = (tails == 0) & (heads == len(points) - 1)
-    budgets[direct] = np.inf
-    hopeful = np.flatnonzero((cheapest <= budgets) & (direct | (lengths >= sections.shortest)))
-    priority = (lengths * np.maximum(ranks[tails], ranks[heads]))[hopeful]
-    hopeful = hopeful[np.argsort(priority, kind="stable")]
     steps = min(effort * _STEPS_PER_CELL_OF_ROUTE * length, _MOST_STEPS * share)
-    chosen = hopeful[(np.cumsum(lengths[hopeful]) <= steps) | direct[hopeful]]
-    is_stop = np.pad(np.zeros(len(order), np.bool_), 1, constant_values=True)
-    return Network(points, is_stop, tails[chosen], heads[chosen], budgets[chosen]), spacing
+
+    scattered, spacing = _scatter(sections, stage, limit, guide, wanted)
+    on_guide = points_along(guide, _spread(min(_GUIDE_POINTS, wanted // 4))[:, 0] * length)
+    sites = _in_order_of_travel(stage, [scattered, on_guide])
+    return _joined(sections, sites, limit, steps), spacing
 
 
 def _scatter(
     sections: Sections, stage: _Stage, limit: float, guide: Floats, wanted: int
 ) -> tuple[Floats, float]:
+    """Tower sites that some route under `limit` passes, and how far apart they are."""
     reach = np.ptp(guide, axis=0).max() / 2 + 3 * sections.shortest + 3
     low = np.maximum(guide.min(axis=0) - reach, -0.5)
     high = np.minimum(guide.max(axis=0) + reach, np.array(sections.surface.shape) - 0.5)
-    tries = low + _spread(np.arange(wanted * _TRIES_PER_POINT)) * (high - low)
+    tries = low + _spread(wanted * _TRIES_PER_POINT) * (high - low)
     points = tries[sections.takes_tower(tries)]
     before, after = stage.costs_at(points)
     spare = limit - before - after
     points, spare = points[spare > 0], spare[spare > 0]
     area = np.prod(high - low) * len(points) / len(tries)
     # The cheaper the land, the more points it gets.
-    chances = (np.arange(len(points)) * 0.6180339887498949) % 1
+    chances = (np.arange(len(points)) * _GOLDEN) % 1
     points = points[chances * spare.max(initial=0) <= 2 * spare][:wanted]
     return points, math.sqrt(area / max(len(points), 1))
 
 
-def _spread(indices: Ints) -> Floats:
-    return (0.5 + indices[:, None] * _R2) % 1
+def _in_order_of_travel(stage: _Stage, groups: Sequence[Floats]) -> _Sites:
+    points = np.concatenate(groups)
+    ranks = np.concatenate([np.linspace(0, 1, len(group)) for group in groups])
+    before, after = stage.costs_at(points)
+    order = np.argsort(before - after, kind="stable")
+    return _Sites(
+        np.vstack([stage.tail, points[order], stage.head]),
+        np.pad(ranks[order], 1),
+        np.r_[0, before[order], stage.least],
+        np.r_[stage.least, after[order], 0],
+    )
+
+
+def _joined(sections: Sections, sites: _Sites, limit: float, steps: float) -> Network:
+    """Sections that could be part of a line under `limit`, `steps` cells of them in all."""
+    points, last, surface = sites.points, len(sites.points) - 1, sections.surface
+    # By [tail, head]: the most that a section may cost. That from end to end is always tried.
+    budget_of = limit - sites.before[:, None] - sites.after
+    budget_of[0, last] = np.inf
+
+    # From here on, arrays are by [section].
+    tails, heads = np.nonzero(np.triu(budget_of >= 0, 1))
+    budgets = budget_of[tails, heads]
+    direct = budgets == np.inf
+    lengths = np.hypot(*(axis[heads] - axis[tails] for axis in points.T))
+    cheapest = lengths * surface.cell_size / 1000 * (surface.base_cost + sections.least_rate)
+    hopeful = np.flatnonzero((cheapest <= budgets) & (direct | (lengths >= sections.shortest)))
+
+    # Short sections come first, and long ones join only points of low rank.
+    priority = (lengths * np.maximum(sites.ranks[tails], sites.ranks[heads]))[hopeful]
+    hopeful = hopeful[np.argsort(priority, kind="stable")]
+    chosen = hopeful[(np.cumsum(lengths[hopeful]) <= steps) | direct[hopeful]]
+    is_stop = np.isin(np.arange(len(points)), [0, last])
+    return Network(points, is_stop, tails[chosen], heads[chosen], budgets[chosen])
+
+
+def _end_to_end(networks: Sequence[Network]) -> Network:
+    """One network, in which a waypoint is the last point of a stage and the first of the next."""
+    parts, start = list[tuple[Floats, Mask, Ints, Ints, Floats]](), 0
+    for points, is_stop, tails, heads, budgets in networks:
+        own = slice(1 if parts else 0, None)
+        parts.append((points[own], is_stop[own], tails + start, heads + start, budgets))
+        start += len(points) - 1
+    return Network._make(map(np.concatenate, zip(*parts)))
+
+
+def _spread(count: int) -> Floats:
+    """Points in the unit square."""
+    points: Floats = (0.5 + np.arange(count)[:, None] * _R2) % 1
+    return points

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Floats, Mask, batches, cells_of, grown_by_one, on_grid
-from ..common.progress import Progress, in_parallel
+from ..common.arrays import Floats, Mask, batches, cells_of, on_grid
+from ..common.progress import Progress, in_parallel, unreported
 from ..costs.legs import step_counts
 from ..costs.surface import CostSurface
 from ..engines.engine import engine
-from ..engines.kernels import HAS_LINES, NO_TOWER, OPEN, LegRules
+from ..engines.kernels import NO_TOWER, LegRules
+from .flags import cell_flags
 
-_STEPS_PER_TASK = 400_000
+_STEPS_PER_TASK = 200_000
 _FOOTING = 10.0  # metres of free ground that a tower needs between two no-tower stretches
 _TOWER_ROOM = 0.1  # metres kept back from the longest span, for a tower on either side
 
@@ -27,16 +28,13 @@ class SectionRules:
 
 
 class Sections:
-    def __init__(self, surface: CostSurface, rules: SectionRules) -> None:
+    def __init__(
+        self, surface: CostSurface, rules: SectionRules, progress: Progress = unreported
+    ) -> None:
         self.surface = surface
         self.shortest = max(rules.min_section / surface.cell_size, 1e-3)
         self.least_rate = float(surface.additional_cost.min())
-        flags = np.zeros(surface.shape, np.uint8)
-        if surface.no_tower is not None:
-            flags[surface.no_tower] = NO_TOWER
-        flags.ravel()[surface.crossings.index.cell_keys] |= HAS_LINES
-        near_something = grown_by_one((flags > 0) | (surface.additional_cost != 0))
-        flags[1:-1, 1:-1] |= (~near_something[1:-1, 1:-1]).view(np.uint8) * np.uint8(OPEN)
+        flags = cell_flags(surface, progress)
         towerless = (rules.max_span - _TOWER_ROOM) / surface.cell_size
         footing = min(_FOOTING / surface.cell_size, 0.9)
         self._rules = LegRules(flags, towerless, footing, self.least_rate, surface.crossings.index)

@@ -14,6 +14,8 @@ from ..common.arrays import Floats, Ints, Mask, cells_of, expand
 
 # In cells. A leg through a cell's corner does not enter the cell, whatever rounding says.
 SLIVER = 1e-7
+# One more of the flags in `engines/kernels.py`: all cells within WIDE_REACH + 1 are OPEN too.
+WIDE_OPEN, WIDE_REACH = 8, 15
 
 
 class Pieces(NamedTuple):

@@ -19,6 +19,9 @@ from ..costs.turns import heading_of
 from ..engines.kernels import Labels
 from .searcher import Searcher, labels_at, least_at
 
+# By (start, end): results of `bound_for` that a later step on the same surface need not repeat.
+KeptBounds = dict[tuple[Cell, Cell], Labels]
+
 
 @dataclass(frozen=True)
 class Routes:
@@ -45,11 +48,20 @@ def find_routes(
     >>> find_routes(surface, (1, 0), (1, 4)).aqspp.cost
     4.0
     """
-    stops = checked_stops(surface, [start, *waypoints, end])
+    return routes_through(surface, [start, *waypoints, end], progress, {})
+
+
+def routes_through(
+    surface: CostSurface, stops: Sequence[Cell], progress: Progress, kept: KeptBounds
+) -> Routes:
+    """Leaves the last stage's bound in `kept`. Each may be as large as the grid, so only that."""
+    stops = checked_stops(surface, stops)
     searcher, plain, turning = Searcher(surface), _PlainPath(), _TurningPath()
     for leg, (tail, head) in enumerate(pairwise(stops)):
         step = nth(progress, leg, len(stops) - 1)
         bound = bound_for(searcher, tail, head, part(step, 0, 0.5), leg)
+        kept.clear()
+        kept[tail, head] = bound
         plain.extend(bound, tail, head)
         turning.extend(searcher, bound, tail, head, leg == len(stops) - 2, part(step, 0.5, 1))
     return Routes(plain.priced(surface), turning.priced(surface))

@@ -1,6 +1,6 @@
 # The price of candidate legs, with the arithmetic of legs.py and crossings.py in their order.
 
-from libc.math cimport INFINITY, ceil, fabs, isnan, sqrt
+from libc.math cimport INFINITY, NAN, ceil, fabs, isnan, sqrt
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
@@ -9,7 +9,11 @@ from tile cimport first_at_least
 import numpy as np
 
 from ..kernels import HAS_LINES, NO_TOWER, OPEN
-from ...costs.legs import SLIVER
+from ...costs.legs import SLIVER, WIDE_OPEN, WIDE_REACH
+
+
+cdef enum:
+    RUN = 128  # steps whose heights are found at once
 
 
 cdef struct LegModel:
@@ -18,7 +22,7 @@ cdef struct LegModel:
     const uint8_t *flags
     int64_t rows, columns
     double cell_size, base_cost, longest_towerless, footing, least_rate, sliver
-    uint8_t no_tower, has_lines, open
+    uint8_t no_tower, has_lines, open, wide_open, wide_reach
     const int64_t *cell_keys
     const int64_t *cell_segments
     int64_t listed
@@ -48,6 +52,7 @@ def leg_costs(
     model.longest_towerless, model.least_rate = rules.longest_towerless, rules.least_rate
     model.footing, model.sliver = rules.footing, SLIVER
     model.no_tower, model.has_lines, model.open = NO_TOWER, HAS_LINES, OPEN
+    model.wide_open, model.wide_reach = WIDE_OPEN, WIDE_REACH
     model.listed = cell_keys.shape[0]
     if model.listed:
         model.cell_keys, model.cell_segments = &cell_keys[0], &cell_segments[0]
@@ -95,13 +100,20 @@ cdef double cost_of_cells(
     cdef double spare = budget * (1 + 1e-9) / km - (model.base_cost + model.least_rate) * length
     cdef double enter, leave, split, gap, piece, rate, total = 0, crossings = 0
     cdef double towerless = 0, free = INFINITY
-    cdef int64_t strip, below, side, cell, last_strip = -1, last_side = -1
+    cdef int64_t below, side, cell, last_strip = -1, last_side = -1
+    cdef int64_t strip = whole_below(u0 + 0.5) - 1, final_strip = whole_below(u1 + 0.5)
+    cdef uint8_t flags
     cdef int half
 
-    for strip in range(whole_below(u0 + 0.5), whole_below(u1 + 0.5) + 1):
+    while strip < final_strip:
+        strip += 1
         side = <int64_t>(v0 + 0.5 + slope * (strip - u0))
         if 0 <= strip < strips and 0 <= side < sides:
-            if model.flags[strip * strip_stride + side * side_stride] & model.open:
+            flags = model.flags[strip * strip_stride + side * side_stride]
+            if flags & model.wide_open:
+                strip, last_strip, free = strip + model.wide_reach, -1, INFINITY
+                continue
+            if flags & model.open:
                 last_strip, free = -1, INFINITY
                 continue
         enter, leave = max(strip - 0.5, u0), min(strip + 0.5, u1)
@@ -180,15 +192,15 @@ cdef inline bint is_inner(const LegModel *model, const double *at) noexcept nogi
     return 1 <= at[0] <= model.rows - 2 and 1 <= at[1] <= model.columns - 2
 
 
-cdef inline double height_at(
-    const LegModel *model, double row, double column, bint inner
-) noexcept nogil:
-    cdef int64_t down = model.columns, right = 1
-    if not inner:
-        row = min(max(row, 0.0), <double>(model.rows - 1))
-        column = min(max(column, 0.0), <double>(model.columns - 1))
-        down, right = down if row < model.rows - 1 else 0, column < model.columns - 1
-    cdef int64_t top = <int64_t>row, left = <int64_t>column
+cdef inline double between(double first, double second, double share) noexcept nogil:
+    return first + (second - first) * share
+
+
+cdef double height_at(const LegModel *model, double row, double column) noexcept nogil:
+    row = min(max(row, 0.0), <double>(model.rows - 1))
+    column = min(max(column, 0.0), <double>(model.columns - 1))
+    cdef int64_t down = model.columns if row < model.rows - 1 else 0
+    cdef int64_t right = column < model.columns - 1, top = <int64_t>row, left = <int64_t>column
     cdef const double *first = model.elevation + top * model.columns + left
     cdef double z00 = first[0], z01 = first[right], z10 = first[down], z11 = first[down + right]
     cdef double own
@@ -196,22 +208,64 @@ cdef inline double height_at(
         own = model.elevation[<int64_t>(row + 0.5) * model.columns + <int64_t>(column + 0.5)]
         z00, z01 = own if isnan(z00) else z00, own if isnan(z01) else z01
         z10, z11 = own if isnan(z10) else z10, own if isnan(z11) else z11
-    cdef double upper = z00 + (z01 - z00) * (column - left)
-    cdef double lower = z10 + (z11 - z10) * (column - left)
-    return upper + (lower - upper) * (row - top)
+    return between(between(z00, z01, column - left), between(z10, z11, column - left), row - top)
+
+
+cdef inline void inner_heights(
+    const LegModel *model, const double *low, double down, double across, int first, int count,
+    double *heights,
+) noexcept nogil:
+    """`height_at` for steps away from the grid's edge, but NaN beside a cell with no height.
+
+    The loops are apart so that the compiler can use vectors for each.
+    """
+    cdef int tops[RUN]
+    cdef int lefts[RUN]
+    cdef double row_shares[RUN]
+    cdef double column_shares[RUN]
+    cdef double row, column, top_row = low[0], left_column = low[1]
+    cdef int64_t width = model.columns
+    cdef int i
+    cdef const double *z
+    for i in range(count):
+        row, column = top_row + down * (first + i), left_column + across * (first + i)
+        tops[i], lefts[i] = <int>row, <int>column
+        row_shares[i], column_shares[i] = row - tops[i], column - lefts[i]
+    for i in range(count):
+        z = model.elevation + tops[i] * width + lefts[i]
+        heights[i] = between(
+            between(z[0], z[1], column_shares[i]),
+            between(z[width], z[width + 1], column_shares[i]),
+            row_shares[i],
+        )
 
 
 cdef double ground_length(
     const LegModel *model, const double *low, const double *high, int u
 ) noexcept nogil:
-    cdef int64_t count = max(<int64_t>ceil(high[u] - low[u] - model.sliver), 1), step
-    cdef double down = (high[0] - low[0]) / count, across = (high[1] - low[1]) / count
+    cdef int steps = max(<int>ceil(high[u] - low[u] - model.sliver), 1), first = 1, count, i
+    cdef double down = (high[0] - low[0]) / steps, across = (high[1] - low[1]) / steps
     cdef double plan_squared = (down * down + across * across) * (model.cell_size * model.cell_size)
     cdef bint inner = is_inner(model, low) and is_inner(model, high)
-    cdef double before = height_at(model, low[0], low[1], False), height, rise, total = 0
-    for step in range(1, count + 1):
-        height = height_at(model, low[0] + down * step, low[1] + across * step, inner)
-        rise = 0 if isnan(height - before) else height - before
-        total += sqrt(plan_squared + rise * rise)
-        before = height
+    cdef double heights[RUN + 1]  # the first is the last of the run before
+    cdef double rise, total = 0, longer = NAN
+    heights[0] = height_at(model, low[0], low[1])
+    while first <= steps:
+        count = min(<int>RUN, steps + 1 - first)
+        if inner:
+            inner_heights(model, low, down, across, first, count, heights + 1)
+            longer = total
+            for i in range(count):
+                rise = heights[i + 1] - heights[i]
+                longer += sqrt(plan_squared + rise * rise)
+        if inner and not isnan(longer):
+            total = longer
+        else:
+            for i in range(count):
+                heights[i + 1] = height_at(
+                    model, low[0] + down * (first + i), low[1] + across * (first + i)
+                )
+                rise = 0 if isnan(heights[i + 1] - heights[i]) else heights[i + 1] - heights[i]
+                total += sqrt(plan_squared + rise * rise)
+        first, heights[0] = first + count, heights[count]
     return total
