@@ -14,12 +14,12 @@ from ..core.search.routes import find_routes, find_spp
 from ..core.spotting import SpanRules, Spotting, spot_towers
 from ..gis.common.places import Stop
 from ..gis.results import styles
-from ..gis.results.layers_out import route_row, route_table, tower_table
+from ..gis.results.layers_out import route_row, route_table, with_built_costs
 from ..gis.results.outputs import Outputs
 from ..gis.study.stops import Journey, plan_journey
 from ..gis.study.study import StudyInputs
 from ..report.lines import by_method
-from .shared import fields, rules
+from .shared import fields, rules, towered
 from .shared.base import Algorithm
 from .shared.ends import end_definitions, read_stops, waypoint_definitions
 from .shared.job import Job
@@ -81,16 +81,18 @@ class FindRoute(Algorithm[Inputs]):
             fields.sink(
                 "TOWERS", tr("Towers"), tr("The towers along the alignment."), fields.POINTS
             ),
+            towered.spans_sink(),
             fields.cost_map(),
             fields.report(),
             *(
                 QgsProcessingOutputNumber(number, tr("{method} cost", method=method))
                 for method, (_, number) in _OUTPUTS.items()
             ),
+            towered.built_cost_output(),
         ]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
-        study, towers = read_study(values), outputs.wants("TOWERS", "REPORT")
+        study, towers = read_study(values), outputs.wants("TOWERS", "SPANS", "REPORT")
         return Inputs(
             study,
             read_stops(values, study, with_waypoints=True),
@@ -113,7 +115,7 @@ class FindRoute(Algorithm[Inputs]):
                     step = job.feedback.step(tr("Spotting towers"), 90)
                     towers = spot_towers(journey.surface, line.vertices, inputs.spans, step)
                     spottings.append((tr("Alignment"), towers))
-                    job.log_towers(*spottings[0])
+                    towered.log_towers(job, study, spottings)
         except RulesError as error:
             if routes.keys() == {"SPP"}:
                 raise  # nothing that could be built is left to deliver
@@ -122,11 +124,13 @@ class FindRoute(Algorithm[Inputs]):
         job.write_cost_map(study, journey.surface, 97)
         for method, (layer, number) in _OUTPUTS.items():
             rows = [route_row(study.grid, routes[method])] if method in routes else []
-            job.outputs.table(layer, route_table(study.grid.crs, rows), styles.route(method))
+            table = route_table(study.grid.crs, rows)
+            if method == "Alignment":
+                table = with_built_costs(table, [job.results.get("BUILT_COST")])
+            job.outputs.table(layer, table, styles.route(method))
             if rows:
                 job.results[number] = routes[method].cost
-        kinds = [kind.name for kind in inputs.study.tower_types]
-        job.outputs.table("TOWERS", tower_table(study.grid, spottings), styles.towers(kinds))
+        towered.write_towers(job, study, spottings)
         lines = [by_method(route) for route in routes.values()]
         job.compare(lines)
         write_report(job, study, lines, spottings)

@@ -8,14 +8,11 @@ from ..core.common.errors import RoutingError, RulesError
 from ..core.common.language import tr
 from ..core.common.progress import nth
 from ..core.spotting import SpanRules, spot_towers
-from ..gis.results import styles
-from ..gis.results.layers_out import span_table, tower_table
 from ..gis.results.outputs import Outputs
 from ..gis.sources.features import DrawnLine
 from ..gis.study.study import StudyInputs
-from ..palette import ROUTE_COLOURS
 from ..report.lines import in_series
-from .shared import fields, rules
+from .shared import fields, rules, towered
 from .shared.base import Algorithm
 from .shared.drawn import line_definition, priced_parts, read_input_lines
 from .shared.job import Job
@@ -51,10 +48,9 @@ class Towers(Algorithm[Inputs]):
             fields.sink(
                 "TOWERS", tr("Towers"), tr("Each tower's place, type and height."), fields.POINTS
             ),
-            fields.sink(
-                "SPANS", tr("Spans"), tr("Each span's length and clearance."), fields.LINES
-            ),
+            towered.spans_sink(),
             fields.report(),
+            towered.built_cost_output(),
         ]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
@@ -75,17 +71,16 @@ class Towers(Algorithm[Inputs]):
                         label=line.name,
                     )
                 )
+            surface = study.surface.lifted(route.vertices[[0, -1]], inputs.study.terminal_radius)
             try:
                 progress = nth(step, index, len(inputs.lines))
-                spotting = spot_towers(study.surface, route.vertices, inputs.spans, progress)
+                spotting = spot_towers(surface, route.vertices, inputs.spans, progress)
             except RulesError as error:
                 raise RoutingError(f"{line.name}: {error}") from None
             routes.append(route)
             spottings.append((line.name, spotting))
-            job.log_towers(line.name, spotting)
-        spans, kinds = span_table(study.grid, spottings), [t.name for t in inputs.study.tower_types]
-        job.outputs.table("SPANS", spans, styles.line(ROUTE_COLOURS["Alignment"], 0.4))
-        job.outputs.table("TOWERS", tower_table(study.grid, spottings), styles.towers(kinds))
+        towered.log_towers(job, study, spottings)
+        towered.write_towers(job, study, spottings)
         lines = in_series([line.name for line in inputs.lines], routes)
         job.compare(lines)
         write_report(job, study, lines, spottings)

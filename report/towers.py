@@ -28,7 +28,7 @@ def tower_summary(label: str, spotting: Spotting) -> Markup:
     explained = tr(
         "Structure costs stand beside the route's cost and are not added to it: the base cost "
         "already includes tangent towers. The least clearance is {clearance:.1f} m.",
-        clearance=spotting.clearances().min(),
+        clearance=min(span.clearance for span in spotting.spans),
     )
     header = [tr("Type"), tr("Towers"), tr("Structure cost")]
     return section(f"{tr('Towers')}: {label}", table(header, rows, "totals"), note(explained))
@@ -95,9 +95,7 @@ def tower_schedule(label: str, spotting: Spotting, to_map: Callable[[Floats], Fl
     header = ["#", tr("Station (m)"), "x", "y", tr("Ground (m)"), tr("Height (m)"), tr("Type")]
     header += [tr("Angle"), tr("Span (m)"), tr("Clearance (m)"), tr("Cost")]
     places = to_map(spotting.profile.points_at(spotting.stations))
-    spans = [
-        [figure(s), figure(c, 1)] for s, c in zip(np.diff(spotting.stations), spotting.clearances())
-    ]
+    spans = [[figure(span.length), figure(span.clearance, 1)] for span in spotting.spans]
     rows = [
         [
             index + 1,

@@ -10,6 +10,7 @@ from ..common.arrays import Cell, Floats, Ints, NDArray
 from ..common.progress import Progress
 from ..costs.crossings import LineIndex
 from ..costs.moves import Terrain
+from .problems import Choice, Problem, RoughLegs, RoughRules, RoughTowers
 
 # A cell's flags. It is OPEN if it and its neighbours have no rate and no other flag.
 NO_TOWER, HAS_LINES, OPEN = 1, 2, 4
@@ -66,3 +67,9 @@ class Engine(Protocol):
         self, terrain: Terrain, rules: LegRules, tails: Floats, heads: Floats, budgets: Floats
     ) -> Floats:
         """The line cost of each leg on the grid; infinite if it breaks a rule or its budget."""
+
+    def spot(self, problem: Problem, progress: Progress) -> Choice | int:
+        """The cheapest towers or, if there are none, the furthest site that can be reached."""
+
+    def rough_towers(self, rules: RoughRules, legs: RoughLegs) -> RoughTowers:
+        """A quick upper bound on what the towers of each leg cost."""

@@ -1,7 +1,8 @@
-"""Least-cost tower spotting along a line."""
+"""The conductor, the rules for towers, least-cost spotting, and the check."""
 
-from .profile import Profile
-from .rules import DEFAULT_HEIGHTS, SpanRules
-from .spotter import Spotting, Tower, spot_towers
+from .assessment import assess
+from .model import Spotting, Tower
+from .rules import SpanRules
+from .spotter import spot_towers
 
-__all__ = ["DEFAULT_HEIGHTS", "Profile", "SpanRules", "Spotting", "Tower", "spot_towers"]
+__all__ = ["SpanRules", "Spotting", "Tower", "assess", "spot_towers"]

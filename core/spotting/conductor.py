@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Ints
 from ..common.errors import RoutingError
 from ..common.language import tr
 
@@ -82,6 +82,6 @@ def _hanging_length(spans: Floats, constants: Floats) -> Floats:
     return lengths
 
 
-def ruling_span(spans: Floats) -> float:
-    """The level span whose tension all the spans between two strain towers share."""
-    return math.sqrt((spans**3).sum() / spans.sum())
+def ruling_spans(spans: Floats, section: Ints) -> Floats:
+    """By section: the level span whose tension all its spans share."""
+    return np.sqrt(np.bincount(section, spans**3) / np.bincount(section, spans))

@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from ..common.arrays import Floats
 from ..common.errors import RoutingError
 from ..common.language import tr
 from .conductor import Stringing
@@ -65,6 +68,12 @@ class SpanRules:
             )
         if self.max_run < self.min_span:
             raise RoutingError(tr("MAX_RUN must be at least MIN_SPAN."))
+
+    def constants(self, ruling_spans: Floats) -> tuple[Floats, Floats]:
+        """The hot and the cold catenary constant of sections with these ruling spans."""
+        if wire := self.stringing:
+            return wire.constants(ruling_spans, wire.hot), wire.constants(ruling_spans, wire.cold)
+        return (np.full(len(ruling_spans), float(self.catenary)),) * 2
 
     @property
     def site_spacing(self) -> float:

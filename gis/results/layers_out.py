@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,14 +14,13 @@ from ...core.common.arrays import Floats, stations_of
 from ...core.common.language import tr
 from ...core.costs.pricing import Route
 from ...core.costs.turns import TowerTable, deflections_of
-from ...core.spotting import Spotting
 from ..common.crs import Crs
 from ..common.grid import Grid
 
 Row = tuple[QgsGeometry, dict[str, Any]]
 _KINDS = QMetaType.Type if Qgis.versionInt() >= 33800 else QVariant
 _TEXT = _KINDS.String if _KINDS is QVariant else _KINDS.QString
-_TYPES = {str: _TEXT, float: _KINDS.Double, int: _KINDS.Int}
+_TYPES = {str: _TEXT, float: _KINDS.Double, int: _KINDS.Int, np.int64: _KINDS.LongLong}
 ROUTE_FIELDS: dict[str, type] = {
     "method": str,
     "cost": float,
@@ -69,6 +68,14 @@ def route_table(crs: Crs, rows: Iterable[Row], more: dict[str, type] | None = No
     return Table(fields, QgsWkbTypes.Type.LineString, crs, list(rows))
 
 
+def with_built_costs(table: Table, costs: Sequence[float | None]) -> Table:
+    """One cost for each row; None where the line has no towers, or no estimate."""
+    rows = [
+        (shape, values | {"built_cost": cost}) for (shape, values), cost in zip(table.rows, costs)
+    ]
+    return replace(table, fields=table.fields + fields_of({"built_cost": float}), rows=rows)
+
+
 def angle_point_table(grid: Grid, towers: TowerTable, lines: Sequence[tuple[str, Floats]]) -> Table:
     names, rows = [kind.name for kind in towers.types] + [tr("Too sharp")], []
     for name, vertices in lines:
@@ -79,35 +86,3 @@ def angle_point_table(grid: Grid, towers: TowerTable, lines: Sequence[tuple[str,
             rows.append((point, values | {"type": names[kinds[at]], "turn_cost": costs[at]}))
     fields = {"line": str, "station_m": float, "angle": float, "type": str, "turn_cost": float}
     return Table(fields_of(fields), QgsWkbTypes.Type.Point, grid.crs, rows)
-
-
-def tower_table(grid: Grid, lines: Sequence[tuple[str, Spotting]]) -> Table:
-    fields = {"number": int, "station_m": float, "ground_m": float, "height_m": float, "type": str}
-    fields |= {"angle": float, "span_m": float, "cost": float, "uplift": int, "line": str}
-    rows = []
-    for name, spotting in lines:
-        points = points_on(grid, spotting.profile.points_at(spotting.stations))
-        spans = [*np.diff(spotting.stations), None]
-        for index, tower in enumerate(spotting.towers):
-            values: list[Any] = [index + 1, tower.station, tower.ground, tower.height, tower.kind]
-            values += [round(tower.angle, 6), spans[index], tower.cost, int(tower.uplift), name]
-            rows.append((points[index], dict(zip(fields, values))))
-    return Table(fields_of(fields), QgsWkbTypes.Type.Point, grid.crs, rows)
-
-
-def span_table(grid: Grid, lines: Sequence[tuple[str, Spotting]]) -> Table:
-    fields = {
-        "from_tower": int,
-        "to_tower": int,
-        "span_m": float,
-        "clearance_m": float,
-        "line": str,
-    }
-    rows = []
-    for name, spotting in lines:
-        points, spans = spotting.profile.points_at(spotting.stations), np.diff(spotting.stations)
-        for index, clearance in enumerate(spotting.clearances()):
-            values = [index + 1, index + 2, spans[index], clearance, name]
-            shape = line_on(grid, points[index : index + 2])
-            rows.append((shape, dict(zip(fields, values))))
-    return Table(fields_of(fields), QgsWkbTypes.Type.LineString, grid.crs, rows)

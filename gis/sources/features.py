@@ -40,7 +40,7 @@ def as_text(value: Any) -> str:
     return text_of(value if isinstance(value, float) else str(value))
 
 
-def _require_field(source: QgsProcessingFeatureSource, field: str) -> None:
+def require_field(source: QgsProcessingFeatureSource, field: str) -> None:
     if field and source.fields().lookupField(field) < 0:
         raise RoutingError(
             tr(
@@ -53,7 +53,7 @@ def _require_field(source: QgsProcessingFeatureSource, field: str) -> None:
 
 
 def read_waypoints(source: QgsProcessingFeatureSource, order_field: str) -> list[Stop]:
-    _require_field(source, order_field)
+    require_field(source, order_field)
     crs = required_crs(source.sourceCrs(), source.sourceName())
     features = [feature for feature in features_of(source) if not feature.geometry().isEmpty()]
     if order_field:
@@ -68,16 +68,16 @@ def read_waypoints(source: QgsProcessingFeatureSource, order_field: str) -> list
                 )
             )
         features = [
-            features[index] for index in sorted(range(len(keys)), key=lambda i: _natural(keys[i]))
+            features[index] for index in sorted(range(len(keys)), key=lambda i: natural(keys[i]))
         ]
-    points = [point for feature in features for point in _points_of(feature, source)]
+    points = [point for feature in features for point in points_of(feature, source)]
     return [
         Stop(tr("Waypoint {number}", number=number), x, y, crs)
         for number, (x, y) in enumerate(points, 1)
     ]
 
 
-def _natural(key: Any) -> Any:
+def natural(key: Any) -> Any:
     """So that WP10 comes after WP9."""
     if not isinstance(key, str):
         return key
@@ -86,7 +86,7 @@ def _natural(key: Any) -> Any:
 
 def read_substations(source: QgsProcessingFeatureSource, name_field: str) -> dict[str, Stop | None]:
     """By name; None for one with no place. An area stands for a point inside it."""
-    _require_field(source, name_field)
+    require_field(source, name_field)
     crs = required_crs(source.sourceCrs(), source.sourceName())
     stops: dict[str, Stop | None] = {}
     for feature in features_of(source):
@@ -108,11 +108,20 @@ def read_substations(source: QgsProcessingFeatureSource, name_field: str) -> dic
     return stops
 
 
-def _points_of(feature: QgsFeature, source: QgsProcessingFeatureSource) -> list[list[float]]:
+def points_of(feature: QgsFeature, source: QgsProcessingFeatureSource) -> list[list[float]]:
     shapes = list(simple_parts(feature.geometry()))
     if any(shape.constGet().dimension() for shape in shapes):
         raise RoutingError(tr("“{name}” must hold points.", name=source.sourceName()))
     return [coordinates_of(shape)[0].tolist() for shape in shapes]
+
+
+def cells_near_grid(
+    name: str, points: Floats, crs: Crs, grid: Grid, projector: Projector
+) -> Floats:
+    cells = grid.to_cells(projector.points(points, crs, grid.crs))
+    if not np.abs(cells).max() < _FARTHEST * max(grid.shape) + 1e5:
+        raise misplaced(name)
+    return cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,9 +136,7 @@ class DrawnLine:
         return Area(np.concatenate(self.parts), self.crs)
 
     def on_grid(self, grid: Grid, projector: Projector) -> list[Floats]:
-        parts = [grid.to_cells(projector.points(part, self.crs, grid.crs)) for part in self.parts]
-        if not np.abs(np.concatenate(parts)).max() < _FARTHEST * max(grid.shape) + 1e5:
-            raise misplaced(self.name)
+        parts = [cells_near_grid(self.name, part, self.crs, grid, projector) for part in self.parts]
         parts = [without_repeats(part, _SAME_PLACE / grid.cell_size) for part in parts]
         return [part for part in parts if len(part) > 1]
 

@@ -2,5 +2,7 @@
 
 from .legs import leg_costs
 from .search import search
+from .spotting import spot
+from .spotting_rough import rough_towers
 
-__all__ = ["leg_costs", "search"]
+__all__ = ["leg_costs", "rough_towers", "search", "spot"]

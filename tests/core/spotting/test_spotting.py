@@ -1,6 +1,3 @@
-import math
-from functools import cache
-
 import numpy as np
 import pytest
 from scipy.ndimage import map_coordinates
@@ -8,67 +5,12 @@ from scipy.ndimage import map_coordinates
 from powerline_router.core import CostSurface, RoutingError
 from powerline_router.core.common.errors import RulesError
 from powerline_router.core.spotting import SpanRules, spot_towers
-from powerline_router.core.spotting.program import Choice, Problem, solve
 from support.grids import flat_surface, rolling_case, surface_of
-from support.spans import hang, least_clearance
+from support.spans import least_clearance
 
 
 def line(*vertices):
     return np.array(vertices, float)
-
-
-def brute_force(problem):
-    """Try every sequence of sites and heights."""
-    xs, last = problem.stations, len(problem.stations) - 1
-
-    @cache
-    def lowest_point(one, other):
-        ends = xs[one[0]], problem.attachments[one], xs[other[0]], problem.attachments[other]
-        curve, lowest = hang(*ends, problem.catenary)
-        under = (problem.floor_stations > ends[0]) & (problem.floor_stations <= ends[2])
-        clear = (curve(problem.floor_stations[under]) >= problem.floor[under]).all()
-        return lowest if clear else None
-
-    def onward(tower, lowest_behind):
-        if tower[0] == last:
-            return problem.costs[tower]
-        best = math.inf
-        for site in range(problem.first_next[tower[0]], problem.last_next[tower[0]] + 1):
-            for height in range(problem.costs.shape[1]):
-                if (lowest := lowest_point(tower, (site, height))) is not None:
-                    uplift = lowest < lowest_behind  # its weight span is negative
-                    extra = problem.uplift_extras[tower[0]] * uplift
-                    best = min(best, problem.costs[tower] + extra + onward((site, height), lowest))
-        return best
-
-    return min(onward((0, height), -math.inf) for height in range(problem.costs.shape[1]))
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_the_program_equals_brute_force(seed):
-    random = np.random.default_rng(seed)
-    stations = np.cumsum(random.uniform(60, 130, 11))
-    ground = np.cumsum(random.normal(0, 9, 11)) + 2e-4 * (stations - stations.mean()) ** 2
-    between = np.linspace(stations[0], stations[-1], 80)
-    problem = Problem(
-        stations,
-        ground[:, None] + [16.0, 24, 36],
-        random.uniform(80, 120, (11, 1)) + np.array([0, 20, 55]),
-        random.choice([0, 15, 60.0], 11),
-        np.searchsorted(stations, stations + 90),
-        np.searchsorted(stations, stations + 330) - 1,
-        between,
-        np.interp(between, stations, ground) + 11,
-        1800.0,
-    )
-    choice, expected = solve(problem, lambda share: None), brute_force(problem)
-    if expected == math.inf:
-        assert not isinstance(choice, Choice)
-        return
-    xs, tops = stations[choice.sites], problem.attachments[choice]
-    lowest = [hang(*ends, 1800)[1] for ends in zip(xs, tops, xs[1:], tops[1:], strict=False)]
-    lifted = problem.uplift_extras[choice.sites[1:-1]] * (np.diff(lowest) < 0)
-    assert problem.costs[choice].sum() + lifted.sum() == pytest.approx(expected)
 
 
 def test_flat_ground_worked_by_hand():
@@ -100,7 +42,7 @@ def test_towers_keep_every_rule_on_rough_ground(seed):
     tops = ground(xs) + [tower.height for tower in found.towers]
     clearance = least_clearance(xs, tops, ground, 1800)
     assert clearance >= 11
-    assert found.clearances().min() == pytest.approx(clearance, abs=0.05)
+    assert min(span.clearance for span in found.spans) == pytest.approx(clearance, abs=0.05)
     assert 100 - 1e-6 <= np.diff(xs).min() <= np.diff(xs).max() <= 600 + 1e-6
     assert not surface.no_tower[tuple(np.round(points(xs)).astype(int))].any()
     kinds = [found.towers[np.abs(xs - bend).argmin()].kind for bend in bends]

@@ -8,17 +8,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Floats
+from .arrays import Floats
 
 
-def lift_through(run: Floats, rise: Floats, constant: float) -> Floats:
+def lift_through(run: Floats, rise: Floats, constant: Floats | float) -> Floats:
     """The lift of the curve that passes a point `run` further on and `rise` higher."""
     half = run / (2 * constant)
     lift: Floats = np.arcsinh(rise / (2 * constant * np.sinh(half))) - half
     return lift
 
 
-def rise_after(run: Floats, lift: Floats, constant: float) -> Floats:
+def rise_after(run: Floats, lift: Floats, constant: Floats | float) -> Floats:
     half = run / (2 * constant)
     rise: Floats = 2 * constant * np.sinh(half) * np.sinh(lift + half)
     return rise

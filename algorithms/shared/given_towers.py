@@ -1,0 +1,98 @@
+"""The user's own towers, measured on a study."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import QgsProcessingFeatureSource, QgsProcessingParameterField
+
+from ...core.common.errors import RoutingError, RulesError
+from ...core.common.language import tr
+from ...core.spotting import SpanRules, Spotting, assess
+from ...core.spotting.assessment import kinds_by_angle
+from ...gis.sources.towers import GivenTowers, TowerFields, read_towers
+from ...gis.study.study import Study, StudyInputs
+from .fields import POINTS, Definition, advanced, helped, source
+from .job import Job
+from .values import Values
+
+
+def tower_definitions() -> list[Definition]:
+    def field(name: str, label: str, text: str) -> Definition:
+        return helped(QgsProcessingParameterField(name, label, None, "INPUT", optional=True), text)
+
+    text = tr("Points: the towers of an earlier run, edited or not, or anyone else's.")
+    return [
+        source("INPUT", tr("Towers"), text, [POINTS]),
+        *advanced(
+            field(
+                "HEIGHT_FIELD",
+                tr("Height field"),
+                tr("Metres from the ground to the lowest conductor. If empty, height_m."),
+            ),
+            field(
+                "ORDER_FIELD",
+                tr("Order field"),
+                tr("Sorts the towers along the line. If empty, number, or the layer's order."),
+            ),
+            field(
+                "TYPE_FIELD",
+                tr("Type field"),
+                tr("Names from the tower types. If empty, type, or what each angle asks for."),
+            ),
+        ),
+    ]
+
+
+def read_given_towers(values: Values, study: StudyInputs) -> list[GivenTowers]:
+    layer: QgsProcessingFeatureSource = values.features("INPUT")
+
+    def chosen(name: str, usual: str) -> str:
+        return values.text(name) or (usual if layer.fields().lookupField(usual) >= 0 else "")
+
+    fields = TowerFields(
+        chosen("HEIGHT_FIELD", "height_m"),
+        chosen("ORDER_FIELD", "number"),
+        chosen("TYPE_FIELD", "type"),
+    )
+    if not fields.height:
+        raise RoutingError(
+            tr(
+                "“{name}” has no field height_m. Choose the one with the towers' heights as "
+                "HEIGHT_FIELD.",
+                name=layer.sourceName(),
+            )
+        )
+    if not fields.order:
+        values.feedback.warn(tr("With no ORDER_FIELD, towers are taken in the layer's order."))
+    if not fields.kind:
+        values.feedback.warn(
+            tr("With no TYPE_FIELD, each tower is given the lightest type for its angle.")
+        )
+    return read_towers(layer, fields, [kind.name for kind in study.tower_types])
+
+
+def assessed(
+    lines: Sequence[GivenTowers], study: Study, rules: SpanRules, job: Job, until: int
+) -> list[tuple[str, Spotting]]:
+    """Each line's name, and its towers measured, priced and checked."""
+    step, spottings = job.feedback.step(tr("Checking the towers"), until), []
+    for index, line in enumerate(lines):
+        step(index / len(lines))
+        points = line.on_grid(study.grid, study.inputs.projector)
+        surface = study.surface.lifted(points[[0, -1]], study.inputs.terminal_radius)
+        kinds = kinds_by_angle(surface.towers, points) if line.kinds is None else line.kinds
+        try:
+            spotting = assess(surface, points, line.heights, kinds, rules, line.numbers)
+        except RulesError as error:
+            raise RoutingError(f"{line.name}: {error}") from None
+        spottings.append((line.name, spotting))
+        if any(line.labels) and not line.numbers:
+            job.feedback.warn(
+                tr(
+                    "{label}: ORDER_FIELD does not hold whole numbers, so the results count the "
+                    "towers from 1 along the line.",
+                    label=line.name,
+                )
+            )
+    return spottings

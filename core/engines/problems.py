@@ -1,0 +1,78 @@
+"""What the two spotting kernels are asked, and what they answer.
+
+Lengths are in metres. `common/catenary.py` defines a conductor's lift. The two lifts at a tower,
+one into each span, sum to minus its weight span over the catenary constant.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..common.arrays import Floats, Ints, Mask
+
+
+class Problem(NamedTuple):
+    """The cheapest towers along one line. Arrays are by site, unless they say otherwise.
+
+    A suspension tower's cold lifts sum to between `least_lifts` and zero. Any other tower is
+    converted to strain, for its site's extra.
+    """
+
+    stations: Floats  # the first and the last are the ends
+    attachments: Floats  # above the datum, by [site, tower height]
+    costs: Floats  # by [site, tower height]; infinite where that height will not do
+    extras: Floats
+    is_strain: Mask  # whatever its spans
+    least_lifts: Floats
+    first_next: Ints  # the sites that one span from here may end at
+    last_next: Ints
+    deadlines: Ints  # the last site for the next strain tower, if there is one here
+    hot: Floats  # the catenary constants of a span that starts here
+    cold: Floats
+    floor_stations: Floats  # by sample
+    floor: Floats  # the hot conductor must pass above these points
+    # Exact, or else of the ways into a tower only those go on that beat every cheaper one in
+    # deadline or in lift.
+    thorough: bool
+
+
+class Choice(NamedTuple):
+    """By tower."""
+
+    sites: Ints
+    heights: Ints
+    converted: Mask
+
+
+class RoughRules(NamedTuple):
+    """Costs are whole numbers under 2^24, so that both engines sum and compare them alike."""
+
+    spacing: float  # of the samples
+    stride: int  # samples from one site to the next
+    heights: Floats
+    height_costs: Floats
+    price: float  # of a suspension tower
+    extra: float
+    min_span: float
+    max_span: float
+    max_run: float
+    hot: float
+    cold: float
+    least_lift: float
+
+
+class RoughLegs(NamedTuple):
+    """Straight legs between strain towers, sampled every `spacing` and at their heads."""
+
+    lengths: Floats  # by leg
+    firsts: Ints  # by leg: its first sample; and one more, for the end of the last
+    ground: Floats  # by sample
+    floor: Floats
+    takes_tower: Mask
+
+
+class RoughTowers(NamedTuple):
+    """By [leg, height of the tower at its head]. Only the cheapest way into each tower goes on."""
+
+    costs: Floats  # of the towers between its ends, and half the height at its tail
+    tail_heights: Ints

@@ -1,0 +1,138 @@
+"""Measures, prices and checks given towers. Every tower that the plugin reports passes here."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..common.arrays import Floats, Ints, stations_of
+from ..costs.pricing import price_line
+from ..costs.surface import CostSurface
+from ..costs.turns import TowerTable, deflections_of
+from .estimate import estimate_of
+from .findings import ANGLE_ROOM, LENGTH_ROOM, findings_of
+from .hanging import Hanging
+from .model import Crossing, Span, Spotting, Tower
+from .profile import Profile, ground_at, profile_of
+from .rules import SpanRules
+
+IN_LINE = 1e-3  # degrees: a tower that turns the line no more is not a vertex of it
+
+
+def assess(
+    surface: CostSurface,
+    points: Floats,
+    heights: Floats,
+    kinds: Ints,
+    rules: SpanRules,
+    numbers: Sequence[int] = (),
+) -> Spotting:
+    """`points` are (row, column), no two in a row alike, and `kinds` rows of the tower table."""
+    numbers = numbers or range(1, len(points) + 1)
+    profile, types = profile_of(surface, points, rules.phase_offset), surface.towers.types
+    stations, ground = stations_of(points) * surface.cell_size, ground_at(surface, points)
+    hanging = Hanging(stations, ground + heights, kinds > 0, rules)
+    angles, weight_spans = np.pad(deflections_of(points), 1), hanging.weight_spans()
+    height_costs = _height_costs(heights, rules)
+    columns = (
+        numbers,
+        stations.tolist(),
+        ground.tolist(),
+        heights.tolist(),
+        [types[kind].name for kind in kinds],
+        angles.tolist(),
+        np.pad(weight_spans[1:-1] < 0, 1).tolist(),
+        (np.array([kind.cost for kind in types])[kinds] + height_costs).tolist(),
+        hanging.wind_spans().tolist(),
+        weight_spans.tolist(),
+        strain_reasons(hanging, surface.towers.type_index(angles), kinds, rules),
+    )
+    line = price_line(surface, corners_of(points), "Alignment")
+    estimate = estimate_of(surface, line, kinds, height_costs, rules)
+    spotting = Spotting(
+        profile,
+        hanging,
+        rules,
+        surface.towers,
+        line,
+        tuple(map(Tower, *columns)),
+        _spans(profile, hanging, rules),
+        _crossings(surface, line.vertices, profile, hanging, rules, numbers),
+        None if isinstance(estimate, str) else estimate,
+        estimate if isinstance(estimate, str) else "",
+    )
+    return replace(spotting, findings=findings_of(surface, spotting, kinds))
+
+
+def corners_of(points: Floats) -> Floats:
+    corners: Floats = points[np.pad(deflections_of(points) > IN_LINE, 1, constant_values=True)]
+    return corners
+
+
+def kinds_by_angle(table: TowerTable, points: Floats) -> Ints:
+    """The lightest type that each tower's angle allows, and the last type at the ends."""
+    kinds = table.type_index(deflections_of(points) - ANGLE_ROOM)
+    return np.minimum(np.pad(kinds, 1, constant_values=len(table.types)), len(table.types) - 1)
+
+
+def strain_reasons(hanging: Hanging, for_angle: Ints, kinds: Ints, rules: SpanRules) -> list[str]:
+    """By tower. `for_angle` is the type that its angle asks for."""
+    weight_spans, run_without = hanging.weight_spans(), np.zeros(len(kinds))
+    runs = np.pad(hanging.runs(), 1)
+    run_without[hanging.is_strain] = runs[1:] + runs[:-1]
+    reasons = {
+        "": kinds == 0,
+        "end": np.pad(np.zeros(len(kinds) - 2, np.bool_), 1, constant_values=True),
+        "angle": for_angle > 0,
+        "uplift": weight_spans < 0,
+        "weight_span": weight_spans > rules.max_weight_span,
+        "run": run_without > rules.max_run,
+    }
+    return [str(each) for each in np.select(list(reasons.values()), list(reasons), "given")]
+
+
+def _height_costs(heights: Floats, rules: SpanRules) -> Floats:
+    """A height between two of the table's is priced as the taller, and one above as the tallest."""
+    listed, costs = np.array(sorted(rules.heights)).T
+    row = np.searchsorted(listed, np.minimum(heights, listed[-1]) - LENGTH_ROOM / 2)
+    chosen: Floats = costs[row]
+    return chosen
+
+
+def _spans(profile: Profile, hanging: Hanging, rules: SpanRules) -> tuple[Span, ...]:
+    gaps = hanging.conductor_at(profile.stations) - profile.tracks
+    margins = (gaps - profile.needs(rules.clearance)).min(axis=0)
+    firsts = np.searchsorted(profile.stations, hanging.stations[:-1])
+
+    def least(values: Floats) -> list[float]:
+        at_heads = np.append(values[firsts[1:]], np.inf)
+        return list(np.minimum(np.minimum.reduceat(values, firsts), at_heads).tolist())
+
+    clearances = least(gaps[0]), least(gaps[-2:].min(axis=0)), least(margins)
+    wire = hanging.hot.tolist(), hanging.cold.tolist(), hanging.ruling_spans.tolist()
+    return tuple(map(Span, hanging.lengths.tolist(), *clearances, *wire))
+
+
+def _crossings(
+    surface: CostSurface,
+    vertices: Floats,
+    profile: Profile,
+    hanging: Hanging,
+    rules: SpanRules,
+    numbers: Sequence[int],
+) -> tuple[Crossing, ...]:
+    found, at_vertices = surface.crossings.along(vertices), stations_of(vertices)
+    stations = at_vertices[found.leg] + found.share * np.diff(at_vertices)[found.leg]
+    stations *= surface.cell_size
+    gaps = hanging.conductor_at(stations) - np.interp(stations, profile.stations, profile.ground)
+    crossings = []
+    for at, span in enumerate(hanging.span_of(stations).tolist()):
+        lines = surface.crossings.lines[found.owner[at]]
+        angles = float(found.angle[at]), lines.min_angle
+        heights = float(gaps[at]), max(lines.clearance, rules.clearance)
+        crossings.append(
+            Crossing(float(stations[at]), lines.name, *angles, *heights, numbers[span])
+        )
+    return tuple(crossings)

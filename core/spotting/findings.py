@@ -1,0 +1,176 @@
+"""The rules, as tests on measured towers. Nothing here searches."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..common.arrays import Floats, Ints, cells_of
+from ..common.language import figure, tr
+from ..costs.legs import pieces_on_grid
+from ..costs.surface import CostSurface
+from .model import Finding, Spotting
+
+# Limits are missed by no more than this when a file rounds the towers' coordinates.
+LENGTH_ROOM = 0.01  # metres
+ANGLE_ROOM = 0.01  # degrees
+
+
+def findings_of(surface: CostSurface, spotting: Spotting, kinds: Ints) -> tuple[Finding, ...]:
+    found = [
+        *_of_span_lengths(spotting),
+        *_of_clearances(spotting),
+        *_of_towers(spotting, kinds),
+        *(_of_strain(spotting) if len(spotting.tower_types.types) > 1 else ()),
+        *_of_crossing_angles(spotting),
+        *_of_no_tower_ground(surface, spotting),
+        *_of_forbidden_ground(surface, spotting),
+    ]
+    return tuple(sorted(found, key=lambda finding: finding.station))
+
+
+def rule_names() -> dict[str, str]:
+    """Each `Finding.rule`, with what its value measures."""
+    return {
+        "min_span": tr("Shortest span (m)"),
+        "max_span": tr("Longest span (m)"),
+        "clearance": tr("Ground clearance (m)"),
+        "side_clearance": tr("Ground clearance of the outer conductors (m)"),
+        "object_clearance": tr("Clearance over a constraint (m)"),
+        "uplift": tr("Uplift: weight span (m)"),
+        "weight_span": tr("Longest weight span (m)"),
+        "run": tr("Longest run between strain towers (m)"),
+        "angle": tr("Line angle for the tower's type (°)"),
+        "end_type": tr("Type of an end tower (row of the table)"),
+        "height": tr("Tallest tower (m)"),
+        "crossing_angle": tr("Crossing angle (°)"),
+        "no_tower": tr("Towers on no-tower ground"),
+        "forbidden": tr("Length over forbidden ground (m)"),
+    }
+
+
+def describe_finding(finding: Finding) -> str:
+    return tr(
+        "Tower {tower}, km {km:.2f}. {rule}: {value}, and the limit is {limit}.",
+        tower=finding.tower,
+        km=finding.station / 1000,
+        rule=", ".join(filter(None, [rule_names()[finding.rule], finding.subject])),
+        value=figure(finding.value, 2),
+        limit=figure(finding.limit, 2),
+    )
+
+
+def checks_not_made(surface: CostSurface, spotting: Spotting) -> dict[str, str]:
+    """Why, by rule. The key `sag` is for the conductor's temperature."""
+    rules, lines = spotting.rules, surface.crossings.lines
+    wanting = {
+        "sag": not rules.stringing and tr("hot and cold sag (no CONDUCTOR)"),
+        "side_clearance": not rules.phase_offset and tr("outer conductors (no PHASE_OFFSET)"),
+        "object_clearance": not (surface.tall or any(each.clearance for each in lines))
+        and tr("clearance over roads, lines and trees (no row has a clearance_m)"),
+        "crossing_angle": not any(each.min_angle for each in lines)
+        and tr("crossing angles (no row has a min_angle)"),
+        "no_tower": surface.no_tower is None and tr("no-tower ground (no row bars towers)"),
+        "weight_span": rules.max_weight_span == math.inf
+        and tr("weight spans (no MAX_WEIGHT_SPAN)"),
+        "run": rules.max_run == math.inf and tr("runs between strain towers (no MAX_RUN)"),
+    }
+    if len(spotting.tower_types.types) == 1:
+        why = tr("uplift, weight spans and runs (TOWER_TYPES has no strain type)")
+        wanting |= dict.fromkeys(["uplift", "weight_span", "run"], why)
+    return {rule: why for rule, why in wanting.items() if why}
+
+
+def _of_span_lengths(spotting: Spotting) -> Iterator[Finding]:
+    rules = spotting.rules
+    for tower, span in zip(spotting.towers, spotting.spans):
+        number, middle = tower.number, tower.station + span.length / 2
+        if span.length < rules.min_span - LENGTH_ROOM:
+            yield Finding("min_span", number, span.length, rules.min_span, middle)
+        if span.length > rules.max_span + LENGTH_ROOM:
+            yield Finding("max_span", number, span.length, rules.max_span, middle)
+
+
+def _of_clearances(spotting: Spotting) -> Iterator[Finding]:
+    profile, limit = spotting.profile, spotting.rules.clearance
+    gaps = spotting.conductor_at(profile.stations) - profile.tracks
+    yield from _lowest_in_spans(spotting, "clearance", gaps[0], limit)
+    if len(gaps) > 1:
+        yield from _lowest_in_spans(spotting, "side_clearance", gaps[1:].min(axis=0), limit)
+    over: dict[tuple[str, float], Floats] = {}
+    for crossed in profile.crossed:
+        own = np.where(crossed.covers(profile.stations), gaps[crossed.track], np.inf)
+        row = crossed.name, crossed.clearance
+        over[row] = np.minimum(own, over.get(row, own))
+    for (name, clearance), least in over.items():
+        yield from _lowest_in_spans(spotting, "object_clearance", least, clearance, name)
+
+
+def _lowest_in_spans(
+    spotting: Spotting, rule: str, gaps: Floats, limit: float, subject: str = ""
+) -> Iterator[Finding]:
+    low = np.flatnonzero(gaps < limit - LENGTH_ROOM)
+    low = low[np.argsort(gaps[low], kind="stable")]
+    stations = spotting.profile.stations[low]
+    for span, at in zip(*np.unique(spotting.hanging.span_of(stations), return_index=True)):
+        value, station = float(gaps[low[at]]), float(stations[at])
+        yield Finding(rule, spotting.towers[span].number, value, limit, station, subject)
+
+
+def _of_towers(spotting: Spotting, kinds: Ints) -> Iterator[Finding]:
+    types, tallest = spotting.tower_types.types, max(spotting.rules.heights)[0]
+    for tower, kind in zip(spotting.towers, kinds.tolist()):
+        number, is_end = tower.number, tower in (spotting.towers[0], spotting.towers[-1])
+        if tower.angle > types[kind].max_angle + ANGLE_ROOM:
+            limit = types[kind].max_angle
+            yield Finding("angle", number, tower.angle, limit, tower.station, tower.kind)
+        if is_end and kind + 1 < len(types):
+            yield Finding("end_type", number, kind + 1, len(types), tower.station, tower.kind)
+        if tower.height > tallest + LENGTH_ROOM:
+            yield Finding("height", number, tower.height, tallest, tower.station)
+
+
+def _of_strain(spotting: Spotting) -> Iterator[Finding]:
+    rules, hanging = spotting.rules, spotting.hanging
+    for index in np.flatnonzero(~hanging.is_strain).tolist():
+        tower = spotting.towers[index]
+        weight, station = tower.weight_span, tower.station
+        if weight < -LENGTH_ROOM:
+            yield Finding("uplift", tower.number, weight, 0.0, station)
+        if weight > rules.max_weight_span + LENGTH_ROOM:
+            yield Finding("weight_span", tower.number, weight, rules.max_weight_span, station)
+    for index, run in zip(np.flatnonzero(hanging.is_strain).tolist(), hanging.runs().tolist()):
+        if run > rules.max_run + LENGTH_ROOM:
+            tower = spotting.towers[index]
+            yield Finding("run", tower.number, run, rules.max_run, tower.station + run / 2)
+
+
+def _of_crossing_angles(spotting: Spotting) -> Iterator[Finding]:
+    for station, name, angle, min_angle, _, _, span in spotting.crossings:
+        if angle < min_angle - ANGLE_ROOM:
+            yield Finding("crossing_angle", span, angle, min_angle, station, name)
+
+
+def _of_no_tower_ground(surface: CostSurface, spotting: Spotting) -> Iterator[Finding]:
+    """The ends stand at their substations, wherever those are."""
+    if surface.no_tower is not None:
+        rows, columns = cells_of(spotting.points[1:-1]).T
+        for index in np.flatnonzero(surface.no_tower[rows, columns]).tolist():
+            tower = spotting.towers[index + 1]
+            yield Finding("no_tower", tower.number, 1.0, 0.0, tower.station)
+
+
+def _of_forbidden_ground(surface: CostSurface, spotting: Spotting) -> Iterator[Finding]:
+    pieces, _ = pieces_on_grid(surface.shape, spotting.points[:-1], spotting.points[1:])
+    banned = np.flatnonzero(np.isinf(surface.additional_cost[pieces.row, pieces.column]))
+    for span in np.unique(pieces.leg[banned]).tolist():
+        own = banned[pieces.leg[banned] == span]
+        length, at = float(pieces.length[own].sum()) * surface.cell_size, own[len(own) // 2]
+        if length > LENGTH_ROOM:
+            cell = pieces.row[at : at + 1], pieces.column[at : at + 1]
+            names = [zone.name for zone in surface.zones if np.isinf(zone.rates(*cell)[0])]
+            tower = spotting.towers[span]
+            station = tower.station + float(pieces.middle[at]) * spotting.spans[span].length
+            yield Finding("forbidden", tower.number, length, 0.0, station, ", ".join(names))

@@ -1,0 +1,105 @@
+"""A line with its towers, as spotting gives it and as the check measures it. All in metres."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..common.arrays import Floats
+from ..costs.pricing import Route
+from ..costs.turns import TowerTable
+from .estimate import Estimate
+from .hanging import Hanging
+from .profile import Profile
+from .rules import SpanRules
+
+
+class Tower(NamedTuple):
+    number: int
+    station: float
+    ground: float
+    height: float  # of the conductor's attachment
+    kind: str
+    angle: float
+    uplift: bool
+    cost: float
+    wind_span: float
+    weight_span: float  # cold
+    # Why it is not of the first type: end, angle, uplift, weight_span, run, ruling_span (it keeps
+    # two tensions apart) or given (no rule asks for it). Empty for the first type.
+    strain_reason: str
+
+
+class Span(NamedTuple):
+    """Clearances are the least along the span, hot."""
+
+    length: float
+    clearance: float  # above the ground, of the centre conductor
+    side_clearance: float  # of the outer ones
+    margin: float  # of any conductor, over all that the ground and the obstacles ask
+    catenary: float
+    cold_catenary: float
+    ruling_span: float
+
+
+class Crossing(NamedTuple):
+    """Where the centre line crosses one of a row's lines."""
+
+    station: float
+    name: str
+    angle: float
+    min_angle: float
+    clearance: float  # of the hot conductor above the ground there
+    required: float
+    span: int  # the number of the tower before it
+
+
+class Finding(NamedTuple):
+    """A broken rule."""
+
+    rule: str
+    tower: int  # its number; for a span or a run, the tower that it starts at
+    value: float
+    limit: float
+    station: float
+    subject: str = ""  # the constraint or the tower type concerned
+
+
+@dataclass(frozen=True, eq=False)
+class Spotting:
+    profile: Profile  # from tower to tower
+    hanging: Hanging
+    rules: SpanRules
+    tower_types: TowerTable
+    line: Route  # through the towers
+    towers: tuple[Tower, ...]
+    spans: tuple[Span, ...]
+    crossings: tuple[Crossing, ...]
+    estimate: Estimate | None
+    no_estimate: str  # why, if there is none
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def cost(self) -> float:
+        """Of the structures alone."""
+        return sum(tower.cost for tower in self.towers)
+
+    @property
+    def built_cost(self) -> float | None:
+        return self.estimate.total if self.estimate else None
+
+    @property
+    def stations(self) -> Floats:
+        return self.hanging.stations
+
+    @property
+    def points(self) -> Floats:
+        """The towers' (row, column)."""
+        return self.profile.vertices
+
+    @property
+    def suspension_kind(self) -> str:
+        return self.tower_types.types[0].name
+
+    def conductor_at(self, stations: Floats, cold: bool = False) -> Floats:
+        return self.hanging.conductor_at(stations, cold)
