@@ -1,6 +1,7 @@
 """Every way that GDAL has to say "no data here" or "feet" counts, in every raster."""
 
 import math
+import shutil
 
 import numpy as np
 import pytest
@@ -11,12 +12,12 @@ from support.maps import ENDS, NORTH, STRAIGHT, UTM, WEST, raster, run
 
 HOLE = np.zeros((40, 60), bool)
 HOLE[:10, 30:] = True
-FOOT, US_FOOT = 0.3048, 1200 / 3937
+FOOT = 0.3048
 
 
 def with_alpha(kind):
     def make(folder):
-        bands = np.stack([np.where(HOLE, 3, 7), np.where(HOLE, 0, 100)]).astype(kind)
+        bands = np.stack([np.where(HOLE, 3, 7), np.where(HOLE, 0, 255)]).astype(kind)
         file = gdal.Open(raster(folder / "a.tif", bands), gdal.GA_Update)
         file.GetRasterBand(2).SetColorInterpretation(gdal.GCI_AlphaBand)
         return str(folder / "a.tif")
@@ -85,6 +86,16 @@ def warped(folder):
     return str(folder / "b.vrt")
 
 
+def warped_with_nodata(folder):
+    gdal.Warp(str(folder / "b.vrt"), with_alpha(np.uint8)(folder), options="-dstnodata 9")
+    return str(folder / "b.vrt")
+
+
+def mosaic_in_an_archive(folder):
+    mosaic(folder)
+    return f"/vsizip/{shutil.make_archive(f'{folder}_all', 'zip', folder)}/a.vrt"
+
+
 def warped_mosaic(folder):
     gdal.Warp(str(folder / "b.vrt"), mosaic(folder))
     return str(folder / "b.vrt")
@@ -104,7 +115,9 @@ def warped_mosaic(folder):
         hiding_nodata,
         nested,
         warped,
+        warped_with_nodata,
         warped_mosaic,
+        mosaic_in_an_archive,
     ],
 )
 def test_missing_data(tmp_path, flat, make):

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingException,
     QgsProject,
+    QgsRasterLayer,
     QgsRectangle,
 )
 
@@ -330,6 +331,13 @@ def test_a_path_finds_the_loaded_layers_edits_however_it_is_spelt(flat, tmp_path
     loaded.startEditing()
     loaded.deleteFeature(1)
     assert priced(flat, str(tmp_path / "one.gpkg")) == pytest.approx(0, abs=1e-6)
+
+
+def test_a_basemap_does_not_get_in_a_paths_way(flat, tmp_path):
+    save_layer(layer("Polygon", BAND), tmp_path / "one.gpkg", "one")
+    tiles = f"type=xyz&url={tmp_path.as_uri()}/{{z}}/{{x}}/{{y}}.png?key={'k' * 300}"
+    QgsProject.instance().addMapLayer(QgsRasterLayer(tiles, "Basemap", "wms"))
+    assert priced(flat, str(tmp_path / "one.gpkg")) == pytest.approx(1000)
 
 
 def test_a_waypoint_on_a_substation_adds_no_turn(flat):

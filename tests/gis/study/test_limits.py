@@ -1,5 +1,10 @@
 """Every size has a limit, and the largest request within it is still answered."""
 
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 from qgis.core import (
@@ -48,6 +53,42 @@ def test_rows_and_pixels(tmp_path, flat):
     refused("row 1001: a constraints table may have 1,000 rows", DEM=flat, CONSTRAINTS=table)
     tiny = raster(tmp_path / "tiny.tif", np.ones((9, 9)), UTM, (WEST, 0.001, 0, NORTH, 0, -0.001))
     refused("“tiny” is too fine", DEM=flat, COST_RASTER=tiny)
+
+
+ROUTE_UNDER_A_CAP = """
+import os, re, resource, sys
+sys.path.append("/usr/share/qgis/python/plugins")
+from qgis.core import QgsProcessingException
+from qgis.testing import start_app
+start_app()
+from powerline_router.algorithms.route import FindRoute
+from support.maps import ENDS, run
+
+in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+resource.setrlimit(resource.RLIMIT_AS, (in_use + (800 << 20), -1))
+try:
+    run(FindRoute().create(), DEM=sys.argv[1], RESOLUTION=0.1, **ENDS)
+except QgsProcessingException as error:
+    fitting = re.search(r"to ([0-9.]+) or more", str(error))[1]
+found = run(FindRoute().create(), DEM=sys.argv[1], RESOLUTION=fitting, AQSPP_ROUTE=True, **ENDS)
+print(found["AQSPP_COST"], flush=True)
+os._exit(0)
+"""
+
+
+@pytest.mark.skipif(not Path("/proc/self").exists(), reason="needs Linux's /proc")
+def test_under_a_cap_the_suggested_resolution_fits(flat):
+    command = [sys.executable, "-c", ROUTE_UNDER_A_CAP, flat]
+    paths = {"PYTHONPATH": os.pathsep.join(sys.path)}
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | paths)
+    assert done.returncode == 0, done.stderr
+    assert float(done.stdout.split()[-1]) == pytest.approx(STRAIGHT, rel=0.01)
+
+
+@pytest.mark.parametrize("given_as", ["DEM", "COST_RASTER"])
+def test_a_cell_larger_than_the_map(flat, given_as):
+    refused("same cell", RESOLUTION=100_000, **{given_as: flat})
 
 
 def test_pairs(tmp_path, flat):

@@ -114,10 +114,13 @@ def test_growing_equals_measuring_every_gap():
         assert (grown_by(marked, distance, unreported) == (gaps < distance).any(axis=2)).all()
 
 
-@pytest.mark.parametrize("algorithm", ["route", "corridor"])
+@pytest.mark.parametrize("algorithm", ["route", "corridor", "evaluate"])
 def test_a_forgotten_input_is_warned_of(algorithm, flat):
+    line = {"INPUT": layer("LineString", "LineString(450 2050,5450 2050)")}
+
     def warnings(**study):
-        return run(algorithm, RESOLUTION=200, **ENDS, **study)["warnings"]
+        ends = line if algorithm == "evaluate" else ENDS
+        return run(algorithm, RESOLUTION=200, **ends, **study)["warnings"]
 
     pond = layer("Point", "Point(900 900)", name="Pond")
     assert "no DEM, no cost raster and no constraint" in warnings()
