@@ -13,6 +13,7 @@ from qgis.core import (
     QgsCsException,
     QgsPointXY,
     QgsRectangle,
+    QgsVectorLayer,
 )
 
 from ...core.common.arrays import Floats
@@ -38,6 +39,11 @@ def required_crs(crs: Crs, name: str) -> Crs:
             )
         )
     return crs
+
+
+def crs_of(layer: QgsVectorLayer) -> Crs:
+    """QGIS 3.22 takes a layer of geometry collections for a table, and gives it no system."""
+    return layer.crs() if layer.isSpatial() or layer.crs().isValid() else layer.dataProvider().crs()
 
 
 def misplaced(name: str) -> RoutingError:

@@ -18,6 +18,7 @@ from qgis.core import (
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
+from ..common.crs import crs_of
 from .paths import file_source, folded
 
 _PROVIDERS = {QgsVectorLayer: ["ogr"], QgsRasterLayer: ["gdal"], QgsMapLayer: ["ogr", "gdal"]}
@@ -39,6 +40,8 @@ def sole_layer(given: str, context: QgsProcessingContext, kind: type) -> QgsMapL
         context.temporaryLayerStore().addMapLayer(layer)
     if layer is None or not layer.isValid():
         layer = QgsProcessingUtils.mapLayerFromString(given, context, True, _HINTS[kind])
+    if isinstance(layer, QgsVectorLayer) and not layer.crs().isValid():
+        layer.setCrs(crs_of(layer))
     return layer
 
 

@@ -27,6 +27,7 @@ from .vectors import LINE, coordinates_of, simple_parts
 
 _SAME_PLACE = 0.005  # metres: so short a jog is noise, and must not be priced as two turns
 _FARTHEST = 10  # times the grid's size: a line beyond this has the wrong CRS
+_MOST_WAYPOINTS = 1000
 
 
 def features_of(source: QgsProcessingFeatureSource) -> list[QgsFeature]:
@@ -71,6 +72,16 @@ def read_waypoints(source: QgsProcessingFeatureSource, order_field: str) -> list
             features[index] for index in sorted(range(len(keys)), key=lambda i: natural(keys[i]))
         ]
     points = [point for feature in features for point in points_of(feature, source)]
+    if len(points) > _MOST_WAYPOINTS:
+        raise RoutingError(
+            tr(
+                "“{name}” has {count:,} waypoints, and the limit is {limit:,}. Keep those that "
+                "the line must pass.",
+                name=source.sourceName(),
+                count=len(points),
+                limit=_MOST_WAYPOINTS,
+            )
+        )
     return [
         Stop(tr("Waypoint {number}", number=number), x, y, crs)
         for number, (x, y) in enumerate(points, 1)
@@ -111,7 +122,13 @@ def read_substations(source: QgsProcessingFeatureSource, name_field: str) -> dic
 def points_of(feature: QgsFeature, source: QgsProcessingFeatureSource) -> list[list[float]]:
     shapes = list(simple_parts(feature.geometry()))
     if any(shape.constGet().dimension() for shape in shapes):
-        raise RoutingError(tr("“{name}” must hold points.", name=source.sourceName()))
+        raise RoutingError(
+            tr(
+                "“{name}” must hold points, and holds lines or polygons. If it has points too, "
+                "choose them with |geometrytype=Point after its path.",
+                name=source.sourceName(),
+            )
+        )
     return [coordinates_of(shape)[0].tolist() for shape in shapes]
 
 
@@ -147,9 +164,16 @@ def read_lines(source: QgsProcessingFeatureSource) -> tuple[list[DrawnLine], int
     labels = [field for field in ("name", "method") if source.fields().lookupField(field) >= 0]
     lines = []
     for feature in features:
-        shapes = list(simple_parts(feature.geometry()))
+        # A drawing from Google Earth has pins beside its line.
+        shapes = [part for part in simple_parts(feature.geometry()) if part.constGet().dimension()]
         if any(shape.type() != LINE for shape in shapes):
-            raise RoutingError(tr("“{name}” must hold lines.", name=source.sourceName()))
+            raise RoutingError(
+                tr(
+                    "“{name}” must hold lines, and holds polygons. If it has lines too, choose "
+                    "them with |geometrytype=LineString after its path.",
+                    name=source.sourceName(),
+                )
+            )
         parts = [part for part in _joined(shapes) if leg_lengths(part).any()]
         name = next(filter(None, (as_text(feature[field]) for field in labels)), "")
         if parts:
@@ -166,4 +190,13 @@ def _joined(shapes: list[QgsGeometry]) -> list[Floats]:
     merged = list(
         map(coordinates_of, simple_parts(QgsGeometry.collectGeometry(shapes).mergeLines()))
     )
-    return [part[::-1] if (part[-1] == parts[0][0]).all() else part for part in merged or parts]
+    # GEOS may reorder and reverse them, so each follows the first drawn part that it holds.
+    drawn = {point: n for n, part in reversed([*enumerate(parts)]) for point in map(tuple, part)}
+    firsts = [min(drawn[point] for point in map(tuple, part)) for part in merged]
+    ordered = sorted(zip(firsts, merged), key=lambda pair: pair[0])
+    return [part[::-1] if _runs_back(part, parts[n]) else part for n, part in ordered] or parts
+
+
+def _runs_back(line: Floats, drawn: Floats) -> bool:
+    start, end = (np.argmax((line == point).all(axis=1)) for point in (drawn[0], drawn[-1]))
+    return bool(start > end and (line[0] != line[-1]).any())

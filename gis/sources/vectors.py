@@ -25,7 +25,16 @@ from ...core.common.arrays import Floats
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...core.common.progress import Progress
-from ..common.crs import Crs, Projector, finite, lattice_over, misplaced, required_crs, unwrapped
+from ..common.crs import (
+    Crs,
+    Projector,
+    crs_of,
+    finite,
+    lattice_over,
+    misplaced,
+    required_crs,
+    unwrapped,
+)
 from ..common.grid import Grid
 from ..common.places import Area
 from .layer_lookup import file_behind, name_of
@@ -121,11 +130,6 @@ class Vector:
                 reason=reason,
             )
         )
-
-
-def crs_of(layer: QgsVectorLayer) -> Crs:
-    """QGIS 3.22 takes a layer of geometry collections for a table, and gives it no system."""
-    return layer.crs() if layer.isSpatial() else layer.dataProvider().crs()
 
 
 def simple_parts(geometry: QgsGeometry) -> Iterator[QgsGeometry]:

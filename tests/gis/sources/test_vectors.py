@@ -6,13 +6,16 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
+    QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSource,
     QgsProject,
     QgsRasterLayer,
     QgsRectangle,
 )
 
 from powerline_router.gis.results.project import save_layer
+from powerline_router.gis.sources.features import read_lines
 from support.maps import (
     BAND,
     BASE,
@@ -355,3 +358,10 @@ def test_a_raster_rows_buffer_is_whole_on_a_grid_worked_in_bands(tmp_path):
     banned = np.isnan(read(run("costmap", DEM=path, CONSTRAINTS=table, COST_MAP=True)["COST_MAP"]))
     gaps = np.maximum(np.abs(np.indices(marks.shape) - np.array([985, 500])[:, None, None]) - 1, 0)
     assert (banned == (10 * np.hypot(*gaps) < 105)).all()
+
+
+def test_a_lines_parts_keep_their_drawn_order_and_direction():
+    drawn = "MultiLineString((900 50,800 50),(300 50,200 50),(100 50,200 50),(0 50,100 50))"
+    source = QgsProcessingFeatureSource(layer("MultiLineString", drawn), QgsProcessingContext())
+    (line,), _ = read_lines(source)
+    assert [(part[:, 0] - WEST).tolist() for part in line.parts] == [[900, 800], [300, 200, 100, 0]]

@@ -91,6 +91,11 @@ def test_a_cell_larger_than_the_map(flat, given_as):
     refused("same cell", RESOLUTION=100_000, **{given_as: flat})
 
 
+def test_waypoints(flat):
+    points = layer("MultiPoint", f"MultiPoint({','.join(f'{x} 50' for x in range(1001))})")
+    refused("1,001 waypoints, and the limit is 1,000", DEM=flat, WAYPOINTS=points)
+
+
 def test_pairs(tmp_path, flat):
     (tmp_path / "pairs.csv").write_text("from,to\n" + "1,2\n" * 10_001)
     ends = layer("Point", "Point(450 2050)", "Point(5450 2050)")
