@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
@@ -53,6 +54,8 @@ class Band:
     def _open(self, source: str, use_nodata: bool) -> None:
         path, *options = source.split("|")
         options = [option[len("option:") :] for option in options if option.startswith("option:")]
+        # GDAL places a zipped SRTM tile by its name, which the prefix that QGIS adds would hide.
+        path = re.sub(r"(?i)^/vsizip/(?=.*\.hgt\.zip$)", "", path)
         self.file: Any = gdal.OpenEx(
             path, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, open_options=options
         )

@@ -88,6 +88,7 @@ class Vector:
                         shapes += simple_parts(clipped)
         try:
             for shape in shapes:
+                progress(0)
                 shape.transform(transform)
         except QgsCsException:
             raise misplaced(self.name) from None

@@ -51,10 +51,13 @@ def read_costs(
     projector: Projector,
     feedback: Feedback,
     progress: Progress,
-) -> Floats:
-    """Each cell's mean cost; infinite if it touches missing data."""
-    costs = np.full(grid.shape, np.inf)
-    for block in _blocks(raster, grid, projector, feedback.warn, progress):
+) -> tuple[Floats, Mask]:
+    """Each cell's mean cost, and whether it touches missing data.
+
+    The cost is infinite there, and where the cell reaches beyond the raster.
+    """
+    costs, holes = np.full(grid.shape, np.inf), np.zeros(grid.shape, np.bool_)
+    for block in _blocks(raster, np.inf, grid, projector, feedback.warn, progress):
         by_cell = block.by_cell(block.values)
         if (by_cell < 0).any():
             row, down, column, across = np.argwhere(by_cell < 0)[0]
@@ -69,12 +72,14 @@ def read_costs(
             )
         missing = block.touched(~np.isfinite(block.values))
         costs[block.cells] = np.where(missing, np.inf, by_cell.mean(axis=(1, 3)))
+        if missing.any():
+            holes[block.cells] = block.touched(np.isinf(block.values))
 
     def mean_of(window: Window) -> float:
         return float(raster.read(window, feedback.warn).mean())
 
     open_rim(costs, places, raster, mean_of, grid, projector, progress)
-    return costs
+    return costs, holes
 
 
 def cells_touching(
@@ -85,15 +90,18 @@ def cells_touching(
     progress: Progress,
 ) -> Mask:
     touched = np.zeros(grid.shape, np.bool_)
-    for block in _blocks(raster, grid, projector, unheeded, progress):
+    for block in _blocks(raster, np.nan, grid, projector, unheeded, progress):
         touched[block.cells] = block.touched(chosen(block.values))
     return touched
 
 
 def _blocks(
-    raster: Raster, grid: Grid, projector: Projector, warn: Warn, progress: Progress
+    raster: Raster, missing: float, grid: Grid, projector: Projector, warn: Warn, progress: Progress
 ) -> Iterator[_Block]:
-    """GDAL's own averaging skips pixels of rotated rasters, so sample every pixel instead."""
+    """GDAL's own averaging skips pixels of rotated rasters, so sample every pixel instead.
+
+    Samples are `missing` where the raster has no data, and NaN beyond it.
+    """
     factor = _samples_to_a_side(raster, grid, projector)
     skewed = raster.crs != grid.crs or bool(raster.axes[0, 1] or raster.axes[1, 0])
     options = ["-r", "near", "-wt", "Float64", "-et", "0.01"]
@@ -114,6 +122,7 @@ def _blocks(
         elif window.pixels:
             done = rows.start / grid.shape[0]
             pixels = raster.read(window, warn, part(progress, done, done))
+            pixels[np.isnan(pixels)] = missing
             source = dataset_over(
                 pixels, raster.geotransform_of(window, pixels.shape), wkt_of(raster.crs)
             )

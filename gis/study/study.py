@@ -74,13 +74,13 @@ def load_study(
     base_cost = 0.0 if inputs.cost_raster and not inputs.dem else inputs.base_cost
     sums = _CostSums(np.zeros(grid.shape), np.zeros(grid.shape, np.bool_))
     if inputs.cost_raster:
-        costs = read_costs(
+        costs, holes = read_costs(
             inputs.cost_raster, grid, focus, projector, feedback, part(progress, 0.5, 0.6)
         )
         sums.add_raster(RasterZone(inputs.cost_raster.name, costs))
-        if inputs.right_of_way and (closed := np.isinf(costs)).any():
+        if inputs.right_of_way and holes.any():
             margin = inputs.right_of_way / 2 / grid.cell_size
-            beside = grown_by(closed, margin, part(progress, 0.6, 0.6)) & ~closed
+            beside = grown_by(holes, margin, part(progress, 0.6, 0.6)) & np.isfinite(costs)
             sums.add_zone(inputs.cost_raster.name, math.inf, beside)
         if not inputs.dem:
             feedback.info(

@@ -105,6 +105,12 @@ def test_bans_grow_by_half_the_right_of_way_and_nothing_else_does(flat, tmp_path
     assert columns_of(lifted.additional_cost == math.inf) == [5]
 
 
+def test_a_cost_rasters_edge_does_not_grow(flat, tmp_path):
+    rates = raster(tmp_path / "rates.tif", np.ones((40, 50)))
+    surface = loaded(flat, costs=rates, right_of_way=60).surface
+    assert columns_of(surface.additional_cost == math.inf) == list(range(50, 60))
+
+
 def test_growing_equals_measuring_every_gap():
     random = np.random.default_rng(0)
     for distance in [0.3, 1, 2, 5, 99, *random.uniform(0, 12, 40)]:
