@@ -8,7 +8,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..common.arrays import Floats, Ints, Mask
+
+LIFT_PER_CLASS = 0.05
+_SITES_PER_CLASS = 10
 
 
 class Problem(NamedTuple):
@@ -31,9 +36,16 @@ class Problem(NamedTuple):
     cold: Floats
     floor_stations: Floats  # by sample
     floor: Floats  # the hot conductor must pass above these points
-    # Exact, or else of the ways into a tower only those go on that beat every cheaper one in
-    # deadline or in lift.
+    # Exact, or else of the ways into a tower only those go on that are in a better class of
+    # deadline or of lift than every cheaper one.
     thorough: bool
+
+    def deadline_classes(self) -> Ints:
+        """By site. To reach a site that is strain anyway is always a class better."""
+        step = 1 if self.thorough else _SITES_PER_CLASS
+        return np.cumsum(
+            self.is_strain | (np.arange(len(self.stations)) % step == 0), dtype=np.int64
+        )
 
 
 class Choice(NamedTuple):

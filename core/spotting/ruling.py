@@ -11,7 +11,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
 from ..common.language import tr
-from ..common.progress import Progress, part
+from ..common.progress import Progress, in_parallel, part
 from ..engines.engine import engine
 from ..engines.problems import Choice, Problem
 from .assessment import strain_reasons
@@ -111,8 +111,10 @@ def _spotted_again(
     touched = np.pad(np.add.reduceat(changed, choice.sites[ends[:-1]]) > 0, 1)
     again = np.pad(touched[:-2] | touched[1:-1] | touched[2:], 1)
     edges = ends[np.flatnonzero(again[1:] != again[:-1])].reshape(-1, 2)
-    for first, last in edges[::-1]:
-        inner = engine().spot(_between(problem, choice, first, last), part(progress, 0, 0))
+    stretches = [_between(problem, choice, first, last) for first, last in edges]
+    watch = part(progress, 0, 0)
+    found = in_parallel(lambda stretch: engine().spot(stretch, watch), stretches, watch)
+    for (first, last), inner in zip(edges[::-1], found[::-1]):
         if not isinstance(inner, Choice):
             return solved(problem, progress)
         inner.converted[[0, -1]] = choice.converted[[first, last]]

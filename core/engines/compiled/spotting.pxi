@@ -4,13 +4,13 @@
 # only a square root to find.
 
 cimport cython
-from libc.math cimport INFINITY, exp, expm1, sqrt
+from libc.math cimport INFINITY, exp, expm1, floor as round_down, log, sqrt
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport calloc, free, qsort, realloc
 
 import numpy as np
 
-from ..problems import Choice
+from ..problems import LIFT_PER_CLASS, Choice
 
 cdef enum:
     SITES_PER_REPORT = 32
@@ -97,8 +97,9 @@ def spot(problem, progress):
 cdef class TowerProgram:
     cdef const double[::1] stations, extras, least_lifts, hot, cold, floor_stations, floor
     cdef const double[:, ::1] attachments, costs
-    cdef const int64_t[::1] first_next, last_next, deadlines, first_samples
+    cdef const int64_t[::1] first_next, last_next, deadlines, first_samples, class_ends
     cdef const uint8_t[::1] is_strain
+    cdef double class_width
     cdef bint thorough, out_of_memory
     cdef int32_t kinds, window
     cdef int64_t furthest, steps, step_room
@@ -116,8 +117,11 @@ cdef class TowerProgram:
         self.first_next, self.last_next = problem.first_next, problem.last_next
         self.deadlines, self.hot, self.cold = problem.deadlines, problem.hot, problem.cold
         self.floor_stations, self.floor = problem.floor_stations, problem.floor
-        self.first_samples = problem.floor_stations.searchsorted(problem.stations, side="right")
+        self.first_samples = problem.floor_stations.searchsorted(problem.stations, "right")
         self.thorough, self.kinds = problem.thorough, problem.costs.shape[1]
+        classes = problem.deadline_classes()
+        self.class_ends = classes.searchsorted(classes, side="right").astype(np.int64) - 1
+        self.class_width = LIFT_PER_CLASS
         self.window = max((problem.last_next - np.arange(len(problem.stations))).max(), 0) + 1
         self.least_rises, self.needed = np.empty((self.kinds, self.window)), np.empty(self.kinds)
         self.arrivals = <Arrivals *>calloc(self.window * self.kinds, sizeof(Arrivals))
@@ -172,7 +176,7 @@ cdef class TowerProgram:
         cdef int64_t ahead, sample = self.first_samples[site]
         cdef const double *tops = &self.attachments[site, 0]
         cdef double *needed = &self.needed[0]
-        cdef double run, floor
+        cdef double run, floor, pitch
         cdef int32_t height
         cdef Curve curve
         for height in range(self.kinds):
@@ -182,7 +186,8 @@ cdef class TowerProgram:
                 run, floor = self.floor_stations[sample] - self.stations[site], self.floor[sample]
                 curve = curve_over(run, self.hot[site])
                 for height in range(self.kinds):
-                    needed[height] = max(pitch_through(&curve, floor - tops[height]), needed[height])
+                    pitch = pitch_through(&curve, floor - tops[height])
+                    needed[height] = max(pitch, needed[height])
                 sample += 1
             run = self.stations[ahead] - self.stations[site]
             curve = curve_over(run, self.hot[site])
@@ -194,18 +199,23 @@ cdef class TowerProgram:
         """Order the labels worth keeping, and after them the way in as strain. Gives how many."""
         cdef SpanLabel *labels = arrivals.labels
         cdef bint weighed = self.least_lifts[site] > -INFINITY
-        cdef int32_t i, count, kept = 0, left = arrivals.count, latest = -1
+        cdef int32_t i, count, kept = 0, left = arrivals.count
+        cdef int64_t latest = -1
         cdef double highest = 0, lowest = INFINITY, limit = arrivals.least + self.extras[site]
+        cdef double lift
         put_first(labels, left)
         while not self.is_strain[site]:
-            latest, highest = max(latest, labels[kept].deadline), max(highest, labels[kept].most)
-            lowest = min(lowest, labels[kept].most)
+            latest = max(latest, self.class_ends[labels[kept].deadline])
+            highest = max(highest, labels[kept].most)
+            if not self.thorough:
+                lift = round_down(log(labels[kept].most) / self.class_width) * self.class_width
+                lowest, highest = min(lowest, exp(lift)), max(highest, exp(lift + self.class_width))
             kept += 1
             count = kept
             for i in range(kept, left):
                 if labels[i].cost < limit and (
                     labels[i].deadline > latest or labels[i].most > highest
-                    or weighed and (self.thorough or labels[i].most < lowest)
+                    or weighed and labels[i].most < lowest
                 ):
                     labels[count] = labels[i]
                     count += 1

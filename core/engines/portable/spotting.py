@@ -15,7 +15,7 @@ import numpy as np
 from ...common.arrays import Floats, Ints, Mask, expand
 from ...common.catenary import lift_through
 from ...common.progress import Progress
-from ..problems import Choice, Problem
+from ..problems import LIFT_PER_CLASS, Choice, Problem
 
 
 class _Ways(NamedTuple):
@@ -59,6 +59,7 @@ class _Labels:
         self._costs, self._lifts = np.full(shape, np.inf), np.zeros(shape)
         self._deadlines, self._parents = np.zeros(shape, np.int64), np.full(shape, -1)
         self._costs[0, :, 0, 0] = 0
+        self.deadline_classes = problem.deadline_classes()
 
     def at(self, site: int) -> tuple[Floats, Ints, Floats, Ints]:
         """Costs, deadlines, lifts back into the span and parents, by [height, label]."""
@@ -117,7 +118,7 @@ def _ways_into(problem: Problem, site: int, labels: _Labels, trail: _Trail) -> _
     height, label = reached[:0], reached[:0]
     extra = 0.0 if problem.is_strain[site] else problem.extras[site]
     if not problem.is_strain[site]:
-        height, label = _worth_keeping(problem, site, costs, deadlines, lifts, cheapest, reached)
+        height, label = _worth_keeping(problem, site, labels, cheapest, reached)
     counts = np.bincount(height, minlength=len(costs))
     place, strain = expand(counts)[1], (reached, counts[reached])
     shape = len(costs), counts.max() + 1
@@ -141,16 +142,11 @@ def _ways_into(problem: Problem, site: int, labels: _Labels, trail: _Trail) -> _
 
 
 def _worth_keeping(
-    problem: Problem,
-    site: int,
-    costs: Floats,
-    deadlines: Ints,
-    lifts: Floats,
-    cheapest: Ints,
-    reached: Ints,
+    problem: Problem, site: int, labels: _Labels, cheapest: Ints, reached: Ints
 ) -> tuple[Ints, Ints]:
     """Heights and labels, in the order in which they are tried."""
-    first = reached, cheapest[reached]
+    costs, deadlines, lifts, _ = labels.at(site)
+    first, classes = (reached, cheapest[reached]), labels.deadline_classes
     useful = costs[reached] < costs[first][:, None] + problem.extras[site]
     weighed = problem.least_lifts[site] > -np.inf
     if not weighed:  # then hanging lower is never worse
@@ -164,8 +160,9 @@ def _worth_keeping(
     row, label = row[order], label[order]
     if not problem.thorough:
         at, place = (reached[row], label), expand(np.bincount(row))[1]
-        kept = _records(deadlines[at], row, place) | _records(-lifts[at], row, place)
-        kept |= weighed and _records(lifts[at], row, place)
+        hang = np.floor(-lifts[at] / LIFT_PER_CLASS)
+        kept = _records(classes[deadlines[at]], row, place) | _records(hang, row, place)
+        kept |= weighed and _records(-hang, row, place)
         row, label = row[kept], label[kept]
     return reached[row], label
 
