@@ -30,7 +30,7 @@ def polished(
     return chain
 
 
-def _disc(count: int, radius: float, phase: int) -> Floats:
+def disc(count: int, radius: float, phase: int) -> Floats:
     """Evenly spread, and turned a new way for each phase."""
     angles = _GOLDEN_ANGLE * np.arange(count) + phase
     reach = radius * np.sqrt((np.arange(count) + 0.5) / count)
@@ -45,13 +45,13 @@ def _clouds(chain: Chain, radius: float, phase: int) -> Network:
     for index in range(1, len(vertices)):
         along = 0.15 + 0.7 * ((phase * 0.618034 + np.arange(_INSERTED) / _INSERTED) % 1)
         added = vertices[index - 1] + along[:, None] * steps[index - 1]
-        layers.append(added + _disc(_INSERTED, radius, phase + index))
+        layers.append(added + disc(_INSERTED, radius, phase + index))
         offsets = np.zeros((1, 2))
         if not chain.is_stop[index]:
             # Sliding along a section keeps that section clear of whatever it only just misses.
             slides = radius * directions[index - 1 : index + 1]
-            disc = _disc(_CLOUD - 5, radius, phase + index)[::-1]
-            offsets = np.vstack([offsets, slides, -slides, disc])
+            around = disc(_CLOUD - 5, radius, phase + index)[::-1]
+            offsets = np.vstack([offsets, slides, -slides, around])
         layers.append(vertices[index] + offsets)
 
     firsts = np.cumsum([0, *map(len, layers)])
