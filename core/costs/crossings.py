@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,17 @@ class Crossings:
         angles = np.array([group.min_angle for group in lines], dtype=float) - ANGLE_TOLERANCE / 2
         tangents = np.tan(np.radians(np.clip(angles, 0, 90)))[self.owners]
         self.index = LineIndex(segments, costs, tangents, *self._list_by_cell(segments))
-        self.move_keys, self.move_costs = self._price_moves()
+        moves, self._charged_segments = self._charged_moves()
+        self.move_keys, self._move_slots = np.unique(moves, return_inverse=True)
+        self.move_costs = self._price_moves()
+
+    def scaled(self, factors: Floats) -> Crossings:
+        """With the cost of each of `lines` multiplied, and no need to index them again."""
+        scaled = copy.copy(self)
+        scaled.lines = tuple(replace(g, cost=g.cost * f) for g, f in zip(self.lines, factors))
+        scaled.index = self.index._replace(costs=self.index.costs * factors[self.owners])
+        scaled.move_costs = scaled._price_moves()
+        return scaled
 
     def along(self, vertices: Floats) -> LineCrossings:
         """The crossings that `price_line` counts. No two vertices in a row may be the same."""
@@ -92,7 +103,8 @@ class Crossings:
         keys = corners[inside, 0] * self._shape[1] + corners[inside, 1]
         return _distinct(keys, np.tile(segment, 4)[inside])
 
-    def _price_moves(self) -> tuple[Ints, Floats]:
+    def _charged_moves(self) -> tuple[Ints, Ints]:
+        """Each (move key, segment) pair that crosses at a price."""
         moves, segments = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
         for batch in batches(np.ones(len(self.index.cell_keys)), 200_000):
             cells = np.column_stack(np.divmod(self.index.cell_keys[batch], self._shape[1]))
@@ -104,9 +116,11 @@ class Crossings:
                 segments.append(listed[hit])
         move, segment = _distinct(np.concatenate(moves), np.concatenate(segments))
         charged = self.index.costs[segment] > 0  # a free line must not even break a tie
-        move, segment = move[charged], segment[charged]
-        keys, slot = np.unique(move, return_inverse=True)
-        return keys, np.bincount(slot, self.index.costs[segment], len(keys)).astype(np.float64)
+        return move[charged], segment[charged]
+
+    def _price_moves(self) -> Floats:
+        costs = self.index.costs[self._charged_segments]
+        return np.bincount(self._move_slots, costs, len(self.move_keys)).astype(np.float64)
 
 
 def crossed(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -19,14 +20,28 @@ def _distances(rows: Floats, columns: Floats, tail: Floats, head: Floats) -> Flo
 
 def share_apart(line: Floats, others: Sequence[Floats], distance: float) -> float:
     """The share of a line's length that is at least `distance` from all the others."""
-    length = stations_of(line)[-1]
-    count = max(math.ceil(2 * length), 2000)
-    rows, columns = points_along(line, (np.arange(count) + 0.5) * length / count).T
+    count = max(math.ceil(2 * stations_of(line)[-1]), 2000)
+    rows, columns = _evenly_along(line, count)
     apart = np.ones(count, np.bool_)
     for other in others:
         for tail, head in pairwise(other):
             apart &= _distances(rows, columns, tail, head) >= distance
     return float(apart.mean())
+
+
+def mean_distance(one: Floats, other: Floats) -> float:
+    """How far a point of either line lies from the other line, on average."""
+    means = []
+    for line, target in ((one, other), (other, one)):
+        rows, columns = _evenly_along(line, 400)
+        legs = (_distances(rows, columns, tail, head) for tail, head in pairwise(target))
+        means.append(reduce(np.minimum, legs).mean())
+    return float(np.mean(means))
+
+
+def _evenly_along(line: Floats, count: int) -> Floats:
+    """By [(row, column), point]."""
+    return points_along(line, (np.arange(count) + 0.5) * stations_of(line)[-1] / count).T
 
 
 def cells_near(lines: Sequence[Floats], distance: float, shape: tuple[int, int]) -> Mask:
