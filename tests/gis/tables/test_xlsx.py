@@ -1,0 +1,30 @@
+"""Our workbooks, read back by a reader that did not write them."""
+
+import math
+
+import numpy as np
+import openpyxl
+
+from powerline_router.gis.tables.workbooks import read_workbook
+from powerline_router.gis.tables.xlsx import write_workbook
+
+
+def test_numbers_stay_numbers_and_text_stays_text(tmp_path):
+    texts = ["=1+1", "<b>&\"'", "two\nlines", " Poções ", "007", "'quoted"]
+    numbers = [0, -1.5, 0.1 + 0.2, 1e-9, 1_230_000, np.float32(2.5), np.int64(7), True]
+    wide = list(range(30))
+    sheets = {"a/b & c": [texts, numbers, [None, math.nan, math.inf]], "wide": [wide], "none": []}
+    write_workbook(tmp_path / "t.xlsx", sheets)
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx")
+    assert book.sheetnames == ["a b & c", "wide", "none"]
+    first, second, third = book.active.rows
+    assert [(cell.value, cell.data_type) for cell in first[:6]] == [(text, "s") for text in texts]
+    assert [cell.value for cell in second] == numbers
+    assert [cell.value for cell in third[:3]] == [None, None, "∞"]
+    assert list(book["wide"].values) == [tuple(wide)]
+
+
+def test_characters_that_xml_cannot_hold_come_back(tmp_path):
+    texts = ["bell\x07", "a\r\nb", "_x0041_"]
+    write_workbook(tmp_path / "t.xlsx", {"t": [texts]})
+    assert read_workbook(tmp_path / "t.xlsx") == {"t": [texts]}
