@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import traceback
+from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
 from qgis.core import (
@@ -17,10 +17,12 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...gis.common.feedback import Cancelled, Feedback
+from ...gis.common.feedback import Cancelled, Feedback, with_labels
 from ...gis.results.outputs import Outputs
+from ...gis.sources.containers import names_a_file
 from . import fields
 from .about import HELP, ICON
+from .groups import group_of, group_title
 from .job import Job
 from .values import Values
 
@@ -47,6 +49,12 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
 
     def createInstance(self) -> Algorithm[Inputs]:
         return type(self)()
+
+    def groupId(self) -> str:
+        return group_of(self.ID)
+
+    def group(self) -> str:
+        return group_title(self.groupId())
 
     def icon(self) -> QIcon:
         return QIcon(str(ICON))
@@ -77,22 +85,32 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
                 fields.leave_empty(definition)
         return sorted(named.values(), key=lambda definition: definition.isDestination())
 
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """QGIS would call a file of several layers "not found". The run opens it, or says why."""
+        for definition in self.parameterDefinitions():
+            value = parameters.get(definition.name())
+            items = value if isinstance(value, list) else [value]
+            is_file = definition.type() in fields.LAYER_TYPES and any(map(names_a_file, items))
+            if not (is_file or definition.checkValueIsAcceptable(value, context)):
+                return False, with_labels(fields.objection(definition, value), self._labels())
+        return True, ""
+
     def prepareAlgorithm(
         self,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> bool:
+        def read() -> None:
+            values = Values(self, parameters, context, Feedback(feedback, self._labels()))
+            outputs = Outputs(self, parameters, context)
+            self._inputs: Inputs = self.read(values, outputs)
+            self._job = Job(self.displayName(), values, outputs)
+
         # Raised from here, an error would reach scripts without its message, so it waits.
-        self._refusal = ""
-        try:
-            with _plain_errors():
-                values = Values(self, parameters, context, Feedback(feedback))
-                outputs = Outputs(self, parameters, context)
-                self._inputs: Inputs = self.read(values, outputs)
-                self._job = Job(self.displayName(), values, outputs)
-        except QgsProcessingException as error:
-            self._refusal = str(error)
+        self._refusal = _failure_of(read)
         return True
 
     def processAlgorithm(
@@ -101,37 +119,53 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
-        if self._refusal:
-            raise QgsProcessingException(self._refusal)
+        results: dict[str, Any] = {}
+        if failure := self._refusal or _failure_of(lambda: results.update(self._run(context))):
+            # QGIS never frees this error's frames, so they must hold no input.
+            raise QgsProcessingException(with_labels(failure, self._labels()))
+        return results
+
+    def _labels(self) -> dict[str, str]:
+        return {one.name(): one.description() for one in self.parameterDefinitions()}
+
+    def _run(self, context: QgsProcessingContext) -> dict[str, Any]:
         inputs, job = self._inputs, self._job
         del self._inputs, self._job  # so that input files close as soon as the run ends
         job.outputs.context = context  # QGIS gives the working thread a context of its own
         try:
-            with _plain_errors():
-                job.outputs.reserve(job.values.sources)
-                job.log_values()
-                self.work(inputs, job)
-                job.feedback.step(tr("Writing the results"), 100)
-                results = job.outputs.publish(job.feedback.warn)
+            job.outputs.reserve(job.values.sources)
+            job.log_values()
+            self.work(inputs, job)
+            job.feedback.step(tr("Writing the results"), 100)
+            results = job.outputs.publish(job.feedback.warn)
         finally:
             job.outputs.discard()
-        job.feedback.table(job.summary)
+        job.end_log()
         return results | job.results
 
 
-@contextmanager
-def _plain_errors() -> Iterator[None]:
-    """Expected failures, with no traceback."""
+def _failure_of(step: Callable[[], None]) -> str:
+    """The message of an expected failure, or nothing."""
     try:
-        yield
-    except RoutingError as error:
-        message = str(error)
-    except Cancelled:
-        message = tr("Cancelled. Nothing was written.")
-    except MemoryError:
-        message = tr("There is not enough memory. Set a coarser RESOLUTION or a smaller EXTENT.")
-    except OSError as error:
-        message = tr("A file could not be used ({reason}). Check it and its disk.", reason=error)
-    else:
-        return
-    raise QgsProcessingException(message) from None
+        step()
+    except (RoutingError, QgsProcessingException, Cancelled, MemoryError, OSError) as error:
+        _release(error)
+        return _message_for(error)
+    return ""
+
+
+def _release(error: BaseException | None) -> None:
+    """Or its frames keep layers open until the collector, on any thread, deletes them."""
+    while error:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__
+
+
+def _message_for(error: Exception) -> str:
+    if isinstance(error, Cancelled):
+        return tr("Cancelled. Nothing was written.")
+    if isinstance(error, MemoryError):
+        return tr("There is not enough memory. Set a coarser RESOLUTION or a smaller EXTENT.")
+    if isinstance(error, OSError):
+        return tr("A file could not be used ({reason}). Check it and its disk.", reason=error)
+    return str(error)

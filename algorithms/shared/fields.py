@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 Definition: TypeAlias = QgsProcessingParameterDefinition
 Kind = QgsProcessing.SourceType
 POINTS, LINES, POLYGONS = Kind.TypeVectorPoint, Kind.TypeVectorLine, Kind.TypeVectorPolygon
+LAYER_TYPES = ("raster", "vector", "layer", "source", "multilayer")
 
 
 def helped(definition: Definition, text: str) -> Definition:
@@ -60,6 +61,29 @@ def leave_empty(definition: Definition) -> None:
 
 def fallback_of(definition: Definition) -> Any:
     return definition.metadata().get("fallback", definition.defaultValue())
+
+
+def objection(definition: Definition, value: Any) -> str:
+    """Why QGIS does not accept the value."""
+    name, kind = definition.name(), definition.type()
+    if value is None or value == "":
+        return tr("Give {name}.", name=name)
+    if kind == "number":
+        low, high = definition.minimum(), definition.maximum()
+        return tr("{name} must be from {low:g} to {high:g}.", name=name, low=low, high=high)
+    if kind in LAYER_TYPES:
+        return tr("{name}: “{given}” cannot be opened. Check its path.", name=name, given=value)
+    if kind == "enum":
+        options = definition.options()
+        return tr(
+            "{name}: “{given}” is not one of {options}.",
+            name=name,
+            given=value,
+            options=", ".join(
+                options if definition.usesStaticStrings() else map(str, range(len(options)))
+            ),
+        )
+    return tr("{name} cannot be “{given}”.", name=name, given=value) + f" {definition.help()}"
 
 
 def number(

@@ -11,12 +11,11 @@ from ...core.common.progress import part
 from ...core.costs.pricing import loops_over_itself
 from ...core.costs.surface import CostSurface
 from ...core.engines.engine import is_compiled
-from ...core.spotting import Spotting
 from ...gis.common.places import Area
 from ...gis.results import styles
 from ...gis.results.outputs import Outputs
 from ...gis.results.rasters_out import total_rates, write_raster
-from ...gis.study.study import Study, StudyInputs, load_study
+from ...gis.study.study import Study, StudyInputs, describe_priced, load_study
 from ...report.lines import Line, as_text, comparison
 from .values import Values
 
@@ -27,7 +26,7 @@ class Job:
         self.feedback = values.feedback
         self.results: dict[str, Any] = {}  # numbers and text
         self.summary = ""  # ends the log
-        self._engine_named = False
+        self._priced = ""
         # Both are empty unless the user gave them.
         self.report_title = values.text("TITLE") if values.takes("TITLE") else ""
         self.currency = values.text("CURRENCY") if values.takes("CURRENCY") else ""
@@ -38,10 +37,15 @@ class Job:
             for name, shown, origin in self.values.record:
                 self.feedback.info(f"  {name} = {shown} ({origin})")
 
+    def end_log(self) -> None:
+        self.feedback.table(self.summary)
+        if self._priced:
+            self.feedback.info(self._priced)
+
     def load(self, inputs: StudyInputs, focus: list[Area], until: int) -> Study:
-        if not self._engine_named:
-            self._engine_named = True
+        if not self._priced:
             self.feedback.info(_describe_engine())
+        self._priced = describe_priced(inputs)
         progress = self.feedback.step(tr("Building the cost map"), until)
         return load_study(inputs, focus, self.feedback, progress)
 
@@ -76,17 +80,6 @@ class Job:
             self.summary = as_text(
                 [row if against_first else row[:-1] for row in comparison(lines)]
             )
-
-    def log_towers(self, label: str, spotting: Spotting) -> None:
-        self.feedback.info(
-            tr(
-                "{label}: {count:,} towers, whose structures cost {cost:,.0f}. This stands beside "
-                "the route's cost and is not added to it.",
-                label=label,
-                count=len(spotting.towers),
-                cost=spotting.cost,
-            )
-        )
 
 
 def _describe_engine() -> str:

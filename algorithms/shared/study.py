@@ -18,6 +18,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...core.costs.surface import DEFAULT_BASE_COST
 from ...core.costs.turns import PAPER_TOWER_TYPES, TowerTable
@@ -30,9 +31,9 @@ from ...gis.sources.constraints import (
     read_constraints,
 )
 from ...gis.sources.rasters import Raster
+from ...gis.sources.units import FOOT, US_FOOT
 from ...gis.study.claims import Claim
 from ...gis.study.grid_choice import GridRequest
-from ...gis.study.heights import FOOT, US_FOOT
 from ...gis.study.study import StudyInputs
 from ...gis.tables.numbers import NumberReader
 from .fields import Definition, Kind, advanced, helped, number, string
@@ -104,12 +105,19 @@ def study_definitions(*own: Definition) -> list[Definition]:
 
 def _ground_definitions() -> list[Definition]:
     return [
+        helped(
+            QgsProcessingParameterMultipleLayers(
+                "DEM_TILES", tr("Terrain in tiles"), Kind.TypeRaster, optional=True
+            ),
+            tr("In place of the DEM: several .hgt or GeoTIFF files, which are joined as one."),
+        ),
         number(
             "RESOLUTION",
             tr("Cell size (m)"),
             tr("The side of the grid's cells in metres. By default, that of the DEM."),
             None,
             low=0.01,
+            high=100_000,
         ),
         helped(
             QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
@@ -127,6 +135,7 @@ def _ground_definitions() -> list[Definition]:
             tr("Lift bans around substations (m)"),
             tr("Forbidden ground within this many metres of a substation may be crossed."),
             0.0,
+            high=100_000,
         ),
     ]
 
@@ -187,7 +196,10 @@ def _grid_definitions() -> list[Definition]:
 
 def read_study(values: Values, bytes_per_cell: int = SEARCH_BYTES_PER_CELL) -> StudyInputs:
     values.text("PRESET")  # for the record
-    dem, costs = _raster(values, "DEM", "DEM_BAND"), _raster(values, "COST_RASTER", "COST_BAND")
+    dem, costs = (
+        _raster(values, _terrain(values), "DEM_BAND"),
+        _raster(values, "COST_RASTER", "COST_BAND"),
+    )
     crs, raster = values.crs("CRS"), dem or costs
     resolution = None if values.raw("RESOLUTION") is None else values.number("RESOLUTION")
     extent = values.extent("EXTENT", raster.crs if raster else crs)
@@ -205,12 +217,19 @@ def read_study(values: Values, bytes_per_cell: int = SEARCH_BYTES_PER_CELL) -> S
     )
 
 
+def _terrain(values: Values) -> str:
+    """The parameter that gives it."""
+    if values.raw("DEM") is not None and values.rank("DEM") == values.rank("DEM_TILES"):
+        raise RoutingError(tr("Give DEM or DEM_TILES, not both."))
+    return max("DEM", "DEM_TILES", key=values.rank)
+
+
 def _raster(values: Values, name: str, band: str) -> Raster | None:
-    for layer in values.layers(name, QgsRasterLayer):
-        raster = Raster(layer, round(NumberReader([]).read(values.text(band), band)))
-        values.sources += raster.sources
-        return raster
-    return None
+    if not (tiles := values.layers(name, QgsRasterLayer)):
+        return None
+    raster = Raster.of_tiles(tiles, round(NumberReader([]).read(values.text(band), band)))
+    values.sources += raster.sources
+    return raster
 
 
 def _claims(values: Values) -> list[Claim]:

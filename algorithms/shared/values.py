@@ -13,8 +13,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingUtils,
-    QgsRasterLayer,
     QgsVectorLayer,
 )
 
@@ -23,17 +21,12 @@ from ...core.common.language import tr
 from ...gis.common.crs import Crs, label_of, lattice_over
 from ...gis.common.feedback import Feedback
 from ...gis.common.places import Area, Stop
+from ...gis.sources.containers import sole_layer
 from ...gis.sources.features import as_text
-from ...gis.sources.layer_lookup import file_behind, require_one_layer
+from ...gis.sources.layer_lookup import file_behind
 from ...gis.tables.cells import Value, text_of
 from ...gis.tables.numbers import NumberReader
 from .settings import Rank, is_empty, resolve
-
-_HINTS = {
-    QgsRasterLayer: QgsProcessingUtils.LayerHint.Raster,
-    QgsVectorLayer: QgsProcessingUtils.LayerHint.Vector,
-    QgsMapLayer: QgsProcessingUtils.LayerHint.UnknownType,
-}
 
 
 class Values:
@@ -150,11 +143,7 @@ class Values:
             given = given.sink.staticValue()
         layer = given
         if not isinstance(given, QgsMapLayer):
-            layer = QgsProcessingUtils.mapLayerFromString(
-                str(given), self.context, True, _HINTS[kind]
-            )
-            if isinstance(layer, QgsVectorLayer) and Path(str(given)).suffix:
-                require_one_layer(str(given))
+            layer = sole_layer(str(given), self.context, kind)
         if not (isinstance(layer, kind) and layer.isValid()):
             raise RoutingError(
                 tr("{name}: “{given}” cannot be opened. Check its path.", name=name, given=given)
@@ -167,10 +156,12 @@ class Values:
         given = self.raw(name)
         if given is None:
             return None
-        if isinstance(given, QgsProcessingFeatureSourceDefinition):
-            given = given.source.valueAsString(self.context.expressionContext())[0]
-        self._layer(name, given, QgsVectorLayer)
-        return self._algorithm.parameterAsSource(self._parameters, name, self.context)
+        if isinstance(given, QgsProcessingFeatureSourceDefinition):  # it may ask for a selection
+            source = given.source.valueAsString(self.context.expressionContext())[0]
+            self._layer(name, source, QgsVectorLayer)
+        else:
+            given = self._layer(name, given, QgsVectorLayer)
+        return self._algorithm.parameterAsSource({name: given}, name, self.context)
 
     def crs(self, name: str) -> Crs | None:
         given = self.raw(name)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping
+
 from qgis import utils
 from qgis.core import QgsProcessingFeedback
 
@@ -12,10 +15,28 @@ class Cancelled(Exception):
     """The user stopped the run."""
 
 
+def with_labels(message: str, labels: Mapping[str, str]) -> str:
+    """Follow a parameter's first mention by its label, unless the id already spells that out."""
+    unsaid = {
+        name: label
+        for name, label in labels.items()
+        if not re.search(rf"\b{name.replace('_', ' ')}\b", label, re.IGNORECASE)
+    }
+
+    def labelled(found: re.Match[str]) -> str:
+        label = unsaid.pop(found[0], "")
+        return f"{found[0]} (“{label}”)" if label else found[0]
+
+    # Users' own words are in quotes, and an id in a path or before = is there to be copied.
+    return re.sub(r"“[^”]*”|(?<![\w/\\.])[A-Z][A-Z_]+(?![\w/\\=]|\.\w)", labelled, message)
+
+
 class Feedback:
-    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+    def __init__(
+        self, feedback: QgsProcessingFeedback, labels: Mapping[str, str] | None = None
+    ) -> None:
         self.warnings: list[str] = []
-        self._feedback, self._percent = feedback, 0
+        self._feedback, self._labels, self._percent = feedback, labels or {}, 0
 
     def step(self, title: str, until: int) -> Progress:
         """Start a step that takes the bar on to `until` per cent."""
@@ -48,6 +69,7 @@ class Feedback:
                 self._feedback.pushCommandInfo(line.replace(" ", "\xa0"))
 
     def warn(self, text: str) -> None:
+        text = with_labels(text, self._labels)
         if text not in self.warnings:
             self.warnings.append(text)
             self._feedback.pushWarning(text)
