@@ -14,12 +14,8 @@ from qgis.core import (
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from .containers import open_layer
-from .containers import require_one_layer as require_one_layer
-from .paths import file_source as file_source
-from .paths import folded, is_same_source
-from .paths import relative_source as relative_source
-from .paths import split_band as split_band
+from .containers import open_layer, require_one_layer
+from .paths import file_source, folded, is_same_source
 
 
 def name_of(layer: QgsMapLayer) -> str:

@@ -19,8 +19,6 @@ from ..common.grid import Grid
 from ..common.places import Area
 from ..sources.bands import Warn, describe_undeclared, reading
 from ..sources.rasters import Raster, Window
-from ..sources.units import FOOT as FOOT
-from ..sources.units import US_FOOT as US_FOOT
 from ..sources.units import height_unit
 from .rim import open_rim
 from .voids import fill_voids

@@ -221,7 +221,7 @@ def test_a_grid_that_cannot_be_measured_or_held_is_refused(flat):
     refused("EPSG:4326 is not true to scale", DEM=flat, CRS="EPSG:4326")
     refused("no known coordinate system", DEM=flat, CRS="EPSG:999999")
     refused("EXTENT does not overlap", DEM=flat, EXTENT=f"0,10,0,10 [{UTM}]")
-    refused(r"106,\d\d\d\.\d million cells.*Set RESOLUTION to \d", DEM=flat, RESOLUTION=0.015)
+    refused(r"106,\d\d\d\.\d million cells.*Set RESOLUTION.* to \d", DEM=flat, RESOLUTION=0.015)
 
 
 def test_a_damaged_file_is_named(tmp_path):
