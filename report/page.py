@@ -29,6 +29,7 @@ class Report:
     spottings: Sequence[tuple[str, Spotting]]
     tables: Sequence[tuple[str, list[list[str]]]]  # titled, each with its header first
     inputs: Sequence[tuple[str, list[list[str]]]]
+    sections: Sequence[Markup] = ()  # an algorithm's own answer, which comes first
 
 
 def render(report: Report) -> str:
@@ -36,7 +37,7 @@ def render(report: Report) -> str:
     body = [tag("h1", report.title), note(report.provenance)]
     if report.warnings:
         body.append(tag("ul", *(tag("li", text) for text in report.warnings), class_="warnings"))
-    body += [route_map(report.surface, lines), costs.summary(lines)]
+    body += [*report.sections, route_map(report.surface, lines), costs.summary(lines)]
     body += [section(title, table(rows[0], rows[1:])) for title, rows in report.tables]
     body += [costs.cost_split(lines), costs.land_crossed(lines), costs.deflections(lines)]
     for label, spotting in spottings:
@@ -50,6 +51,10 @@ def render(report: Report) -> str:
         "doi:10.1109/TPWRS.2022.3207666."
     )
     body.append(section(tr("Method"), tag("p", method)))
+    return document(report.title, body)
+
+
+def document(title: str, body: Sequence[Markup]) -> str:
     head = [Markup('<meta charset="utf-8"><meta name="viewport" content="width=device-width">')]
-    head += [tag("title", report.title), tag("style", Markup(_STYLE.read_text(encoding="utf-8")))]
+    head += [tag("title", title), tag("style", Markup(_STYLE.read_text(encoding="utf-8")))]
     return "<!DOCTYPE html>\n" + tag("html", tag("head", *head), tag("body", *body))

@@ -13,7 +13,8 @@ from ...gis.sources.constraints import COLUMNS
 from ...gis.study.study import Study, describe_grid
 from ...gis.tables.cells import text_of
 from ...report.lines import Line
-from ...report.page import Report, render
+from ...report.markup import Markup, note, section, table, tag
+from ...report.page import Report, document, render
 from .about import VERSION
 from .job import Job
 
@@ -24,6 +25,7 @@ def write_report(
     lines: Sequence[Line],
     spottings: Sequence[tuple[str, Spotting]] = (),
     tables: Sequence[tuple[str, list[list[str]]]] = (),
+    sections: Sequence[Markup] = (),
 ) -> None:
     if not job.outputs.wants("REPORT"):
         return
@@ -45,5 +47,16 @@ def write_report(
         spottings,
         tables,
         inputs,
+        sections,
     )
     job.outputs.file("REPORT").write_text(render(report), encoding="utf-8")
+
+
+def write_page(job: Job, body: Sequence[Markup]) -> None:
+    """A report of a run that has no study: `body`, under the title and before the inputs."""
+    if job.outputs.wants("REPORT"):
+        title = job.report_title or job.title
+        inputs = section(tr("Inputs"), table([], job.values.record, "words"))
+        warnings = map(note, job.feedback.warnings)
+        page = document(title, [tag("h1", title), *warnings, *body, inputs])
+        job.outputs.file("REPORT").write_text(page, encoding="utf-8")
