@@ -53,7 +53,7 @@ def read_extract(
         )
 
     keys = sorted({"area", *_KEPT, *(key for t in themes for key in (*t.tags, *t.unless))})
-    with _scratch_folder() as scratch, gdal_errors(unreadable, progress) as callback:
+    with _frugal_gdal() as scratch, gdal_errors(unreadable, progress) as callback:
         settings = scratch / "osmconf.ini"
         settings.write_text(_settings(keys), encoding="utf-8")
         # GDAL's index of nodes goes to disk at once, which keeps memory flat.
@@ -76,15 +76,19 @@ def read_extract(
 
 
 @contextmanager
-def _scratch_folder() -> Iterator[Path]:
-    """Left to itself, GDAL may put its index in the working folder."""
-    before = gdal.GetThreadLocalConfigOption("CPL_TMPDIR", None)
+def _frugal_gdal() -> Iterator[Path]:
+    """Yields a folder for GDAL's index, which it would otherwise put in the working folder."""
     with tempfile.TemporaryDirectory(prefix="powerline-") as folder:
-        gdal.SetThreadLocalConfigOption("CPL_TMPDIR", folder)
+        # With more threads it unpacks some 100 MB ahead.
+        options = {"CPL_TMPDIR": folder, "GDAL_NUM_THREADS": "1"}
+        before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in options}
         try:
+            for name, value in options.items():
+                gdal.SetThreadLocalConfigOption(name, value)
             yield Path(folder)
         finally:
-            gdal.SetThreadLocalConfigOption("CPL_TMPDIR", before)
+            for name, value in before.items():
+                gdal.SetThreadLocalConfigOption(name, value)
 
 
 def _settings(keys: Sequence[str]) -> str:
