@@ -1,0 +1,214 @@
+"""`powerline:export`: a line with its towers, for designers, field crews and Google Earth."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import QgsProcessingParameterFileDestination
+
+from ..core.common.errors import RoutingError
+from ..core.common.language import tr
+from ..core.common.names import distinct
+from ..core.spotting import SpanRules
+from ..gis.common.crs import label_of
+from ..gis.results.handover.dxf import write_dxf
+from ..gis.results.handover.gpx import write_gpx
+from ..gis.results.handover.kmz import write_kmz
+from ..gis.results.handover.landxml import write_landxml
+from ..gis.results.handover.model import HandedLine, Handover
+from ..gis.results.handover.plscadd import write_pfl, write_xyz
+from ..gis.results.handover.workbook import write_schedules
+from ..gis.results.outputs import Outputs
+from ..gis.sources.towers import GivenTowers
+from ..gis.study.study import StudyInputs
+from .shared import fields, rules, towered
+from .shared.about import VERSION
+from .shared.base import Algorithm
+from .shared.given_towers import assessed, read_given_towers, tower_definitions
+from .shared.job import Job
+from .shared.study import read_study, study_definitions
+from .shared.values import Values
+
+_SUFFIXES = {"KMZ": "kmz", "DXF": "dxf", "GPX": "gpx", "WORKBOOK": "xlsx"}
+_OF_GROUND = {"XYZ": "xyz", "PFL": "pfl", "LANDXML": "xml"}
+_USUAL_SIDE_OFFSET = 10.0
+
+
+class Inputs(NamedTuple):
+    lines: list[GivenTowers]
+    study: StudyInputs
+    spans: SpanRules
+    side_offset: float
+    earlier_costs: list[float]  # what the layer says that its lines cost
+
+
+class Export(Algorithm[Inputs]):
+    ID = "export"
+
+    def displayName(self) -> str:
+        return tr("Export a line")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Writes towers, edited or not, for Google Earth, CAD, GPS receivers, spreadsheets and "
+            "line design programs.\n"
+            "Ground, sag and costs are worked out afresh, so give the study that the towers were "
+            "placed with."
+        )
+
+    def definitions(self) -> list[Any]:
+        side = tr(
+            "How far to each side XYZ and PFL give the ground. By default PHASE_OFFSET, or 10."
+        )
+        return [
+            *tower_definitions(),
+            *study_definitions(),
+            *rules.span_definitions(),
+            *fields.advanced(
+                fields.number("SIDE_OFFSET", tr("Side ground at (m)"), side, None, 0.1, 1000)
+            ),
+            _file("KMZ", tr("Google Earth (KMZ)"), tr("Towers and hanging conductors.")),
+            _file("DXF", tr("CAD drawing (DXF)"), tr("Towers, conductors and ground, in 3D.")),
+            _file("GPX", tr("GPS waypoints (GPX)"), tr("A waypoint for each tower, and a track.")),
+            _file("WORKBOOK", tr("Workbook"), tr("The estimate, towers, spans and crossings.")),
+            _file("XYZ", "PLS-CADD XYZ", tr("Centre and side ground, by coordinates.")),
+            _file("PFL", "PLS-CADD PFL", tr("Centre and side ground, by station and offset.")),
+            _file("LANDXML", "LandXML", tr("The alignment, its profile and the towers.")),
+            towered.built_cost_output(),
+        ]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        study, spans = read_study(values), rules.read_span_rules(values)
+        lines = read_given_towers(values, study)
+        _require_sound_outputs(outputs, lines)
+        if not study.dem:
+            _require_no_ground(outputs, any(_numbers_in(values, "ground_m")))
+        side = spans.phase_offset or _USUAL_SIDE_OFFSET
+        side = side if values.raw("SIDE_OFFSET") is None else values.number("SIDE_OFFSET")
+        return Inputs(lines, study, spans, side, _numbers_in(values, "built_cost"))
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        study = job.load(inputs.study, [line.area for line in inputs.lines], 60)
+        measured = assessed(inputs.lines, study, inputs.spans, job, 70)
+        towered.log_towers(job, study, measured)
+        names = distinct([name for name, _ in measured])
+        lines = [
+            HandedLine(name, [a or str(b.number) for a, b in zip(given.labels, s.towers)], s, study)
+            for name, given, (_, s) in zip(names, inputs.lines, measured)
+        ]
+        _warn_of_surprises(lines, inputs, job)
+        credits = credits_in(claim.row.notes for claim in study.inputs.claims)
+        handover = Handover(
+            lines, study, f"Powerline Router {VERSION}", inputs.side_offset, credits
+        )
+        about = [[tr("Warning"), text] for text in job.feedback.warnings] + job.values.record
+        writers: dict[str, Callable[[Path, Handover], None]] = {
+            "KMZ": write_kmz,
+            "DXF": write_dxf,
+            "GPX": write_gpx,
+            "WORKBOOK": partial(write_schedules, currency=job.currency, about=about),
+            "XYZ": write_xyz,
+            "PFL": write_pfl,
+            "LANDXML": write_landxml,
+        }
+        progress = job.feedback.step(tr("Writing the files"), 99)
+        for done, (name, write) in enumerate(writers.items()):
+            progress(done / len(writers))
+            if job.outputs.wants(name):
+                write(job.outputs.file(name), handover)
+        job.summary = tr(
+            "KMZ and GPX are in WGS 84, and the other files in {crs}.", crs=label_of(study.grid.crs)
+        )
+
+
+def _file(name: str, label: str, text: str) -> fields.Definition:
+    kind = f"{label} (*.{(_SUFFIXES | _OF_GROUND)[name]})"
+    kind = kind.replace(f" ({name})", "")  # QGIS takes the suffix from the first brackets
+    definition = QgsProcessingParameterFileDestination(
+        name, label, kind, None, True, name in _SUFFIXES
+    )
+    return fields.helped(definition, text)
+
+
+def credits_in(notes: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(note[note.index("©") :] for note in notes if "©" in note))
+
+
+def _numbers_in(values: Values, field: str) -> list[float]:
+    layer: Any = values.features("INPUT")
+    index = layer.fields().lookupField(field)
+    found = layer.uniqueValues(index) if index >= 0 else ()
+    return [value for value in found if isinstance(value, (int, float))]
+
+
+def _require_sound_outputs(outputs: Outputs, lines: Sequence[GivenTowers]) -> None:
+    if outputs.wants_nothing():
+        names = ", ".join(_SUFFIXES | _OF_GROUND)
+        raise RoutingError(tr("No file is asked for. Give one of {names}.", names=names))
+    for name, suffix in _SUFFIXES.items():
+        if outputs.wants(name) and outputs.target(name).suffix.lower() != f".{suffix}":
+            raise RoutingError(
+                tr(
+                    "{name} has only one format. End its name in .{suffix}.",
+                    name=name,
+                    suffix=suffix,
+                )
+            )
+    if outputs.wants("PFL") and len(lines) > 1:
+        raise RoutingError(
+            tr(
+                "PFL holds one line, and INPUT has {count}. Select one line's towers, or filter "
+                "the layer.",
+                count=len(lines),
+            )
+        )
+
+
+def _require_no_ground(outputs: Outputs, was_on_terrain: bool) -> None:
+    """With no DEM. KMZ then follows the viewer's own ground, and GPX gives no heights."""
+    for name in (*_OF_GROUND, *["DXF", "WORKBOOK"] * was_on_terrain):
+        if outputs.wants(name):
+            raise RoutingError(
+                tr(
+                    "{name} needs the ground under the line. Give the DEM or the STUDY that the "
+                    "towers were placed with.",
+                    name=name,
+                )
+            )
+
+
+def _warn_of_surprises(lines: Sequence[HandedLine], inputs: Inputs, job: Job) -> None:
+    for line in lines:
+        cost, earlier = line.spotting.built_cost, inputs.earlier_costs
+        if line.spotting.findings:
+            job.feedback.warn(
+                tr(
+                    "{label}: the towers break {count:,} rules. Check towers shows where.",
+                    label=line.name,
+                    count=len(line.spotting.findings),
+                )
+            )
+        if cost and earlier and not any(math.isclose(cost, e, rel_tol=1e-4) for e in earlier):
+            job.feedback.warn(
+                tr(
+                    "{label}: the estimate is {cost:,.0f}, and the layer's built_cost is "
+                    "{earlier:,.0f}. Unless you edited the towers, they were placed with another "
+                    "study or preset.",
+                    label=line.name,
+                    cost=cost,
+                    earlier=min(earlier, key=lambda other: abs(other - cost)),
+                )
+            )
+    own, used = inputs.lines[0].crs, lines[0].study.grid.crs
+    if own != used and not own.isGeographic() and job.outputs.wants("DXF", "WORKBOOK", *_OF_GROUND):
+        job.feedback.warn(
+            tr(
+                "Coordinates are in {used}, and INPUT is in {own}. Set CRS to choose.",
+                used=label_of(used),
+                own=label_of(own),
+            )
+        )
