@@ -20,7 +20,7 @@ from ....core.costs.legs import heights_at
 from ....core.spotting import Spotting
 from ....core.spotting.profile import track_legs
 from ...common.crs import Crs, label_of, misplaced
-from ...study.heights import FOOT, US_FOOT
+from ...sources.units import FOOT, US_FOOT
 from ...study.study import Study
 
 _APART = 0.05  # metres between points of the ground: closer ones could round to one station
