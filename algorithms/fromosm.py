@@ -99,7 +99,7 @@ class FromOsm(Algorithm[Inputs]):
             job.outputs.load(source, theme.row.name, _style(theme))
         job.feedback.info(CREDIT)
         job.feedback.info(
-            tr("Land beyond the extract has no constraints. Keep routes inside it with EXTENT.")
+            tr("Land beyond the extract looks free, and draws routes to it. Keep EXTENT inside.")
         )
         job.results["CONSTRAINTS_FILE"] = str(folder / TABLE)
         job.summary = tr("Constraints file") + f": {folder / TABLE}"

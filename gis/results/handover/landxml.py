@@ -9,7 +9,7 @@ import numpy as np
 
 from ....core.common.arrays import Floats, pairwise
 from ....core.common.language import tr
-from ...common.crs import label_of, wkt_of
+from ...common.crs import Crs, label_of
 from .elements import Element, document, element
 from .model import HandedLine, Handover
 
@@ -23,10 +23,11 @@ def write_landxml(path: Path, handover: Handover) -> None:
     kind, units = ("Metric", _METRIC) if handover.unit == "meter" else ("Imperial", _IMPERIAL)
     authority, _, code = crs.authid().partition(":")
     known = {"epsgCode": code} if authority == "EPSG" else {}
+    wkt = crs.toWkt(Crs.WktVariant.WKT1_GDAL)  # the kind of the schema's time
     root = element(
         "LandXML",
         element("Units", element(kind, linearUnit=handover.unit, **units)),
-        element("CoordinateSystem", name=label_of(crs), **known, ogcWktCode=wkt_of(crs)),
+        element("CoordinateSystem", name=label_of(crs), **known, ogcWktCode=wkt),
         element("Project", name=handover.title, desc=" ".join(handover.remarks())),
         element("Application", name=handover.product),
         *(_towers(line, handover) for line in handover.lines),
