@@ -7,7 +7,7 @@ from qgis.core import QgsRasterLayer
 from powerline_router.core.common.errors import RoutingError
 from powerline_router.gis.sources.rasters import Raster, Window
 from support.loading import loaded
-from support.maps import NORTH, UTM, WEST, raster
+from support.maps import NORTH, UTM, WEST, cost, raster
 
 HILLS = np.random.default_rng(0).uniform(100, 900, (40, 60))
 METRIC, DEGREES = (WEST, 100, 0, NORTH, 0, -100), (3, 1 / 1200, 0, 45, 0, -1 / 1200)
@@ -40,6 +40,11 @@ def test_four_tiles_equal_the_whole(tmp_path, crs, transform, overlap):
     tiles = loaded(joined(*quarters(tmp_path, heights, crs, transform, overlap)))
     assert tiles.grid == whole.grid
     np.testing.assert_array_equal(tiles.surface.elevation, whole.surface.elevation)
+
+
+def test_a_route_over_tiles_costs_what_it_does_over_the_whole(tmp_path):
+    whole = cost(DEM=raster(tmp_path / "whole.tif", HILLS))
+    assert cost(DEM_TILES=quarters(tmp_path, HILLS)) == whole
 
 
 def test_a_missing_tile_is_outside_the_study(tmp_path):
