@@ -22,10 +22,11 @@ from ..costs.surface import CostSurface
 from ..costs.turns import TowerTable, deflections_of
 from ..costs.zones import ClaimedZone, RasterZone, Zone
 from ..engines.capacity import SEARCH_BYTES_PER_CELL
+from ..engines.kernels import Labels
 from ..search.routes import bound_for, find_aqspp
 from ..search.searcher import Searcher
 
-BYTES_PER_CELL = SEARCH_BYTES_PER_CELL + 16  # the changed rates, and a grid for the result
+BYTES_PER_CELL = SEARCH_BYTES_PER_CELL + 16  # the changed rates, and a second bound or the result
 TIE = 1e-10  # costs that differ by less than this share are equal but for rounding
 
 
@@ -57,10 +58,17 @@ class Repricer:
         self.prices = [price for price in listed if price.value not in (0, np.inf)]
         self._rates = np.empty(surface.shape)  # shared by every search, one after another
 
-    def cheapest(self, factors: Floats, start: Cell, end: Cell, progress: Progress) -> Route:
+    def bound(self, factors: Floats, start: Cell, end: Cell, progress: Progress) -> Labels:
+        """Serves `cheapest` at these factors, or at any that make nothing cheaper."""
+        searcher = Searcher(self._repriced(factors, part(progress, 0, 0)))
+        return bound_for(searcher, start, end, progress)
+
+    def cheapest(
+        self, factors: Floats, start: Cell, end: Cell, progress: Progress, bound: Labels | None = None
+    ) -> Route:
         """The AQSPP route at those prices, priced at the surface's own."""
         searcher = Searcher(self._repriced(factors, part(progress, 0, 0.1)))
-        bound = bound_for(searcher, start, end, part(progress, 0.1, 0.6))
+        bound = bound or bound_for(searcher, start, end, part(progress, 0.1, 0.6))
         route = find_aqspp(searcher, start, end, bound, part(progress, 0.6, 1))
         return price_line(self.surface, route.vertices, route.method)
 

@@ -13,7 +13,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ..common.arrays import Cell, Floats, pairwise
-from ..common.progress import Progress, nth
+from ..common.progress import Progress, nth, part
 from ..costs.pricing import Route, price_line
 from ..costs.surface import CostSurface
 from ..costs.zones import ClaimedZone
@@ -23,6 +23,7 @@ from .repricing import TIE, Kind, Repricer, with_zone_rate
 _SAME_KM = 1e-9
 # At the highest rate searched, one cell of the row costs this many times the whole cheapest route.
 _PROHIBITIVE = 1e4
+_LOOSEST_BOUND = 1.05  # until the cost has risen so far, a fresh bound takes longer than it saves
 
 
 class Step(NamedTuple):
@@ -100,12 +101,18 @@ class _Curve:
         self._is_row = np.array([(p.kind, p.place) == (Kind.ZONE, place) for p in prices])
         self._least: dict[float, float] = {}  # by rate searched
         self.lines: list[_Line] = []  # by falling km
-        free = self._repricer.least_rate(self._factors(0), lambda share: progress(0))
+        free = self._repricer.least_rate(self._factors(0), part(progress, 0, 0))
         self.lowest = -free if free < -TIE * surface.base_cost else 0.0
+        self._bound = self._repricer.bound(
+            self._factors(self.lowest), self._start, self._end, part(progress, 0, 0)
+        )
 
     def search(self, rate: float) -> _Line:
         step = nth(self._progress, min(len(self._least), self._searches - 1), self._searches)
-        route = self._repricer.cheapest(self._factors(rate), self._start, self._end, step)
+        costs = [line.at(rate) for line in self.lines]
+        is_loose = costs and min(costs) > _LOOSEST_BOUND * self._least[self.lowest]
+        bound = None if is_loose else self._bound
+        route = self._repricer.cheapest(self._factors(rate), self._start, self._end, step, bound)
         other_cost = float(self._repricer.shares(route) @ self._factors(0))
         line = _Line(route.vertices, route.breakdown.zones[self._place].amount, other_cost)
         self._least[rate] = line.at(rate)
