@@ -64,7 +64,12 @@ class Repricer:
         return bound_for(searcher, start, end, progress)
 
     def cheapest(
-        self, factors: Floats, start: Cell, end: Cell, progress: Progress, bound: Labels | None = None
+        self,
+        factors: Floats,
+        start: Cell,
+        end: Cell,
+        progress: Progress,
+        bound: Labels | None = None,
     ) -> Route:
         """The AQSPP route at those prices, priced at the surface's own."""
         searcher = Searcher(self._repriced(factors, part(progress, 0, 0.1)))

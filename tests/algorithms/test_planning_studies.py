@@ -118,5 +118,5 @@ def test_resolutions_repeat_route_at_each_size(sample):
             value for name, value in row.items() if name.startswith("share")
         ) == pytest.approx(100)
     assert "90000 m:" in found["warnings"]
-    with pytest.raises(QgsProcessingException, match="RESOLUTIONS must be"):
+    with pytest.raises(QgsProcessingException, match=r"RESOLUTIONS.* must be"):
         run("resolutions", **sample, RESOLUTIONS="1,000")

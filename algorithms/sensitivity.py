@@ -1,0 +1,124 @@
+"""`powerline:sensitivity`: whether the route survives other prices."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from ..core.common.language import tr
+from ..core.common.progress import nth
+from ..core.planning.repricing import BYTES_PER_CELL
+from ..core.planning.sensitivity import Doubt, frequency, vary_prices
+from ..gis.common.places import Stop
+from ..gis.results import styles
+from ..gis.results.layers_out import route_row, route_table
+from ..gis.results.outputs import Outputs
+from ..gis.results.rasters_out import write_raster
+from ..gis.study.stops import plan_journey
+from ..gis.study.study import StudyInputs
+from ..report.lines import as_text
+from ..report.sensitivity import (
+    candidate_rows,
+    in_words,
+    key_lines,
+    labels_of,
+    sensitivity_sections,
+)
+from .shared import fields
+from .shared.base import Algorithm
+from .shared.ends import end_definitions, read_stops
+from .shared.job import Job
+from .shared.reporting import write_report
+from .shared.study import read_study, study_definitions
+from .shared.values import Values
+
+_FIELDS: dict[str, type] = {
+    "number": int,
+    "label": str,
+    "share_pct": float,
+    "worst_regret_pct": float,
+    "least_regret": int,
+}
+_MINOR_COLOUR = "#8a94a3"  # of the routes that the report's map leaves out
+
+
+class Inputs(NamedTuple):
+    study: StudyInputs
+    stops: list[Stop]
+    doubt: Doubt
+    within: float
+
+
+class VaryPrices(Algorithm[Inputs]):
+    ID = "sensitivity"
+
+    def displayName(self) -> str:
+        return tr("Test the route at other prices")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds the cheapest route again and again, with every row's prices, the base cost and "
+            "the tower prices varied. It maps how often each place is used, gives each route's "
+            "share of the runs and its worst regret, and says which prices move the route most. "
+            "This is a sample, not a proof."
+        )
+
+    def definitions(self) -> list[Any]:
+        spread = tr("How many per cent each price may be too high or too low.")
+        runs = tr("How many sets of prices to try. Each takes one search.")
+        seed = tr("The same seed gives the same sample. Try another to see whether RUNS is enough.")
+        near = tr("On the map, a route also uses the cells within this many metres of it.")
+        within = fields.number("WITHIN", tr("Count as used within (m)"), near, 0.0, high=10_000)
+        within.setGuiDefaultValueOverride(250)  # a band one cell wide would hide under the routes
+        return [
+            *study_definitions(
+                *end_definitions(),
+                fields.number("SPREAD", tr("Spread of prices (%)"), spread, 30.0, high=100),
+                fields.number("RUNS", tr("Number of runs"), runs, 32, 1, 1000),
+            ),
+            *fields.advanced(
+                fields.number("SEED", tr("Seed"), seed, 1, high=2**31 - 1),
+                within,
+            ),
+            fields.raster(
+                "FREQUENCY",
+                tr("Frequency of use (%)"),
+                tr("Per cent of the runs whose route uses a cell. Forbidden cells have no data."),
+            ),
+            fields.sink(
+                "OUTPUT",
+                tr("Routes at other prices"),
+                tr("Each distinct route, with its share of the runs and its worst regret."),
+                fields.LINES,
+            ),
+            fields.report(),
+        ]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        study = read_study(values, BYTES_PER_CELL)
+        runs, seed = (round(values.number(name)) for name in ("RUNS", "SEED"))
+        doubt = Doubt(values.number("SPREAD") / 100, runs, seed)
+        return Inputs(study, read_stops(values, study), doubt, values.number("WITHIN"))
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        study = job.load(inputs.study, [stop.area for stop in inputs.stops], 15)
+        journey, step = plan_journey(study, inputs.stops), job.feedback.step(tr("Searching"), 92)
+        with journey.blaming_layers():
+            found = vary_prices(journey.surface, journey.cells, inputs.doubt, step)
+        if job.outputs.wants("FREQUENCY"):
+            step = job.feedback.step(tr("Mapping the routes"), 98)
+            used = frequency(journey.surface, found.candidates, inputs.within, nth(step, 0, 2))
+            path = job.outputs.file("FREQUENCY", styles.frequency())
+            write_raster(path, "FREQUENCY", used, study.grid, nth(step, 1, 2))
+
+        labels, lines, rows = labels_of(found), key_lines(found), []
+        for at, (route, share, regret, _) in enumerate(found.candidates):
+            values = at + 1, labels[at], share, regret, int(at == found.safest)
+            rows.append(route_row(study.grid, route, **dict(zip(_FIELDS, values))))
+        colours = {line.label: line.colour for line in lines}
+        style = styles.series(
+            "label", labels, [colours.get(name, _MINOR_COLOUR) for name in labels]
+        )
+        job.outputs.table("OUTPUT", route_table(study.grid.crs, rows, _FIELDS), style)
+        job.compare(lines)
+        job.summary = "\n".join([as_text(candidate_rows(found)), *in_words(found, inputs.doubt)])
+        write_report(job, study, lines, sections=sensitivity_sections(found, inputs.doubt))

@@ -1,0 +1,169 @@
+"""`powerline:tradeoff`: what it costs to keep out of one row's land."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterString
+
+from ..core.common.arrays import cell_of
+from ..core.common.errors import RoutingError
+from ..core.common.language import quoted, tr
+from ..core.common.progress import Progress, part
+from ..core.costs.pricing import Route
+from ..core.planning.repricing import BYTES_PER_CELL, without_ban
+from ..core.planning.tradeoff import Tradeoff, trade_off
+from ..core.search.routes import find_routes
+from ..gis.common.places import Stop
+from ..gis.results import styles
+from ..gis.results.layers_out import route_row, route_table
+from ..gis.results.outputs import Outputs
+from ..gis.study.stops import Journey, plan_journey
+from ..gis.study.study import Study, StudyInputs
+from ..report.lines import as_text
+from ..report.tradeoff import Curve, in_words, key_lines, step_rows, tradeoff_sections
+from .shared import fields
+from .shared.base import Algorithm
+from .shared.ends import end_definitions, read_stops
+from .shared.job import Job
+from .shared.reporting import write_report
+from .shared.study import read_study, study_definitions
+from .shared.values import Values
+
+_FIELDS: dict[str, type] = {
+    "number": int,
+    "rate_from": float,
+    "rate_to": float,
+    "row_km": float,
+    "other_cost": float,
+}
+
+
+class Inputs(NamedTuple):
+    study: StudyInputs
+    stops: list[Stop]
+    row: int  # among the study's claims
+    most: int
+
+
+class FindTradeoff(Algorithm[Inputs]):
+    ID = "tradeoff"
+
+    def displayName(self) -> str:
+        return tr("Find the cost of avoiding a constraint")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds every route that is the cheapest at some cost per km of one constraint, from "
+            "zero up to where the route uses as little of it as it can. So it says exactly what "
+            "keeping out of each further km costs. For a forbidden row it says what the ban costs."
+        )
+
+    def definitions(self) -> list[Any]:
+        row = fields.helped(
+            QgsProcessingParameterString("ROW", tr("Constraint to avoid")),
+            tr("The name of one row of the constraints table, such as Forest."),
+        )
+        most = fields.number(
+            "MAX_ROUTES",
+            tr("Most routes"),
+            tr("Bounds the work. The largest gaps in the curve are filled first."),
+            30,
+            2,
+            1000,
+        )
+        return [
+            *study_definitions(*end_definitions(), row),
+            *fields.advanced(most),
+            fields.sink(
+                "OUTPUT",
+                tr("Trade-off routes"),
+                tr("Each route, with the range of rates in which it is the cheapest."),
+                fields.LINES,
+            ),
+            fields.report(),
+            QgsProcessingOutputNumber("BAN_COST", tr("Cost of the ban")),
+        ]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        study = read_study(values, BYTES_PER_CELL + 8)  # one more grid, without the ban
+        row = _row_called(values.text("ROW"), [claim.name for claim in study.claims])
+        return Inputs(study, read_stops(values, study), row, round(values.number("MAX_ROUTES")))
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        study = job.load(inputs.study, [stop.area for stop in inputs.stops], 15)
+        claim, step = inputs.study.claims[inputs.row], job.feedback.step(tr("Searching"), 97)
+        place = len(study.surface.zones) - len(inputs.study.claims) + inputs.row  # rows come last
+        is_ban, opened = claim.row.cost_per_km == math.inf, study
+        if is_ban:
+            opened = replace(study, surface=without_ban(study.surface, place, part(step, 0, 0)))
+        journey = plan_journey(opened, inputs.stops)
+        with journey.blaming_layers():
+            found = trade_off(journey.surface, place, journey.cells, inputs.most, step)
+        banned = _keeping_the_ban(study, journey, part(step, 1, 1)) if is_ban else None
+        curve = Curve(claim.name, claim.row.cost_per_km, found.steps, banned, job.currency)
+        _warn_of_limits(job, curve, found)
+
+        numbers, rows = list(range(1, len(found.steps) + 1)), []
+        for number, (route, low, high, km, cost) in zip(numbers, found.steps):
+            values = number, low, high if high < math.inf else None, km, cost
+            rows.append(route_row(study.grid, route, **dict(zip(_FIELDS, values))))
+        table = route_table(study.grid.crs, rows, _FIELDS)
+        job.outputs.table("OUTPUT", table, styles.series("number", numbers))
+        job.results["BAN_COST"] = curve.ban_cost
+        lines = key_lines(curve)
+        job.compare(lines)
+        job.summary = "\n".join([as_text(step_rows(curve)), *in_words(curve)])
+        write_report(job, study, lines, sections=tradeoff_sections(curve))
+
+
+def _row_called(wanted: str, names: Sequence[str]) -> int:
+    if not names:
+        raise RoutingError(tr("There is no row to avoid. Give CONSTRAINTS or CONSTRAINTS_FILE."))
+    loose = [at for at, name in enumerate(names) if name.casefold() == wanted.strip().casefold()]
+    found = [at for at, name in enumerate(names) if name == wanted] or loose
+    if not found:
+        raise RoutingError(
+            tr(
+                "ROW: no constraint is called “{name}”. Choose from {names}.",
+                name=wanted,
+                names=quoted(names),
+            )
+        )
+    if len(found) > 1:
+        raise RoutingError(
+            tr("ROW: several constraints are called “{name}”. Give each its own name.", name=wanted)
+        )
+    return found[0]
+
+
+def _keeping_the_ban(study: Study, journey: Journey, progress: Progress) -> Route | None:
+    """Not always the curve's last route, which may slip between two cells' corners."""
+    surface = study.surface.lifted(journey.points, study.inputs.terminal_radius)
+    try:
+        return find_routes(surface, *map(cell_of, journey.points), progress=progress).aqspp
+    except RoutingError:  # the search without the ban succeeded, so it is the ban that prevents it
+        return None
+
+
+def _warn_of_limits(job: Job, curve: Curve, found: Tradeoff) -> None:
+    if found.doubt:
+        job.feedback.warn(
+            tr(
+                "The curve was cut at {count} routes, so its ranges of rates are too wide. At no "
+                "rate is a missing route cheaper by more than {cost}. Raise MAX_ROUTES for all.",
+                count=len(found.steps),
+                cost=curve.money(found.doubt),
+            )
+        )
+    if found.steps[0].rate_from:
+        job.feedback.warn(
+            tr(
+                "The curve starts at {rate:,.0f} per km: under that, another row's discount would "
+                "take the cost below zero.",
+                rate=found.steps[0].rate_from,
+            )
+        )
