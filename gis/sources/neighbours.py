@@ -28,9 +28,17 @@ class Neighbours(Vector):
         own = QgsExpression.quotedColumnRef(label_field)
         self._label = QgsExpression(own if self.has_label_field else layer.displayExpression())
         self._label.prepare(self._scope)
+        self._column = layer.fields().lookupField(next(iter(self._label.referencedColumns()), ""))
+        self._request = QgsFeatureRequest()
+        if self._label.isField():  # as nearly always, and then no other field need be read
+            self._request.setSubsetOfAttributes([self._column] * (self._column >= 0))
+        else:
+            self._column = -1
         self._count = max(layer.featureCount(), 1)
 
     def label_of(self, feature: QgsFeature) -> str:
+        if self._column >= 0:
+            return as_text(feature.attribute(self._column))
         self._scope.setFeature(feature)
         return as_text(self._label.evaluate(self._scope))
 
@@ -42,7 +50,7 @@ class Neighbours(Vector):
         seen: set[int] = set()
         for box in self._boxes_around(grid, projector):
             nearby = box.scaled(3)
-            for feature in self._features.getFeatures(QgsFeatureRequest().setFilterRect(box)):
+            for feature in self._features.getFeatures(self._request.setFilterRect(box)):
                 progress(min(len(seen) / self._count, 1))
                 if feature.id() not in seen and feature.hasGeometry():
                     seen.add(feature.id())

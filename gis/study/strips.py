@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from operator import itemgetter
+from typing import NamedTuple
 
-from qgis.core import QgsGeometry, QgsLineString, QgsSpatialIndex, QgsWkbTypes
+from qgis.core import (
+    QgsGeometry,
+    QgsLineString,
+    QgsPointXY,
+    QgsRectangle,
+    QgsSpatialIndex,
+    QgsWkbTypes,
+)
 
 from ...core.common.arrays import Floats, batches, leg_lengths, stations_of
-from ..sources.vectors import LINE, POLYGON, simple_parts
+from ..sources.vectors import simple_parts
 
 _ARC_SEGMENTS = 90  # to a quarter circle: the strip's round ends are true to 0.004 % of its width
-_PIECE_LEGS, _PIECE_METRES = 32, 1000
+_PIECE_LEGS, _PIECE_METRES, _WINDOW_METRES = 32, 1000, 300
 _NOISE = 1e-6  # metres, so that what lies at exactly the distance counts
-_PLAIN = [
-    getattr(QgsWkbTypes.Type, multi + name)
-    for name in ("Point", "LineString", "Polygon")
+_PLAIN = {  # the dimension of each type that is measured as it stands
+    getattr(QgsWkbTypes.Type, multi + name): dimension
+    for dimension, name in enumerate(("Point", "LineString", "Polygon"))
     for multi in ("", "Multi")
-]
+}
 
 
 class Measure(NamedTuple):
@@ -38,6 +45,17 @@ class _Piece(NamedTuple):
     line: int
     station: float
     shape: QgsGeometry
+    window: QgsRectangle  # holds most of the features that the piece's strip meets
+
+
+class _Gap(NamedTuple):
+    """Between a piece and a feature's part. The first three fields tell any two apart."""
+
+    distance: float
+    piece: int
+    dimension: int
+    part: QgsGeometry
+    link: QgsGeometry  # the shortest line from one to the other
 
 
 class Strips:
@@ -50,52 +68,69 @@ class Strips:
         centres = [QgsGeometry.collectGeometry(list(map(_line, parts))) for parts in lines]
         self.lengths = [centre.length() * unit for centre in centres]
         self.shapes = [centre.buffer(self._half, _ARC_SEGMENTS) for centre in centres]
-        self._engines = [_prepared(shape) if width else None for shape in self.shapes]
         self._pieces = [p for i, parts in enumerate(lines) for p in _pieces_of(i, parts, unit)]
+        self._windowed: dict[int, QgsGeometry] = {}  # the strip in each piece's window
         self._index = QgsSpatialIndex()
         for number, piece in enumerate(self._pieces):
             self._index.addFeature(number, piece.shape.boundingBox().buffered(self._reach))
 
-    def measure(self, shape: QgsGeometry) -> Iterator[Measure]:
+    def measure(self, shape: QgsGeometry) -> list[Measure]:
         """Against each line that the shape is near enough to."""
         numbers = self._index.intersects(shape.boundingBox())
         if not numbers:
-            return
-        parts = _by_dimension(shape)
-        near: dict[int, list[tuple[float, _Piece, QgsGeometry]]] = {}
-        for piece in (self._pieces[number] for number in sorted(numbers)):
-            for part in parts:
-                if 0 <= (distance := piece.shape.distance(part)) <= self._reach:
-                    near.setdefault(piece.line, []).append((distance, piece, part))
-        for line, pairs in near.items():
-            distance = min(pair[0] for pair in pairs)
-            places = [_place(*pair) for pair in pairs if pair[0] == distance]
-            station, place, _ = min(places, key=lambda found: found[0])
-            length, area = math.fsum(found[2] for found in places), 0.0
-            for part in parts if distance < self._half else ():
-                if not (inside := self._inside(line, part)).isEmpty():
-                    area += inside.area() if part.type() == POLYGON else 0
-                    length += inside.length() if part.type() == LINE else 0
-            unit = self._unit
-            yield Measure(
-                line, place, station * unit, distance * unit, length * unit, area * unit**2
-            )
+            return []
+        # A distance needs no valid shape, and most features need no more than that.
+        plain = _PLAIN.get(shape.wkbType())
+        near = self._near(numbers, _by_dimension(shape) if plain is None else {plain: shape})
+        if plain and near and min(near).distance <= self._half and not shape.isGeosValid():
+            near = self._near(numbers, _by_dimension(shape))
+        lines = {self._pieces[one.piece].line for one in near}
+        if len(lines) == 1:
+            return [self._measured(near)]
+        return [self._measured([n for n in near if self._pieces[n.piece].line == i]) for i in lines]
 
-    def _inside(self, line: int, part: QgsGeometry) -> QgsGeometry:
-        engine: Any = self._engines[line]
-        if engine.contains(part.constGet()):
-            return part
-        return QgsGeometry(engine.intersection(part.constGet()))
+    def _near(self, numbers: Sequence[int], parts: dict[int, QgsGeometry]) -> list[_Gap]:
+        gaps = []
+        for number in numbers:
+            for dimension, part in parts.items():
+                link = self._pieces[number].shape.shortestLine(part)
+                if 0 <= (distance := link.length()) <= self._reach:
+                    gaps.append(_Gap(distance, number, dimension, part, link))
+        return gaps
+
+    def _measured(self, gaps: Sequence[_Gap]) -> Measure:
+        nearest, unit = min(gaps), self._unit
+        piece, length, area = self._pieces[nearest.piece], 0.0, 0.0
+        foot, place = nearest.link.asPolyline()
+        station = piece.station + piece.shape.lineLocatePoint(QgsGeometry.fromPointXY(foot))
+        if nearest.distance <= self._half:
+            for gap in gaps:
+                if not gap.distance:
+                    own = self._pieces[gap.piece]
+                    shared = own.shape.intersection(gap.part)
+                    station, place = min(
+                        [(station, place), *_along(own, shared)], key=itemgetter(0)
+                    )
+                    length += shared.length() if gap.dimension == 2 and not shared.isEmpty() else 0
+            for dimension, part in {gap.dimension: gap.part for gap in gaps}.items():
+                if dimension and not (inside := self._inside(nearest.piece, part)).isEmpty():
+                    area += inside.area() if dimension == 2 else 0
+                    length += inside.length() if dimension == 1 else 0
+        metres = station * unit, nearest.distance * unit, length * unit, area * unit**2
+        return Measure(piece.line, QgsGeometry.fromPointXY(place), *metres)
+
+    def _inside(self, number: int, part: QgsGeometry) -> QgsGeometry:
+        piece = self._pieces[number]
+        strip = self.shapes[piece.line]
+        if self._half and piece.window.contains(part.boundingBox()):
+            if number not in self._windowed:
+                self._windowed[number] = strip.intersection(QgsGeometry.fromRect(piece.window))
+            strip = self._windowed[number]
+        return strip.intersection(part)
 
 
 def _line(points: Floats) -> QgsGeometry:
     return QgsGeometry(QgsLineString(*points.T.tolist()))
-
-
-def _prepared(shape: QgsGeometry) -> Any:
-    engine = QgsGeometry.createGeometryEngine(shape.constGet())
-    engine.prepareGeometry()
-    return engine
 
 
 def _pieces_of(line: int, parts: Sequence[Floats], unit: float) -> Iterator[_Piece]:
@@ -103,30 +138,22 @@ def _pieces_of(line: int, parts: Sequence[Floats], unit: float) -> Iterator[_Pie
     for points in parts:
         stations = start + stations_of(points)
         for legs in batches(1 / _PIECE_LEGS + leg_lengths(points) * unit / _PIECE_METRES, 1):
-            yield _Piece(
-                line, float(stations[legs.start]), _line(points[legs.start : legs.stop + 1])
-            )
+            shape = _line(points[legs.start : legs.stop + 1])
+            window = shape.boundingBox().buffered(_WINDOW_METRES / unit)
+            yield _Piece(line, float(stations[legs.start]), shape, window)
         start = stations[-1]
 
 
-def _by_dimension(shape: QgsGeometry) -> list[QgsGeometry]:
-    """Valid and flat: its areas as one shape, its lines as another and its points as a third."""
-    if shape.wkbType() in _PLAIN and shape.isGeosValid():
-        return [shape]
-    groups: dict[Any, list[QgsGeometry]] = {}
+def _by_dimension(shape: QgsGeometry) -> dict[int, QgsGeometry]:
+    """Valid and flat: its points as one shape, its lines as another and its areas as a third."""
+    groups: dict[int, list[QgsGeometry]] = {}
     for part in simple_parts(shape):
         for whole in simple_parts(part.makeValid()):
-            groups.setdefault(whole.type(), []).append(whole)
-    return [QgsGeometry.unaryUnion(group) for group in groups.values()]
+            groups.setdefault(whole.constGet().dimension(), []).append(whole)
+    return {dimension: QgsGeometry.unaryUnion(group) for dimension, group in groups.items()}
 
 
-def _place(distance: float, piece: _Piece, part: QgsGeometry) -> tuple[float, QgsGeometry, float]:
-    """The station, the point of the feature there, and the piece's length over an area."""
-    shared = QgsGeometry() if distance else piece.shape.intersection(part)
-    if shared.isEmpty():
-        foot, point = map(QgsGeometry.fromPointXY, piece.shape.shortestLine(part).asPolyline())
-        return piece.station + piece.shape.lineLocatePoint(foot), point, 0.0
-    points = [QgsGeometry(vertex.clone()) for vertex in shared.vertices()]
-    first = min(points, key=piece.shape.lineLocatePoint)
-    length = shared.length() if part.type() == POLYGON else 0.0
-    return piece.station + piece.shape.lineLocatePoint(first), first, length
+def _along(piece: _Piece, shared: QgsGeometry) -> Iterator[tuple[float, QgsPointXY]]:
+    """The vertices of a shape that lies on the piece, with their stations."""
+    for point in map(QgsPointXY, shared.vertices()):
+        yield piece.station + piece.shape.lineLocatePoint(QgsGeometry.fromPointXY(point)), point

@@ -84,6 +84,11 @@ def test_what_is_too_far_or_has_no_shape_is_left_out():
     assert (len(rows(bare["AFFECTED"])), rows(bare["STRIP"])) == (1, [])
 
 
+def test_with_no_strip_an_area_still_has_its_length():
+    [found] = rows(impacts(layer("Polygon", CASES["across"][0]), RIGHT_OF_WAY=0)["AFFECTED"])
+    assert [found[name] for name in MEASURES] == [100, 0, 200, 0]
+
+
 def test_a_preset_gives_the_width():
     [strip] = rows(impacts(RIGHT_OF_WAY=None, PRESET="miso-230", STRIP=True)["STRIP"])
     assert strip["width_m"] == 38.1
