@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingParameterFileDestination
 
+from ..core.common.credits import credits_in
 from ..core.common.errors import RoutingError
 from ..core.common.language import tr
 from ..core.common.names import distinct
@@ -132,10 +133,6 @@ def _file(name: str, label: str, text: str) -> fields.Definition:
         name, label, kind, None, True, name in _SUFFIXES
     )
     return fields.helped(definition, text)
-
-
-def credits_in(notes: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(note[note.index("©") :] for note in notes if "©" in note))
 
 
 def _numbers_in(values: Values, field: str) -> list[float]:

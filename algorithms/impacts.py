@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ..core.common.arrays import Floats
+from ..core.common.credits import credits_in
 from ..core.common.errors import RoutingError
 from ..core.common.language import tr
 from ..core.common.names import distinct
@@ -109,6 +110,7 @@ class Impacts(Algorithm[Inputs]):
         ]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
+        values.text("PRESET")  # for the record
         lines, label = read_input_lines(values), values.text("LABEL_FIELD")
         given = {layer.id(): layer for layer in values.layers("LAYERS", QgsVectorLayer)}
         layers = [Neighbours(layer, label) for layer in given.values()]
@@ -148,7 +150,8 @@ class Impacts(Algorithm[Inputs]):
         job.outputs.table("AFFECTED", _affected_table(listed, found, grid), marks)
         job.summary = as_text(totals(listed))
         if job.outputs.wants("REPORT"):
-            write_page(job, impact_sections(listed, inputs.distance, label_of(grid.crs)))
+            credits = credits_in(note for layer in inputs.layers for note in layer.notes)
+            write_page(job, impact_sections(listed, inputs.distance, label_of(grid.crs), credits))
 
 
 def _laid_out(inputs: Inputs, job: Job) -> tuple[Grid, list[list[Floats]]]:

@@ -46,7 +46,9 @@ def totals(strips: Sequence[Strip]) -> list[list[str]]:
     return rows
 
 
-def impact_sections(strips: Sequence[Strip], distance: float, crs: str) -> list[Markup]:
+def impact_sections(
+    strips: Sequence[Strip], distance: float, crs: str, credits: Sequence[str]
+) -> list[Markup]:
     header = [tr("Line"), tr("Length (km)"), tr("Right of way (m)"), tr("Area (ha)")]
     sizes = [
         [s.line, figure(s.length_km, 3), figure(s.width_m, 1), figure(s.area_ha, 4)] for s in strips
@@ -62,6 +64,7 @@ def impact_sections(strips: Sequence[Strip], distance: float, crs: str) -> list[
     summary = totals(strips)
     body = [section(tr("Right of way"), table(header, sizes))]
     body.append(section(tr("What is affected"), table(summary[0], summary[1:]), note(meaning)))
+    body += map(note, credits)
     return body + [
         _schedule(f"{strip.line}: {layer}", found)
         for strip in strips
@@ -89,4 +92,4 @@ def _schedule(title: str, found: Sequence[Impact]) -> Markup:
         shown=MOST_ROWS,
         count=len(found),
     )
-    return section(title, *[note(cut)] * (len(found) > MOST_ROWS), table(header, rows))
+    return section(title, *[note(cut)] * (len(found) > MOST_ROWS), table(header, rows, "long"))

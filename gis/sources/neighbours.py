@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from qgis.core import (
     QgsCsException,
@@ -24,6 +25,10 @@ from .vectors import Vector
 class Neighbours(Vector):
     def __init__(self, layer: QgsVectorLayer, label_field: str) -> None:
         super().__init__(layer)
+        file, _, table = self.sources[0].partition("|layername=")
+        if table and self.name in (Path(file).stem, Path(file).name):  # as opened from a path
+            self.name = table
+        self.notes = [layer.metadata().abstract(), *layer.metadata().rights()]
         self.has_label_field = layer.fields().lookupField(label_field) >= 0
         own = QgsExpression.quotedColumnRef(label_field)
         self._label = QgsExpression(own if self.has_label_field else layer.displayExpression())

@@ -91,6 +91,16 @@ def test_the_table_prices_what_was_found_and_credits_it(tmp_path):
     assert priced - bare == pytest.approx(2 * 60_000 + 120_000 + 120_000)
 
 
+def test_a_list_of_impacts_names_and_credits_the_layers(tmp_path):
+    made = run("fromosm", INPUT=village().save(tmp_path / "a.osm"), OUTPUT=tmp_path / "out")
+    wires, roads = (f"{made['OUTPUT']}/layers.gpkg|layername={n}" for n in ("power_lines", "roads"))
+    found = run("impacts", INPUT=wires, LAYERS=[roads], DISTANCE=5000, AFFECTED=True, REPORT=True)
+    assert [(row["layer"], row["label"]) for row in rows(found["AFFECTED"])] == [
+        ("roads", "bridge")
+    ]
+    assert "© OpenStreetMap contributors" in Path(found["REPORT"]).read_text(encoding="utf-8")
+
+
 def test_an_outline_that_is_cut_is_reported(tmp_path):
     osm = village()
     cut = osm.way((40, 0), (41, 0), (41, 1), leisure="nature_reserve")

@@ -21,7 +21,7 @@ from .model import HandedLine, Handover
 _COLOURS = {"TOWERS": "#ff0000", "CONDUCTORS": "#0000ff", "GROUND": "#00a500"}
 _TEXT_HEIGHT = 8.0  # metres
 # GDAL would let these act as formatting, so they pass through it as private-use characters.
-_ESCAPES = {"\\": "\\\\", "{": "\\{", "}": "\\}", '"': '"', "%": "%%%", " ": " "}
+_ESCAPES = {"\\": "\\\\", "{": "\\{", "}": "\\}", '"': '"', "%": "%{}", " ": " "}
 _PRIVATE = 0xE000
 
 
@@ -68,7 +68,7 @@ def _entities(line: HandedLine, handover: Handover) -> Iterator[_Entity]:
     )
     for row, text in enumerate([line.name, system, *handover.remarks()], 4):
         below = np.array([0, 2 * row * _TEXT_HEIGHT / handover.metres_per_unit, 0])
-        yield _Entity("NOTES", line.feet[0] - below, text)
+        yield _Entity("NOTES", line.feet[line.feet[:, 1].argmin()] - below, text)
 
 
 def _feature(sheet: ogr.Layer, entity: _Entity, suffix: str, handover: Handover) -> ogr.Feature:

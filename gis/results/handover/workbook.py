@@ -83,7 +83,7 @@ def _estimate(line: HandedLine) -> Iterator[list[Any]]:
         ("km", estimate.zones),
         (tr("crossings"), estimate.crossings),
     ):
-        yield from ([c.name, c.amount, unit, c.cost] for c in charges if c.amount or c.cost)
+        yield from ([c.name, c.amount, unit, c.cost] for c in charges if c.cost)
         if charges is estimate.towers and estimate.extra_height:
             yield [tr("Extra height"), None, None, estimate.extra_height]
     yield [tr("Total"), route.length_km, "km", estimate.total]
