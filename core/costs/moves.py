@@ -50,7 +50,9 @@ def ground_costs(
 ) -> Floats:
     """Move costs without crossings, from height differences and the two cells' summed rates."""
     length_squared = terrain.cell_size * terrain.cell_size * (1 + diagonal)
-    costs = np.sqrt(length_squared + rises * rises)
+    costs = rises * rises
+    costs += length_squared
+    np.sqrt(costs, out=costs)
     costs *= terrain.base_cost / 1000
     costs += np.sqrt(length_squared) / 2000 * rate_sums
     np.fmin(costs, np.inf, out=costs)  # no height, no move
@@ -65,7 +67,9 @@ def quantise(costs: Floats, quantum: float) -> Floats:
     of work, and labels rise strictly along a route, even over ground that costs nothing.
     """
     magic = quantum * 2.0**52
-    return (costs + magic) - (magic - quantum)
+    rounded = costs + magic
+    rounded -= magic - quantum
+    return rounded
 
 
 def typical_move_cost(terrain: Terrain) -> float:

@@ -1,4 +1,4 @@
-"""Labels in one array, and the routes that are read back from them."""
+"""Labels in arrays, and the routes that are read back from them."""
 
 from __future__ import annotations
 
@@ -8,24 +8,29 @@ from ...common.arrays import Cell, Floats, Ints, Mask
 from ...costs.moves import Terrain, move_costs
 from ...costs.turns import HEADINGS
 from ..kernels import Query
+from .pages import DenseRows, PagedRows
 
 _BY_DEFLECTION = np.array([0, 1, 7, 2, 6, 3, 5, 4])
 _LOOK_BACK = np.arange(1, 129)  # cells of a straight run that are tested at once
 
 
-class DenseLabels:
+class ArrayLabels:
     def __init__(self, terrain: Terrain, query: Query) -> None:
         self.quantum, self.radius = query.quantum, np.inf
-        self.values = np.full((*terrain.elevation.shape, len(query.seeds)), np.inf)
-        self.values[query.source] = query.seeds
         self._terrain, self._query = terrain, query._replace(bound=None)
+        self._width, self._headings = terrain.elevation.shape[1], len(query.seeds)
+        store = DenseRows if self._headings == 1 else PagedRows
+        self.store = store(terrain.elevation.size, self._headings)
+        self.source_row = self.store.writable_rows_of(self._flat(np.array([query.source])))[0]
+        self.store.rows[self.source_row] = query.seeds
 
     def at(self, cells: Ints) -> Floats:
-        found: Floats = self.values[cells[:, 0], cells[:, 1]]
-        return found
+        return self._at_flat(self._flat(cells))
 
     def band(self, top: int, bottom: int) -> Floats:
-        return self.values[top:bottom].transpose(2, 0, 1).copy()
+        bottom = min(bottom, len(self._terrain.elevation))
+        found = self._at_flat(np.arange(top * self._width, bottom * self._width, dtype=np.int64))
+        return found.T.copy().reshape(self._headings, -1, self._width)
 
     def trace(self, cell: Cell, heading: int) -> Ints:
         runs = [np.array([cell], dtype=np.int64)]
@@ -38,22 +43,30 @@ class DenseLabels:
             runs.append(run[: np.argmin(np.append(goes_on, False)) + 1])
         return np.concatenate(runs)
 
+    def _flat(self, cells: Ints) -> Ints:
+        flat: Ints = cells[:, 0].astype(np.int64) * self._width + cells[:, 1]
+        return flat
+
+    def _at_flat(self, cells: Ints) -> Floats:
+        found: Floats = self.store.rows.take(self.store.rows_of(cells), axis=0)
+        return found
+
     def _is_origin(self, cells: Ints, heading: int) -> Mask:
-        source, seeds = self._query.source, self._query.seeds
-        seeded = self.values[source][heading % len(seeds)] == seeds[heading % len(seeds)]
+        source, heading = self._query.source, heading % self._headings
+        seeded = self.store.rows[self.source_row, heading] == self._query.seeds[heading]
         origin: Mask = (cells == source).all(axis=1) & seeded
         return origin
 
     def _arrives(self, cells: Ints, arriving: Ints, leaving: int) -> Mask:
         """Whether each cell's label is reached on that heading."""
-        rows, width, headings = self.values.shape
+        shape, headings = self._terrain.elevation.shape, self._headings
         tails = cells - HEADINGS[arriving]
         ends = np.stack([cells, tails])
-        found = np.asarray(((ends >= 0) & (ends < (rows, width))).all(axis=(0, 2)))
+        found = np.asarray(((ends >= 0) & (ends < shape)).all(axis=(0, 2)))
         cells, tails, arriving = cells[found], tails[found], arriving[found]
-        here = self.values[cells[:, 0], cells[:, 1], leaving % headings]
-        before = self.values[tails[:, 0], tails[:, 1], arriving % headings]
-        moves = move_costs(self._terrain, tails[:, 0] * width + tails[:, 1], arriving, self.quantum)
+        here = self.at(cells)[:, leaving % headings]
+        before = self.at(tails)[np.arange(len(tails)), arriving % headings]
+        moves = move_costs(self._terrain, self._flat(tails), arriving, self.quantum)
         # Rounding must not make the plain route turn where going straight costs the same.
         slack = 4 * self.quantum if headings == 1 else 0
         reached = before + moves + self._query.turns[arriving, leaving] <= here + slack

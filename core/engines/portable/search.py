@@ -8,21 +8,25 @@ label whose key, cost + bound, could match that route.
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 
-from ...common.arrays import Floats, Ints, row_bands
-from ...common.progress import Progress
+from ...common.arrays import Floats, Ints, Mask, row_bands
+from ...common.progress import Progress, in_parallel, part
 from ...costs.moves import Terrain, block_costs, move_keys, typical_move_cost
 from ...costs.turns import HEADINGS
 from ..kernels import Query
-from .labels import DenseLabels
+from .labels import ArrayLabels
 
 _BEAM_GROWTH, _LEAST_AT_ONCE = 4, 200
-_ALL = np.arange(8)
+_ROUNDS_PER_REPORT = 8
+# Labels, as places in the flattened store, and the cost that each had when it was listed.
+_Front = tuple[Ints, Floats]
 
 
-def search(terrain: Terrain, query: Query, threads: int, progress: Progress) -> DenseLabels:
-    wavefront = _Wavefront(terrain, query, progress)
+def search(terrain: Terrain, query: Query, threads: int, progress: Progress) -> ArrayLabels:
+    wavefront = (_Plain if len(query.seeds) == 1 else _Turning)(terrain, query, progress)
     wavefront.run()
     return wavefront.labels
 
@@ -32,106 +36,146 @@ def _all_moves(terrain: Terrain, quantum: float, progress: Progress) -> Floats:
     rows, width = terrain.elevation.shape
     moves = np.empty((rows + 2, width, 4))
     moves[rows:] = np.inf
-    for band in row_bands((rows, width), 50_000):
+
+    def price(band: slice) -> None:
         costs = block_costs(terrain, band.start, min(band.stop + 1, rows), quantum)
-        moves[band] = costs[:, : band.stop - band.start].transpose(1, 2, 0)
-        progress(0)
+        for kind in range(4):
+            moves[band, :, kind] = costs[kind, : band.stop - band.start]
+
+    in_parallel(price, row_bands((rows, width), 50_000), part(progress, 0, 0))
     return moves.reshape(-1)
+
+
+def _only(chosen: Mask, states: Ints, costs: Floats) -> _Front:
+    places = chosen.ravel().nonzero()[0]  # several times faster than indexing by the mask
+    return states.take(places), costs.take(places)
+
+
+def _joined(*fronts: _Front) -> _Front:
+    states, costs = zip(*fronts)
+    return np.concatenate(states), np.concatenate(costs)
 
 
 class _Wavefront:
     def __init__(self, terrain: Terrain, query: Query, progress: Progress) -> None:
-        self.labels = DenseLabels(terrain, query)
-        self._terrain, self._query, self._progress = terrain, query, progress
-        self._values = self.labels.values.reshape(-1)
-        rows, self._width, self._headings = self.labels.values.shape
-        self._steps = HEADINGS[:, 0] * self._width + HEADINGS[:, 1]
-        self._depth, self._lowered = 1.5 * typical_move_cost(terrain), 0
-        self._bound = None
-        if query.bound:
-            self._bound = np.minimum(query.bound.band(0, rows).ravel(), query.bound.radius)
+        self.labels = ArrayLabels(terrain, query)
+        self._query, self._progress, self._store = query, progress, self.labels.store
+        self._values = self._store.rows.reshape(-1)
+        width = terrain.elevation.shape[1]
+        self._steps = HEADINGS[:, 0] * width + HEADINGS[:, 1]
+        self._depth, self._rounds, self._spread_so_far = 1.5 * typical_move_cost(terrain), 0, 0
         self._moves = _all_moves(terrain, query.quantum, progress)
-        self._move_keys = move_keys(np.zeros(8, np.int64), _ALL, self._width)
+        self._move_keys = move_keys(np.zeros(8, np.int64), np.arange(8), width)
 
     def run(self) -> None:
-        source = self._query.source[0] * self._width + self._query.source[1]
-        states = source * self._headings + np.flatnonzero(np.isfinite(self._query.seeds))
-        turns = self._query.turns
+        seeds, turns = self._query.seeds, self._query.turns
+        states = self.labels.source_row * len(seeds) + np.arange(len(seeds), dtype=np.int64)
+        front = _only(np.isfinite(seeds), states, seeds)
         beam = 2 * turns[np.isfinite(turns)].max() + 2 * self._depth + self._query.quantum
-        while len(states):
-            guessing = self._bound is not None and self.labels.radius == np.inf
-            states = self._spread(states, beam if guessing else np.inf)
-            states = np.unique(states[self._keys(states) <= self.labels.radius])
+        while len(front[0]):
+            guessing = self._query.bound is not None and self.labels.radius == np.inf
+            front = self._spread(*front, beam if guessing else np.inf)
+            self._update_radius()
+            front = self._current(*_only(self._keys(*front) <= self.labels.radius, *front))
             beam *= _BEAM_GROWTH
 
-    def _keys(self, states: Ints) -> Floats:
-        costs: Floats = self._values[states]
-        return costs if self._bound is None else costs + self._bound[states >> 3]
+    def _keys(self, states: Ints, costs: Floats) -> Floats:
+        return costs
 
-    def _spread(self, starts: Ints, beam: float) -> Ints:
+    def _offers(self, states: Ints, costs: Floats) -> _Front:
+        """What one more move would lower. A state may come up more than once."""
+        raise NotImplementedError
+
+    def _spread(self, starts: Ints, start_costs: Floats, beam: float) -> _Front:
         """Spread labels whose key is within `beam` of the front's best. Returns the others."""
-        starts = starts[np.argsort(self._values[starts], kind="stable")]
-        start_costs, taken = self._values[starts], 0
-        put_off, waiting, costs, keys = [starts[:0]], starts[:0], np.empty(0), np.empty(0)
-        states, reach = starts[:0], -np.inf
-        while len(waiting) or len(states) or taken < len(starts):
-            if not (len(waiting) or len(states)):
-                reach = start_costs[taken]
-            joining = max(int(start_costs.searchsorted(reach + self._depth, side="right")), taken)
-            unchanged = self._values[starts[taken:joining]] == start_costs[taken:joining]
-            states, taken = np.append(states, starts[taken:joining][unchanged]), joining
-            new_keys = self._keys(states)
-            best = min(keys.min(initial=np.inf), new_keys.min(initial=np.inf))
-            admitted = new_keys <= min(best + beam, self.labels.radius)
-            if beam < np.inf:
-                put_off.append(states[~admitted])
-            states = states[admitted]
-            waiting, keys = np.append(waiting, states), np.append(keys, new_keys[admitted])
-            costs = np.append(costs, self._values[states])
-            if not len(waiting):
-                continue
-            reach = self._reach(costs)
+        order, taken = np.argsort(start_costs), 0
+        starts, start_costs = starts[order], start_costs[order]
+        waiting, costs = starts[:0], start_costs[:0]
+        put_off = [(waiting, costs)]
+        while len(waiting) or taken < len(starts):
+            reach = self._reach(costs) if len(waiting) else start_costs[taken] + self._depth
             due = costs <= reach
-            states, later = waiting[due], ~due
-            current = (self._values[states] == costs[due]) & (keys[due] <= self.labels.radius)
-            waiting, costs, keys = waiting[later], costs[later], keys[later]
-            states = self._lower(*self._successors(states[current]))
-            self._update_radius()
-            self._lowered += len(states)
-            self._progress(self._lowered / (self._lowered + len(self._values) / 2))
-        return np.concatenate(put_off)
+            front, later = _only(due, waiting, costs), _only(~due, waiting, costs)
+            if taken < len(starts):
+                until = max(int(start_costs.searchsorted(reach, side="right")), taken)
+                front = _joined(front, (starts[taken:until], start_costs[taken:until]))
+                taken = until
+            front = self._current(*front)
+            keys, limit = self._keys(*front), self.labels.radius
+            if beam < np.inf:
+                limit = min(limit, keys.min(initial=np.inf) + beam)
+                put_off.append(_only(keys > limit, *front))
+            if limit < np.inf:
+                front = _only(keys <= limit, *front)
+            waiting, costs = _joined(later, self._lower(*self._offers(*front)))
+            self._count_round(len(front[0]))
+        return _joined(*put_off)
 
     def _reach(self, costs: Floats) -> float:
         """The cost up to which labels go now: about a move's worth, and never only a few."""
-        sample = np.sort(costs[:: len(costs) // 64 + 1])
+        sample = costs[:: len(costs) // 64 + 1].copy()
+        sample.sort()
         share = max(_LEAST_AT_ONCE / len(costs), 1 / 32)
         return float(max(costs.min() + self._depth, sample[int(min(share, 0.5) * len(sample))]))
 
-    def _successors(self, states: Ints) -> tuple[Ints, Floats]:
-        """States and costs one move on. A move off the grid costs infinity, wherever it lands."""
-        costs = self._values[states]
-        if self._headings == 1:
-            moves = self._moves.take(self._move_keys[:, None] + 4 * states, mode="wrap")
-            return (self._steps[:, None] + states).ravel(), (moves + costs).ravel()
-        cells, headings = states >> 3, states & 7
-        costs += self._moves.take(self._move_keys[headings] + 4 * cells, mode="wrap")
-        turned = self._query.turns.T.take(headings, axis=1) + costs
-        return (_ALL[:, None] + 8 * (cells + self._steps[headings])).ravel(), turned.ravel()
+    def _current(self, states: Ints, costs: Floats) -> _Front:
+        """Those that have not been lowered since they were listed, once each."""
+        states, costs = _only(self._values.take(states) == costs, states, costs)
+        # Of equal states, only one finds its own mark again. This is far quicker than sorting.
+        self._values[states] = marks = np.arange(len(states), dtype=np.float64)
+        states, costs = _only(self._values.take(states) == marks, states, costs)
+        self._values[states] = costs
+        return states, costs
 
-    def _lower(self, states: Ints, costs: Floats) -> Ints:
-        """Offer costs to states, some of them repeated. Returns the states that fell."""
-        better = np.flatnonzero(costs < self._values.take(states, mode="clip"))
-        states, costs = states[better], costs[better]
-        lowered = np.sort(states)
-        while len(states):
+    def _lower(self, states: Ints, costs: Floats) -> _Front:
+        """Give each state the least of its offers. Returns the offers that may have stood."""
+        self._values[states] = costs
+        written = self._values.take(states)
+        standing, beaten = _only(costs <= written, states, costs), costs < written
+        while True:
+            states, costs = _only(beaten, states, costs)
+            if not len(states):
+                return standing
             self._values[states] = costs
-            better = np.flatnonzero(costs < self._values[states])
-            states, costs = states[better], costs[better]
-        distinct: Ints = lowered[np.diff(lowered, prepend=-1) > 0]
-        return distinct
+            beaten = costs < self._values.take(states)
+
+    def _count_round(self, spread: int) -> None:
+        self._rounds, self._spread_so_far = self._rounds + 1, self._spread_so_far + spread
+        if self._rounds % _ROUNDS_PER_REPORT == 0:
+            self._update_radius()
+            self._progress(self._spread_so_far / (self._spread_so_far + len(self._values) / 2))
 
     def _update_radius(self) -> None:
         if len(self._query.targets):
             found = self.labels.at(self._query.targets)
             found = found if self._query.every_heading else found.min(axis=1)
             self.labels.radius = float(found.max())
+
+
+class _Plain(_Wavefront):
+    def _offers(self, states: Ints, costs: Floats) -> _Front:
+        offers = self._moves.take(self._move_keys[:, None] + 4 * states, mode="wrap")
+        offers += costs
+        # A move off the grid costs infinity, wherever it lands.
+        heads = self._steps[:, None] + states
+        return _only(offers < self._values.take(heads, mode="clip"), heads, offers)
+
+
+class _Turning(_Wavefront):
+    def _keys(self, states: Ints, costs: Floats) -> Floats:
+        if self._query.bound is None:
+            return costs
+        bound = cast(ArrayLabels, self._query.bound)
+        to_go = bound.store.rows.take(self._store.cells_of(states >> 3))
+        keys: Floats = costs + np.minimum(to_go, bound.radius)
+        return keys
+
+    def _offers(self, states: Ints, costs: Floats) -> _Front:
+        cells, headings = self._store.cells_of(states >> 3), states & 7
+        costs = costs + self._moves.take(self._move_keys.take(headings) + 4 * cells, mode="wrap")
+        # A move that cannot be made may lead off the grid, so it stays where it is.
+        rows = self._store.writable_rows_of(cells + self._steps.take(headings) * (costs < np.inf))
+        offers = self._query.turns.take(headings, axis=0)
+        offers += costs[:, None]
+        better = (offers < self._store.rows.take(rows, axis=0)).ravel().nonzero()[0]
+        return (8 * rows).take(better >> 3) + (better & 7), offers.take(better)

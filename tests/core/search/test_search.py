@@ -124,6 +124,22 @@ def test_every_compiled_path_and_thread_count_gives_the_portable_route(seed, mon
     assert len(found) == 1
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_compiled_and_portable_labels_are_equal_wherever_they_are_final(seed, monkeypatch):
+    case, found = random_case(seed, (70, 101), barriers=0.05), []
+    searcher, (start, end) = Searcher(surface_of(case)), open_cells(case, seed, 2)
+    for engine in ("compiled", "portable"):
+        monkeypatch.setenv("POWERLINE_ENGINE", engine)
+        bound = bound_for(searcher, start, end, unreported)
+        labels = searcher.turning(start, end, bound, unreported, np.zeros(8), bool(seed % 2))
+        everywhere = searcher.turning_everywhere(start, labels.quantum, unreported)
+        to_go, so_far = np.minimum(bound.band(0, 70), bound.radius), labels.band(0, 70)
+        final = np.where(so_far + to_go <= labels.radius, so_far, np.inf)
+        found.append([to_go, final, everywhere.band(3, 66), labels.radius])
+    for compiled, portable in zip(*found, strict=True):
+        assert np.array_equal(compiled, portable)
+
+
 def test_inputs_and_results_pickle():
     case = random_case(1, (30, 30))
     surface, stops = surface_of(case), open_cells(case, 0, 2)
