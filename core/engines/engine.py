@@ -1,26 +1,66 @@
-"""Chooses the compiled kernels where they load, and their NumPy twins where they do not."""
+"""Chooses the compiled kernels where they load and prove right, else their NumPy twins."""
 
 from __future__ import annotations
 
 import importlib
 import os
 from functools import cache
-from typing import cast
+from typing import Any, cast
 
+from ..common.language import tr
 from .kernels import Engine
-
-
-@cache
-def _load(name: str) -> Engine | None:
-    try:
-        return cast(Engine, importlib.import_module(f".{name}.kernels", __package__))
-    except ImportError:
-        return None
-
-
-def is_compiled() -> bool:
-    return os.environ.get("POWERLINE_ENGINE") != "portable" and _load("compiled") is not None
+from .proof import wrong_answers
 
 
 def engine() -> Engine:
-    return cast(Engine, _load("compiled" if is_compiled() else "portable"))
+    return cast(Engine, _module("compiled.kernels" if is_compiled() else "portable.kernels"))
+
+
+def is_compiled() -> bool:
+    return not _portable_is_forced() and _has_binary() and not _fault()
+
+
+def describe_engine() -> str:
+    """A line for the log."""
+    if is_compiled():
+        return tr("Engine: compiled.")
+    if _portable_is_forced():
+        return tr("Engine: portable (NumPy), as POWERLINE_ENGINE asks.")
+    if not _has_binary():
+        return tr(
+            "Engine: portable (NumPy). For the same results much faster, install "
+            "powerline_router.zip on a QGIS with Python 3.11 or later."
+        )
+    return tr(
+        "Engine: portable (NumPy), which gives the same results more slowly. The compiled "
+        "engine failed its check ({fault}). Restart QGIS; if this stays, install "
+        "powerline_router.zip again.",
+        fault=_fault(),
+    )
+
+
+def _portable_is_forced() -> bool:
+    return os.environ.get("POWERLINE_ENGINE") == "portable"
+
+
+@cache
+def _module(name: str) -> Any:
+    return importlib.import_module(f".{name}", __package__)
+
+
+@cache
+def _has_binary() -> bool:
+    try:
+        return bool(_module("compiled").has_binary())
+    except ImportError:  # the portable zip
+        return False
+
+
+@cache
+def _fault() -> str:
+    """What is wrong with the binary, if anything."""
+    try:
+        wrong = wrong_answers(_module("compiled").load_kernels())
+    except Exception as error:  # one that has never run on this system may fail in any way
+        return f"{type(error).__name__}: {error}"
+    return tr("wrong answers for {steps}", steps=", ".join(wrong)) if wrong else ""

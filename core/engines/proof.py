@@ -1,0 +1,114 @@
+"""One tiny study with known answers. A binary must find them before it is trusted with a line.
+
+It is made by arithmetic alone, so that every platform is asked the same.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..common.arrays import Floats
+from ..common.progress import unreported
+from ..costs.crossings import CrossedLines
+from ..costs.surface import CostSurface
+from .kernels import HAS_LINES, Engine, LegRules, Query
+from .problems import Choice, Problem, RoughLegs, RoughRules
+
+# Each step's figures, as the portable engine finds them.
+KNOWN_ANSWERS: dict[str, list[float]] = {
+    "search": [2468571.5513451695, 1164, 788, 2844485.905514002, 1183, 802],
+    "legs": [1612921.13902306, 1739088.8022635186, np.inf],
+    "towers": [0, 6, 17, 28, 35, 40, 0, 0, 1, 0, 0, 0],
+    "rough towers": [830, 830, 830],
+}
+_SHAPE = 37, 41  # four tiles, and no whole number of vectors
+_START, _END = (2, 3), (35, 38)
+_QUANTUM = 2.0**-24
+_TURNS = np.array([0, 2e4, 5e4, 5e4, np.inf, 5e4, 5e4, 2e4])
+_SITES, _SPACING = 41, 50.0
+_HEIGHTS, _HEIGHT_COSTS = np.array([20.0, 30.0, 45.0]), np.array([0.0, 30.0, 90.0])
+
+
+def wrong_answers(kernels: Engine) -> list[str]:
+    """The steps that an engine gets wrong."""
+    return [
+        step
+        for step, found in answers_of(kernels).items()
+        if len(found) != len(KNOWN_ANSWERS[step])
+        or not np.allclose(found, KNOWN_ANSWERS[step], rtol=1e-12, atol=0)
+    ]
+
+
+def answers_of(kernels: Engine) -> dict[str, list[float]]:
+    surface, stations = _surface(), _SPACING * np.arange(_SITES)
+    ground = np.abs(stations % 900 - 400) / 9
+    return {
+        "search": _routes(kernels, surface),
+        "legs": _legs(kernels, surface),
+        "towers": _towers(kernels, stations, ground),
+        "rough towers": _rough_towers(kernels, stations, ground),
+    }
+
+
+def _surface() -> CostSurface:
+    rows, columns = np.indices(_SHAPE)
+    heights = (rows * rows + 3 * columns * columns + rows * columns) % 23 * 0.7
+    rates = (7 * rows + 11 * columns) % 13 * 1e5
+    rates[20, 6:] = np.inf
+    road = CrossedLines("Road", 40_000.0, np.array([[-1.0, 30.2, 40.0, 12.6]]))
+    return CostSurface(heights, rates, 30.0, 1e6).with_details(lines=[road])
+
+
+def _routes(kernels: Engine, surface: CostSurface) -> list[float]:
+    """The cost of each route, and the sums of its rows and columns."""
+    start, end, headings = np.array([_START], np.int64), np.array([_END], np.int64), np.arange(8)
+    back = Query(_END, np.zeros(1), np.zeros((8, 8)), _QUANTUM, start, False, None)
+    plain = kernels.search(surface.terrain, back, 1, unreported)
+    turns = _TURNS[(headings[:, None] - headings) % 8]
+    forth = Query(_START, np.zeros(8), turns, _QUANTUM, end, False, plain)
+    turning = kernels.search(surface.terrain, forth, 2, unreported)
+    costs = turning.at(end)[0]
+    spp, aqspp = plain.trace(_START, 0), turning.trace(_END, int(costs.argmin()))
+    return [plain.at(start)[0, 0], *spp.sum(axis=0), costs.min(), *aqspp.sum(axis=0)]
+
+
+def _legs(kernels: Engine, surface: CostSurface) -> list[float]:
+    """A plain leg, one over the road, and one over forbidden ground."""
+    flags, lines = np.zeros(_SHAPE, np.uint8), surface.crossings.index
+    flags.ravel()[lines.cell_keys] = HAS_LINES
+    tails = np.array([[1.3, 2.1], [3.2, 4.4], [10.0, 10.0]])
+    heads = np.array([[33.6, 4.2], [15.7, 37.1], [30.0, 12.0]])
+    rules = LegRules(flags, 20.0, 0.3, 0.0, lines)
+    return list(kernels.leg_costs(surface.terrain, rules, tails, heads, np.full(3, np.inf)))
+
+
+def _towers(kernels: Engine, stations: Floats, ground: Floats) -> list[float]:
+    """The towers' sites, then their heights."""
+    sites, each = np.arange(_SITES, dtype=np.int64), np.ones(_SITES)
+    problem = Problem(
+        stations=stations,
+        attachments=ground[:, None] + _HEIGHTS,
+        costs=(200 + sites * sites % 17)[:, None] + _HEIGHT_COSTS,
+        extras=150 * each,
+        is_strain=sites % (_SITES - 1) == 0,
+        least_lifts=-0.6 * each,
+        first_next=sites + 2,
+        last_next=np.minimum(sites + 11, _SITES - 1),
+        deadlines=np.full(_SITES, _SITES - 1, np.int64),
+        hot=1500 * each,
+        cold=1900 * each,
+        floor_stations=stations,
+        floor=ground + 9,
+        thorough=True,
+    )
+    choice = kernels.spot(problem, unreported)
+    return [*choice.sites, *choice.heights] if isinstance(choice, Choice) else []
+
+
+def _rough_towers(kernels: Engine, stations: Floats, ground: Floats) -> list[float]:
+    rules = RoughRules(
+        _SPACING, 1, _HEIGHTS, _HEIGHT_COSTS, 200, 150, 100, 550, 5000, 1500, 1900, -0.6
+    )
+    firsts, free = np.array([0, _SITES], np.int64), np.ones(_SITES, np.bool_)
+    legs = RoughLegs(stations[-1:], firsts, ground, ground + 9, free)
+    return list(kernels.rough_towers(rules, legs).costs[0])
