@@ -48,8 +48,14 @@ def arm(*libraries: str, paths: list[Path]) -> Python:
     return Python([str(root / "python")], os.environ | settings)
 
 
+def linux(paths: list[Path]) -> Python:
+    """This Python, for the zip's own Linux binary, which is not the one that `make build` makes."""
+    return Python([sys.executable], os.environ | {"PYTHONPATH": ":".join(map(str, paths))})
+
+
 # Each takes `paths`, the folders to import from. NumPy 2 needs more than Wine 8 has.
 PYTHONS: dict[str, Callable[..., Python]] = {
+    "linux": linux,
     "windows": partial(windows, "3.12", "numpy==1.26.4", "scipy==1.13.1"),
     "windows-3.9": partial(windows, "3.9", "numpy==1.20.3", "scipy==1.9.3", "iniconfig==2.1.0"),
     "arm": partial(arm, "numpy==2.2.6", "scipy==1.15.3"),

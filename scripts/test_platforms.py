@@ -5,6 +5,7 @@ Arguments that are not listed go to pytest, in place of the usual folders.
 
 import argparse
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -38,17 +39,19 @@ def main() -> None:
     parser.add_argument("zip", type=Path)
     parser.add_argument("--on", choices=PYTHONS, action="append", help="by default, all")
     options, arguments = parser.parse_known_args()
-    arguments = arguments or [folder for folder in FOLDERS if (ROOT / folder).is_dir()]
+    arguments = arguments or FOLDERS
     with TemporaryDirectory() as temporary, ZipFile(options.zip) as archive:
-        plugins, answers = Path(temporary, "plugins"), Path(temporary, "answers.json")
+        plugins, answers = Path(temporary, "plugins"), Path(temporary, "answers.pickle")
         archive.extractall(plugins)
         if any("tests/platforms" in argument for argument in arguments):
             here = os.environ | {"PYTHONPATH": f"{plugins}:{ROOT / 'tests'}"}
             call(sys.executable, "-m", "support.answers", answers, env=here)
+        flags = re.findall(r"^flags.*", Path("/proc/cpuinfo").read_text(), re.M)[0]
+        linux = {"POWERLINE_ANSWERS": str(answers), "POWERLINE_CPU_FLAGS": flags}
         failed = [
             platform
             for platform in options.on or PYTHONS
-            if not run_pytest(platform, plugins, arguments, POWERLINE_ANSWERS=str(answers))
+            if not run_pytest(platform, plugins, arguments, **linux)
         ]
     sys.exit(f"Failed on {', '.join(failed)}" if failed else 0)
 

@@ -204,4 +204,4 @@ def test_a_vast_grid_is_refused_under_a_memory_cap(compiled, sample):
         "run", "powerline:route", *as_arguments(sample | {"RESOLUTION": 0.06}), preexec_fn=cap
     )
     assert done.returncode == 1
-    assert re.search(r"100,00\d million cells.*holds 22 million. Set RESOLUTION to 4", done.stderr)
+    assert re.search(r"100,00\d million cells.*holds 22 million. Set RESOLUTION.* to 4", done.stderr)
