@@ -20,14 +20,14 @@ _STRAIGHT = 0.1  # degrees: a slighter bend comes of reprojecting, and needs no 
 
 
 def spot_towers(
-    surface: CostSurface, vertices: Floats, rules: SpanRules, progress: Progress = unreported
+    surface: CostSurface, vertices: Floats, rules: SpanRules, progress: Progress = unreported, straight: float = _STRAIGHT
 ) -> Spotting:
     """Exact over its sites and heights, if the conductor has one catenary constant.
 
     If nothing fits, a `NoFitError` names the stretch. Forbidden ground is the caller's business.
     """
-    spotting = _spotted(surface, vertices, rules, _STRAIGHT, progress)
-    if _broken(spotting):
+    spotting = _spotted(surface, vertices, rules, straight, progress)
+    if straight > IN_LINE and _broken(spotting):
         # Spans cut across slight bends, and so may pass over other ground than was measured.
         corners = corners_of(spotting.points)
         spotting = _spotted(surface, corners, rules, IN_LINE, part(progress, 1, 1))

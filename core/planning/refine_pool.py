@@ -1,0 +1,126 @@
+"""Candidate angle points, the sections between them, and the cheapest line through those.
+
+A point's key is roughly its station. Points are kept in the order of their keys, and sections run
+from earlier points to later ones, so each question is one pass of dynamic programming.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Floats, Ints, Mask
+from ..costs.turns import TowerTable, angle_between, bearings_of
+
+
+class Points(NamedTuple):
+    places: Floats  # (row, column)
+    keys: Floats
+    is_stop: Mask
+
+
+class Legs(NamedTuple):
+    """Candidate sections. The last two are by [leg, height of the tower at its head]."""
+
+    tails: Ints
+    heads: Ints
+    wires: Floats  # all but the towers
+    stride: Ints  # of the sites on which its towers were spotted; 0 if they were not
+    towers: Floats  # those between its ends
+    tail_heights: Ints
+
+
+class Pool:
+    def __init__(self, points: Points, table: TowerTable, height_costs: Floats) -> None:
+        self.points, self._table, self._height_costs = points, table, height_costs
+        self.legs = self._unspotted(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+        self._vertex_price = table.types[0].cost + table.cheapest_turn
+
+    def add_points(self, places: Floats, keys: Floats) -> Mask:
+        """Gives which of the points, in their new order, are the added ones."""
+        added, known = Points(places, keys, np.zeros(len(keys), np.bool_)), len(self.points.keys)
+        self.points = Points._make(map(np.concatenate, zip(self.points, added)))
+        order = np.argsort(self.points.keys, kind="stable")
+        self.keep_points(order)
+        return order >= known
+
+    def keep_points(self, kept: Ints) -> None:
+        number = np.full(len(self.points.keys), -1, np.int64)
+        number[kept] = np.arange(len(kept))
+        self.points = Points._make(column[kept] for column in self.points)
+        self.legs = self.legs._replace(tails=number[self.legs.tails], heads=number[self.legs.heads])
+        self.keep_legs((self.legs.tails >= 0) & (self.legs.heads >= 0))
+
+    def add_legs(self, tails: Ints, heads: Ints, wires: Floats) -> None:
+        added = self._unspotted(*(column[np.isfinite(wires)] for column in (tails, heads, wires)))
+        self.legs = Legs._make(map(np.concatenate, zip(self.legs, added)))
+
+    def keep_legs(self, kept: Mask) -> None:
+        self.legs = Legs._make(column[kept] for column in self.legs)
+
+    def _unspotted(self, tails: Ints, heads: Ints, wires: Floats) -> Legs:
+        shape = len(tails), len(self._height_costs)
+        towers = np.full(shape, np.inf), np.zeros(shape, np.int8)
+        return Legs(tails, heads, wires, np.zeros(len(tails), np.int64), *towers)
+
+    def tower_costs(self, legs: Ints) -> Floats:
+        """At each leg's best heights, with half of what the heights at its ends cost."""
+        ends = self._height_costs + self._height_costs[self.legs.tail_heights[legs]]
+        least: Floats = (self.legs.towers[legs] + ends / 2).min(axis=1)
+        return least
+
+    def through_costs(self, towers: Floats) -> Floats:
+        """By leg: the cheapest line that uses it, if every angle point costs the same."""
+        tails, heads, count = self.legs.tails, self.legs.heads, len(self.points.keys)
+        costs = self.legs.wires + towers + self._vertex_price
+        before = _least_sums(tails, heads, costs, count)
+        after = _least_sums(count - 1 - heads, count - 1 - tails, costs, count)[::-1]
+        through: Floats = before[tails] + costs + after[heads]
+        return through
+
+    def cheapest_line(self, usable: Ints) -> tuple[Ints, float]:
+        """Its legs, which are among the spotted legs `usable`, and its cost; no legs if none."""
+        legs, table = Legs._make(column[usable] for column in self.legs), self._table
+        places, kinds = self.points.places, len(self._height_costs)
+        bearings = bearings_of(places[legs.heads] - places[legs.tails])
+        # Where two sections ask for different heights, the taller serves both.
+        shared = self._height_costs[np.maximum.outer(np.arange(kinds), np.arange(kinds))]
+        own = legs.wires[:, None] + legs.towers
+        first = (legs.tails == 0)[:, None]
+        totals = np.where(first, own + self._height_costs[legs.tail_heights], np.inf)
+        before = np.full(own.shape, -1)  # both by [leg, height at its head]
+        arriving, leaving = _grouped(legs.heads, len(places)), _grouped(legs.tails, len(places))
+        for into, out in zip(arriving, leaving):
+            if len(into) and len(out):
+                turns = table.turn_costs(angle_between(bearings[into, None], bearings[out]))
+                turns = table.types[0].cost + np.maximum(turns, table.cheapest_turn)
+                raised = totals[into, :, None] + shared  # [leg in, its height, height out]
+                asked = legs.tail_heights[out]
+                options = raised.min(axis=1)[:, asked] + turns[:, :, None]
+                best = options.argmin(axis=0)
+                totals[out] = options.min(axis=0) + own[out]
+                before[out] = into[best] * kinds + raised.argmin(axis=1)[best, asked]
+        finals = totals[arriving[-1]] + self._height_costs
+        if not np.isfinite(finals).any():
+            return usable[:0], np.inf
+        leg, height = divmod(int(finals.argmin()), kinds)
+        state, line = arriving[-1][leg] * kinds + height, []
+        while state >= 0:
+            line.append(state // kinds)
+            state = before.flat[state]
+        return usable[line[::-1]], float(finals.min())
+
+
+def _grouped(points: Ints, count: int) -> list[Ints]:
+    """By point: the legs that name it."""
+    order = np.argsort(points, kind="stable")
+    return np.split(order, np.searchsorted(points[order], np.arange(1, count)))
+
+
+def _least_sums(tails: Ints, heads: Ints, costs: Floats, count: int) -> Floats:
+    sums = np.where(np.arange(count) == 0, 0.0, np.inf)
+    for point, into in enumerate(_grouped(heads, count)):
+        if len(into):
+            sums[point] = (sums[tails[into]] + costs[into]).min()
+    return sums
