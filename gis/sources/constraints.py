@@ -14,10 +14,11 @@ from typing import Any
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ..tables.cells import Value, shielded, text_of, unshielded
+from ..tables.cells import NO, YES, Value, shielded, text_of, unshielded
 from ..tables.numbers import NumberReader, unambiguous
 from ..tables.records import Layout, Record, read_records
 from .paths import file_source, relative_source, split_band
+from .resolving import resolves
 
 # A row given as a list has these, and a table is written with at least these.
 _LISTED = ("name", "layer", "filter", "cost_per_km", "buffer_m", "crossing_cost", "towers")
@@ -32,8 +33,6 @@ LARGEST = {"buffer_m": 100_000.0, "clearance_m": 200.0, "min_angle": 90.0}
 _UNITS = {"buffer_m": "m", "clearance_m": "m", "min_angle": "[°º]"}
 FORBIDDEN, SLOPE = "forbidden", "slope"
 _FORBIDDEN_WORDS = {FORBIDDEN, "inf", "infinity", "∞", "proibido", "prohibido"}
-_YES = {"", "yes", "y", "true", "1", "sim", "sí", "si"}
-_NO = {"no", "n", "false", "0", "não", "nao"}
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,8 @@ def paper_constraints() -> list[Constraint]:
 
 
 def read_constraints(path: Path, warn: Callable[[str], None]) -> list[Constraint]:
-    return constraints_from(read_records(path, LAYOUT, warn), path.parent)
+    records = read_records(path, LAYOUT, warn, lambda layer: resolves(layer, path.parent))
+    return constraints_from(records, path.parent)
 
 
 def columns_used(constraints: Sequence[Constraint]) -> list[str]:
@@ -191,12 +191,12 @@ def is_forbidden(value: Value) -> bool:
 
 
 def allows_towers(record: Record) -> bool:
-    answer = text_of(record.values.get("towers", "")).lower()
-    if answer not in _YES | _NO:
+    answer = text_of(record.values.get("towers", "")).lower() or "yes"
+    if answer not in YES | NO:
         raise RoutingError(
             tr("{where}: towers is “{value}”. Write yes or no.", where=record.where, value=answer)
         )
-    return answer in _YES
+    return answer in YES
 
 
 def _constraint(record: Record, numbers: NumberReader, folder: Path | None) -> Constraint:

@@ -8,6 +8,9 @@ from typing import Union
 Value = Union[str, float]  # a number only where the file stores it as one
 Rows = list[list[Value]]
 
+YES = {"yes", "y", "true", "1", "sim", "sí", "si"}
+NO = {"no", "n", "false", "0", "não", "nao"}
+
 _FORMULA = r"'*(\s*[=+\-@]|[\t\r]|of:=)"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\x1a"))
 
@@ -16,6 +19,11 @@ def text_of(value: Value) -> str:
     if isinstance(value, str):
         return value.translate(_INVISIBLE).strip()
     return repr(float(value)).removesuffix(".0")
+
+
+def as_name(value: Value) -> str:
+    """With plain spaces. A path or a filter's text must keep a no-break space; a name must not."""
+    return re.sub("[\xa0\u2007\u202f]", " ", text_of(value))
 
 
 def shielded(text: str) -> str:

@@ -7,7 +7,8 @@ import difflib
 import re
 import unicodedata
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -17,7 +18,7 @@ from ...core.common.arrays import pairwise
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from .cells import Rows, Value, text_of
-from .delimited import decoded, splittings
+from .delimited import decodings, splittings
 from .workbooks import read_workbook
 
 
@@ -43,7 +44,7 @@ class Layout:
                     "are {columns}.",
                     where=where,
                     name=text_of(heading),
-                    nearest=difflib.get_close_matches(name, self.columns, 1, 0)[0],
+                    nearest=nearest(name, self.columns),
                     columns=", ".join(self.columns),
                 )
             )
@@ -56,15 +57,55 @@ class Layout:
         found = found or [i for i, names in enumerate(known) if self.required in names]
         return found[0] if found else None
 
+    def required_cells(self, rows: Rows) -> list[str]:
+        header = self.header_row(rows) or 0
+        return [
+            text_of(cell)
+            for row in rows[header + 1 :]
+            for cell, heading in zip(row, rows[header])
+            if normalised(heading) == self.required
+        ]
+
 
 def normalised(heading: Value) -> str:
     text = unicodedata.normalize("NFKC", text_of(heading))
     return re.sub(r"[\W_]+", "_", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()).strip("_")
 
 
-def read_records(path: Path, layout: Layout, warn: Callable[[str], None]) -> list[Record]:
+def nearest(name: str, known: Iterable[str]) -> str:
+    return difflib.get_close_matches(name, list(known), 1, 0)[0]
+
+
+def read_records(
+    path: Path,
+    layout: Layout,
+    warn: Callable[[str], None],
+    resolves: Callable[[str], bool] = lambda text: False,
+) -> list[Record]:
+    """`resolves` says if a cell of the required column names a thing, which shows the encoding."""
+    with reading(path):
+        data = path.read_bytes()
+        if is_workbook(data):
+            return records_in(_sole_sheet(path, layout), layout, path.name)
+        assumed, rows = _text_table(data, layout, resolves)
+    if assumed == "UTF-8":
+        warn(tr("“{name}” has bytes that are not UTF-8. Check its accents.", name=path.name))
+    elif assumed:
+        warn(
+            tr(
+                "“{name}” is not UTF-8, so it was read as {encoding}. If its names or filters "
+                "look wrong, save it as CSV UTF-8.",
+                name=path.name,
+                encoding=assumed,
+            )
+        )
+    return records_in(rows, layout, path.name)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
     try:
-        rows, header = _table_in(path, layout, warn)
+        yield
     except RoutingError:
         raise
     except (OSError, ValueError, LookupError, BadZipFile, csv.Error, zlib.error) as error:
@@ -76,9 +117,25 @@ def read_records(path: Path, layout: Layout, warn: Callable[[str], None]) -> lis
             )
         ) from None
 
-    def where(index: int) -> str:
-        return tr("{table}, row {row}", table=path.name, row=index + 1)
 
+def is_workbook(data: bytes) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError(tr("it is an old or password-protected Excel file"))
+    return data.startswith(b"PK\x03\x04")
+
+
+def records_in(rows: Rows, layout: Layout, table: str) -> list[Record]:
+    def where(index: int) -> str:
+        return tr("{table}, row {row}", table=table, row=index + 1)
+
+    if (header := layout.header_row(rows)) is None:
+        raise RoutingError(
+            tr(
+                "“{name}” has no header row. Start the table with the columns {columns}.",
+                name=table,
+                columns=", ".join(layout.columns),
+            )
+        )
     columns = {
         index: layout.column_named(heading, where(header))
         for index, heading in enumerate(rows[header])
@@ -120,36 +177,38 @@ def _require_fit(row: list[Value], header: list[Value], has_numbers: bool, where
             )
 
 
-def _table_in(path: Path, layout: Layout, warn: Callable[[str], None]) -> tuple[Rows, int]:
-    data = path.read_bytes()
-    if data.startswith(b"PK\x03\x04"):
-        sheets = read_workbook(path)
-        tables = {
-            name: rows for name, rows in sheets.items() if layout.header_row(rows) is not None
-        }
-        if len(tables) > 1:
-            raise RoutingError(
-                tr(
-                    "“{name}” has a table on several sheets ({sheets}). Keep one.",
-                    name=path.name,
-                    sheets=", ".join(tables),
-                )
-            )
-        candidates = list(tables.values())
-    elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(tr("it is an old or password-protected Excel file"))
-    else:
-        text, assumed = decoded(data)
-        candidates = list(splittings(text))
-        if assumed:
-            warn(tr("“{name}” is not UTF-8, so it was read as Windows-1252.", name=path.name))
-    for rows in candidates:
+def _sole_sheet(path: Path, layout: Layout) -> Rows:
+    headed, complete = {}, {}
+    for name, rows in read_workbook(path).items():
         if (header := layout.header_row(rows)) is not None:
-            return rows, header
-    raise RoutingError(
-        tr(
-            "“{name}” has no header row. Start the table with the columns {columns}.",
-            name=path.name,
-            columns=", ".join(layout.columns),
+            headed[name] = rows
+            if layout.required in map(normalised, rows[header]):
+                complete[name] = rows
+    # A study's other sheets have columns called name and notes too.
+    tables = complete if "settings" in headed and complete else headed
+    if len(tables) > 1:
+        raise RoutingError(
+            tr(
+                "“{name}” has a table on several sheets ({sheets}). Keep one.",
+                name=path.name,
+                sheets=", ".join(tables),
+            )
         )
-    )
+    return next(iter(tables.values()), [])
+
+
+def _text_table(data: bytes, layout: Layout, resolves: Callable[[str], bool]) -> tuple[str, Rows]:
+    """Under the encoding in which the most cells resolve; that encoding too, if it is assumed."""
+    best: tuple[int, str, Rows] | None = None
+    for text, assumed, needs_proof in decodings(data):
+        tables = list(splittings(text))
+        rows = next((rows for rows in tables if layout.header_row(rows) is not None), [])
+        names = {name for name in layout.required_cells(rows) if assumed and not name.isascii()}
+        proof = sum(map(resolves, names))
+        if proof > (best[0] if best else 0 if needs_proof else -1):
+            best = proof, assumed, rows
+            if proof == len(names):
+                break
+    if best is None:
+        raise ValueError(tr("its encoding is unknown; CSV UTF-8 is safe"))
+    return best[1:]

@@ -10,6 +10,7 @@ import posixpath
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -18,6 +19,9 @@ from qgis.PyQt.QtCore import QXmlStreamReader
 from .cells import Rows, Value
 
 _MOST_REPEATS = 1000  # ODS pads a sheet to its full size with repeated empty rows and cells
+_DATE_FORMATS = (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))
+_BUILT_IN_FORMATS = {9: "%", 10: "%"} | dict.fromkeys(_DATE_FORMATS, "d")
+_DAY_ZERO, _LAST_DAY = datetime(1899, 12, 30), 2_958_465
 
 
 @dataclass
@@ -53,9 +57,11 @@ def read_workbook(path: Path) -> dict[str, Rows]:
         }
         shared = [part for part in parts.values() if "sharedstrings" in part.lower()]
         strings = [_joined(item) for part in shared for item in _parse(archive, part).find("si")]
+        styles = [part for part in parts.values() if part.lower().endswith("styles.xml")]
+        formats = [code for part in styles for code in _number_formats(_parse(archive, part))]
         return {
             sheet.attributes["name"]: _xlsx_rows(
-                _parse(archive, parts[sheet.attributes["id"]]), strings
+                _parse(archive, parts[sheet.attributes["id"]]), strings, formats
             )
             for sheet in _parse(archive, "xl/workbook.xml").find("sheet")
         }
@@ -86,7 +92,28 @@ def _joined(item: _Node) -> str:
     return re.sub(r"_x([0-9A-F]{4})_", lambda escape: chr(int(escape[1], 16)), text)
 
 
-def _xlsx_rows(sheet: _Node, strings: list[str]) -> Rows:
+def _number_formats(styles: _Node) -> list[str]:
+    """Each style's format code, without the text that it only shows."""
+    codes = _BUILT_IN_FORMATS | {
+        int(one.attributes["numFmtId"]): one.attributes.get("formatCode", "")
+        for listed in styles.find("numFmts")
+        for one in listed.find("numFmt")
+    }
+    used = [one for listed in styles.find("cellXfs") for one in listed.find("xf")]
+    found = [codes.get(int(one.attributes.get("numFmtId", 0)), "") for one in used]
+    return [re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].|General|Standard', "", code) for code in found]
+
+
+def _as_shown(number: float, code: str) -> Value:
+    """A spreadsheet may turn a typed 1.5 into the first of May, and keeps 5% as 0.05."""
+    if "%" in code:
+        return f"{number * 100:.12g}%"
+    if re.search("[dmyhs]", code, re.IGNORECASE) and 0 <= number < _LAST_DAY:
+        return str(_DAY_ZERO + timedelta(number)).removesuffix(" 00:00:00")
+    return number
+
+
+def _xlsx_rows(sheet: _Node, strings: list[str], formats: list[str]) -> Rows:
     rows: Rows = []
     for row in sheet.find("row"):
         rows += [[] for _ in range(int(row.attributes.get("r", len(rows) + 1)) - len(rows))]
@@ -94,7 +121,10 @@ def _xlsx_rows(sheet: _Node, strings: list[str]) -> Rows:
             column = 0
             for letter in cell.attributes.get("r", "").rstrip("0123456789"):
                 column = column * 26 + ord(letter) - ord("A") + 1
-            rows[-1] += [""] * (column - 1 - len(rows[-1])) + [_xlsx_value(cell, strings)]
+            value, style = _xlsx_value(cell, strings), int(cell.attributes.get("s", 0))
+            if isinstance(value, float) and style < len(formats):
+                value = _as_shown(value, formats[style])
+            rows[-1] += [""] * (column - 1 - len(rows[-1])) + [value]
     return rows
 
 
@@ -129,7 +159,8 @@ def _repeats(node: _Node, attribute: str) -> int:
 
 def _ods_value(cell: _Node) -> Value:
     if cell.attributes.get("value-type") in ("float", "currency", "percentage"):
-        return float(cell.attributes["value"])
+        code = "%" * (cell.attributes["value-type"] == "percentage")
+        return _as_shown(float(cell.attributes["value"]), code)
     text = "".join(part.text() for part in cell.find("p", "annotation")).strip()
     unworked = "" if "value-type" in cell.attributes else cell.attributes.get("formula", "")
     return cell.attributes.get("boolean-value") or text or unworked
