@@ -74,6 +74,7 @@ class Impacts(Algorithm[Inputs]):
         return [
             line_definition(),
             fields.helped(layers, tr("Areas, lines or points, in any coordinate system.")),
+            study.study_file(),
             study.preset(),
             fields.helped(study.right_of_way(), tr("The width of the line's strip in metres.")),
             fields.number(

@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingAlgorithm,
+    QgsProcessingOutputFile,
     QgsProcessingOutputString,
     QgsProcessingParameterFolderDestination,
 )
@@ -14,9 +15,13 @@ from ..core.common.errors import RoutingError
 from ..core.common.language import tr
 from ..gis import sample
 from ..gis.results.outputs import Outputs
+from ..gis.sources.study_file import write_study_file
+from ..gis.tables.cells import Value
 from .shared import fields
 from .shared.base import Algorithm
 from .shared.job import Job
+from .shared.presets import FIRST_PRESET
+from .shared.storing import setting_rows
 from .shared.values import Values
 
 
@@ -29,9 +34,9 @@ class Sample(Algorithm[None]):
     def shortHelpString(self) -> str:
         return tr(
             "Writes a small generated study: hills, towns, a lake, a park, roads, two "
-            "substations, a constraints table and a project file. Nothing in it is real.\n"
-            "Then run Route a power line with its terrain, its substations as waypoints, and its "
-            "constraints.csv."
+            "substations, a constraints table, a study workbook and a project file. Nothing in "
+            "it is real.\n"
+            "Then run Route a power line with its study.xlsx as the study workbook."
         )
 
     def flags(self) -> Any:
@@ -44,6 +49,7 @@ class Sample(Algorithm[None]):
             fields.helped(folder, tr("Where to write the study.")),
             QgsProcessingOutputString("START", tr("Start")),
             QgsProcessingOutputString("END", tr("End")),
+            QgsProcessingOutputFile("STUDY", tr("Study workbook")),
         ]
 
     def read(self, values: Values, outputs: Outputs) -> None:
@@ -57,12 +63,16 @@ class Sample(Algorithm[None]):
     def work(self, inputs: None, job: Job) -> None:
         folder = job.outputs.target("OUTPUT")
         stage = job.outputs.beside("OUTPUT", folder / sample.DEM).parent
-        sample.write_sample(stage)
+        constraints, (start, end) = sample.write_sample(stage), sample.sample_ends()
+        given = {"DEM": sample.DEM, "START": start, "END": end, "PRESET": FIRST_PRESET}
+        cells: dict[str, list[Value]] = {name: [value] for name, value in given.items()}
+        write_study_file(stage / sample.STUDY, setting_rows(cells), constraints, {})
         for fresh in stage.iterdir():
             if (folder / fresh.name).exists():  # the user may have edited it
                 fresh.unlink()
                 job.feedback.warn(tr("OUTPUT already holds a sample. Its files were kept."))
         for source, title, style in sample.sample_layers():
             job.outputs.load(f"{folder.as_posix()}/{source}", title, style)
-        job.results["START"], job.results["END"] = sample.sample_ends()
-        job.summary = tr("Constraints file") + f": {folder / sample.TABLE}"
+        job.results["START"], job.results["END"] = start, end
+        job.results["STUDY"] = str(folder / sample.STUDY)
+        job.summary = tr("Study workbook") + f": {folder / sample.STUDY}"

@@ -24,6 +24,7 @@ from . import fields
 from .about import HELP, ICON
 from .groups import group_of, group_title
 from .job import Job
+from .settings import resolve
 from .values import Values
 
 Inputs = TypeVar("Inputs")
@@ -80,7 +81,7 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
         named = {d.name(): d for d in self.definitions() if isinstance(d, fields.Definition)}
         if "REPORT" in named:
             named.setdefault("TITLE", fields.title())
-        if "PRESET" in named:
+        if "PRESET" in named or "STUDY" in named:
             for definition in named.values():
                 fields.leave_empty(definition)
         return sorted(named.values(), key=lambda definition: definition.isDestination())
@@ -104,7 +105,10 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
         feedback: QgsProcessingFeedback,
     ) -> bool:
         def read() -> None:
-            values = Values(self, parameters, context, Feedback(feedback, self._labels()))
+            log = Feedback(feedback, self._labels())
+            values = Values(
+                self, resolve(self, parameters, context, log, study_parameters), context, log
+            )
             outputs = Outputs(self, parameters, context)
             self._inputs: Inputs = self.read(values, outputs)
             self._job = Job(self.displayName(), values, outputs)
@@ -142,6 +146,17 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
             job.outputs.discard()
         job.end_log()
         return results | job.results
+
+
+def study_parameters() -> dict[str, fields.Definition]:
+    """Those of every algorithm that takes a study file, by name, with `route`'s first."""
+    found: dict[str, fields.Definition] = {}
+    for kind in sorted(Algorithm.__subclasses__(), key=lambda kind: kind.ID != "route"):
+        own = [] if kind.ID == "savestudy" else kind().parameters()
+        if any(definition.name() == "STUDY" for definition in own):
+            for definition in own:
+                found.setdefault(definition.name(), definition)
+    return found
 
 
 def _failure_of(step: Callable[[], None]) -> str:

@@ -53,7 +53,7 @@ def leave_empty(definition: Definition) -> None:
     definition.setFlags(definition.flags() | Definition.Flag.FlagOptional)
     if definition.type() in ("number", "band", "string"):
         hint = tr(
-            "If empty, the study file or the preset gives it, or else it is {value}.",
+            "If neither you, the study nor the preset gives it, it is {value}.",
             value=text_of(default),
         )
         definition.setHelp(f"{definition.help()} {hint}")

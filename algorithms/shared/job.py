@@ -32,7 +32,7 @@ class Job:
         self.currency = values.text("CURRENCY") if values.takes("CURRENCY") else ""
 
     def log_values(self) -> None:
-        if self.values.takes("PRESET"):
+        if self.values.takes("PRESET") or self.values.takes("STUDY"):
             self.feedback.info(tr("Values used, and where each came from:"))
             for name, shown, origin in self.values.record:
                 self.feedback.info(f"  {name} = {shown} ({origin})")

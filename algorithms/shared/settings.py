@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from enum import IntEnum
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -14,8 +16,12 @@ from qgis.core import (
 
 from ...core.common.language import tr
 from ...gis.common.feedback import Feedback
-from .fields import fallback_of
+from .fields import Definition, fallback_of
 from .presets import preset_figures
+from .stored import stored_values
+
+_TABLES = {"CONSTRAINTS", "CONSTRAINTS_FILE"}
+_TERRAINS, _ENDS = {"DEM", "DEM_TILES"}, {"START", "END"}
 
 
 class Rank(IntEnum):
@@ -38,6 +44,7 @@ def resolve(
     parameters: dict[str, Any],
     context: QgsProcessingContext,
     feedback: Feedback,
+    study_parameters: Callable[[], dict[str, Definition]],
 ) -> dict[str, Setting]:
     """The setting that wins, for each of the algorithm's parameters."""
     settings = {}
@@ -50,9 +57,47 @@ def resolve(
             value = fallback_of(definition)
             setting = Setting(None if is_empty(value) else value, Rank.DEFAULT, tr("default"))
         settings[definition.name()] = setting
+    if "STUDY" in settings and settings["STUDY"].value is not None:
+        path = Path(str(settings["STUDY"].value)).absolute()
+        own = algorithm.parameterDefinitions()
+        stored = stored_values(path, study_parameters(), own, context, feedback.warn)
+        offered = {name: Setting(value, Rank.STUDY, at) for name, (value, at) in stored.items()}
+        _fill(settings, _not_displaced(offered, settings, feedback))
     if "PRESET" in settings and settings["PRESET"].value is not None:
         _fill(settings, _preset_settings(str(settings["PRESET"].value), settings))
     return settings
+
+
+def _not_displaced(
+    stored: dict[str, Setting], settings: dict[str, Setting], feedback: Feedback
+) -> dict[str, Setting]:
+    """Two parameters that say one thing must not be mixed: a table would be paid for twice."""
+    given = {name: one.value for name, one in settings.items() if one.rank == Rank.PARAMETER}
+    displaced: set[str] = set()
+    if given.keys() & _TABLES and stored.keys() & _TABLES:
+        feedback.warn(tr("The constraints that you gave replace all of those in the study file."))
+        displaced |= _TABLES
+    ends_in_layer = "WAYPOINTS" in stored and not stored.keys() & _ENDS
+    if ends_in_layer and given.keys() >= _ENDS and "WAYPOINTS" not in given:
+        feedback.warn(tr("START and END replace the study file's WAYPOINTS, which gave its ends."))
+        displaced.add("WAYPOINTS")
+    if given.keys() & _TERRAINS:
+        displaced |= _TERRAINS
+    if "CONDUCTOR" in given:
+        displaced.add("CATENARY")
+    for name in given.keys() & stored.keys():
+        # A dialog starts on a preset, which is easily left there, and a tick box is never empty.
+        is_prefilled = name == "PRESET" or isinstance(given[name], bool)
+        if is_prefilled and given[name] != stored[name].value:
+            feedback.warn(
+                tr(
+                    "{name} is {given}, which replaces the study file's {stored}.",
+                    name=name,
+                    given=shown(given[name]),
+                    stored=shown(stored[name].value),
+                )
+            )
+    return {name: setting for name, setting in stored.items() if name not in displaced}
 
 
 def _fill(settings: dict[str, Setting], offered: dict[str, Setting]) -> None:
@@ -69,6 +114,12 @@ def _preset_settings(preset: str, settings: dict[str, Setting]) -> dict[str, Set
         name: Setting(value, Rank.PRESET, tr("preset {name}: {source}", name=preset, source=source))
         for name, (value, source) in figures.items()
     }
+
+
+def shown(value: object) -> str:
+    if isinstance(value, bool):
+        return tr("yes") if value else tr("no")
+    return str(value)
 
 
 def is_empty(value: Any) -> bool:

@@ -35,9 +35,9 @@ from ...gis.sources.units import FOOT, US_FOOT
 from ...gis.study.claims import Claim
 from ...gis.study.grid_choice import GridRequest
 from ...gis.study.study import StudyInputs
-from ...gis.tables.numbers import NumberReader
 from .fields import Definition, Kind, advanced, helped, number, string
 from .presets import FIRST_PRESET, preset_names
+from .settings import Rank
 from .values import Values
 
 _ENDS = ("START", "END", "WAYPOINTS")
@@ -55,6 +55,19 @@ def constraints_file() -> Definition:
     )
     return helped(
         definition, tr("A constraints table as CSV, XLSX or ODS. Its paths start from its folder.")
+    )
+
+
+def study_file() -> Definition:
+    definition = QgsProcessingParameterFile(
+        "STUDY",
+        tr("Study workbook"),
+        optional=True,
+        fileFilter="XLSX, ODS (*.xlsx *.ods);;* (*.*)",
+    )
+    return helped(
+        definition,
+        tr("A workbook from Save a study. It gives every parameter that you leave empty."),
     )
 
 
@@ -84,6 +97,7 @@ def study_definitions(*own: Definition) -> list[Definition]:
     constraints = QgsProcessingParameterString("CONSTRAINTS", tr("Constraints"), optional=True)
     constraints.setMetadata({"widget_wrapper": {"class": _EDITOR}})
     return [
+        study_file(),
         helped(
             QgsProcessingParameterRasterLayer("DEM", tr("Terrain model (DEM)"), optional=True),
             tr("Ground heights, in any coordinate system. Without one the ground is flat."),
@@ -227,16 +241,24 @@ def _terrain(values: Values) -> str:
 def _raster(values: Values, name: str, band: str) -> Raster | None:
     if not (tiles := values.layers(name, QgsRasterLayer)):
         return None
-    raster = Raster.of_tiles(tiles, round(NumberReader([]).read(values.text(band), band)))
+    raster = Raster.of_tiles(tiles, values.band(band))
     values.sources += raster.sources
     return raster
 
 
-def _claims(values: Values) -> list[Claim]:
-    rows = constraints_from(parameter_records(values.raw("CONSTRAINTS")), None)
+def constraint_rows(values: Values) -> list[Constraint]:
+    if values.rank("CONSTRAINTS") == Rank.STUDY:
+        rows = list(values.raw("CONSTRAINTS"))
+        values.note("CONSTRAINTS", tr("{count} rows", count=len(rows)))
+    else:
+        rows = constraints_from(parameter_records(values.raw("CONSTRAINTS")), None)
     if path := values.file("CONSTRAINTS_FILE"):
         rows += read_constraints(path, values.feedback.warn)
-    claims = [Claim.of_row(row, values.context) for row in rows]
+    return rows
+
+
+def _claims(values: Values) -> list[Claim]:
+    claims = [Claim.of_row(row, values.context) for row in constraint_rows(values)]
     for layer in values.layers("FORBIDDEN", QgsVectorLayer):
         row = Constraint(
             layer.publicSource(), layer.name(), cost_per_km=math.inf, where="FORBIDDEN"

@@ -24,16 +24,16 @@ from ...gis.common.places import Area, Stop
 from ...gis.sources.containers import sole_layer
 from ...gis.sources.features import as_text
 from ...gis.sources.layer_lookup import file_behind
-from ...gis.tables.cells import Value, text_of
+from ...gis.tables.cells import Value, as_name, text_of
 from ...gis.tables.numbers import NumberReader
-from .settings import Rank, is_empty, resolve
+from .settings import Rank, Setting, is_empty, shown
 
 
 class Values:
     def __init__(
         self,
         algorithm: QgsProcessingAlgorithm,
-        parameters: dict[str, Any],
+        settings: dict[str, Setting],
         context: QgsProcessingContext,
         feedback: Feedback,
     ) -> None:
@@ -41,8 +41,10 @@ class Values:
         self.sources: list[str] = []  # what no output may overwrite
         self.record: list[list[str]] = []  # each value used: its name, its text and its origin
         self._algorithm = algorithm
-        self._settings = resolve(algorithm, parameters, context, feedback)
+        self._settings = settings
         self._parameters = {name: setting.value for name, setting in self._settings.items()}
+        if self.takes("STUDY"):
+            self.file("STUDY")
 
     def takes(self, name: str) -> bool:
         return name in self._settings
@@ -54,10 +56,15 @@ class Values:
         """None if nothing gives it a value."""
         return self._settings[name].value
 
-    def note(self, name: str, shown: object, parameter: str = "") -> None:
+    def where(self, name: str) -> str:
+        """For a message: the parameter, with its row if it came from the study file."""
+        setting = self._settings[name]
+        return f"{setting.origin}, {name}" if setting.rank == Rank.STUDY else name
+
+    def note(self, name: str, value: object, parameter: str = "") -> None:
         """`parameter` is the one that gave the value, if that is not `name`."""
         setting = self._settings.get(parameter or name)
-        row = [name, str(shown), setting.origin if setting else ""]
+        row = [name, shown(value), setting.origin if setting else ""]
         if row not in self.record:
             self.record.append(row)
 
@@ -70,7 +77,7 @@ class Values:
 
     def flag(self, name: str) -> bool:
         value = bool(self._algorithm.parameterAsBoolean(self._parameters, name, self.context))
-        self.note(name, tr("yes") if value else tr("no"))
+        self.note(name, value)
         return value
 
     def choice(self, name: str) -> int:
@@ -81,14 +88,22 @@ class Values:
 
     def number(self, name: str) -> float:
         definition = self._algorithm.parameterDefinition(name)
-        number = NumberReader([]).read(_as_value(self.raw(name), plain=True), name)
+        number = NumberReader([]).read(_as_value(self.raw(name), plain=True), self.where(name))
         low, high = definition.minimum(), definition.maximum()
         if not low <= number <= high:
             raise RoutingError(
-                tr("{name} must be from {low:g} to {high:g}.", name=name, low=low, high=high)
+                tr(
+                    "{name} must be from {low:g} to {high:g}.",
+                    name=self.where(name),
+                    low=low,
+                    high=high,
+                )
             )
         self.note(name, text_of(number))
         return number
+
+    def band(self, name: str) -> int:
+        return round(NumberReader([]).read(self.text(name), self.where(name)))
 
     def limit(self, name: str) -> float:
         """Infinite where there is none, which 0 says too."""
@@ -121,7 +136,7 @@ class Values:
                 )
             pairs = zip(row, numeric)
             rows.append(
-                tuple(reader.read(c, where) if is_number else text_of(c) for c, is_number in pairs)
+                tuple(reader.read(c, where) if is_number else as_name(c) for c, is_number in pairs)
             )
         self.note(name, ", ".join(text_of(cell) for row in rows for cell in row))
         return rows
@@ -146,7 +161,11 @@ class Values:
             layer = sole_layer(str(given), self.context, kind)
         if not (isinstance(layer, kind) and layer.isValid()):
             raise RoutingError(
-                tr("{name}: “{given}” cannot be opened. Check its path.", name=name, given=given)
+                tr(
+                    "{name}: “{given}” cannot be opened. Check its path.",
+                    name=self.where(name),
+                    given=given,
+                )
             )
         self.sources.append(file_behind(layer))
         self.note(name, layer.publicSource())
@@ -169,7 +188,7 @@ class Values:
             return None
         crs = self._algorithm.parameterAsCrs(self._parameters, name, self.context)
         if not crs.isValid():
-            raise _unknown_crs(name, given)
+            raise _unknown_crs(self.where(name), given)
         self.note(name, label_of(crs))
         return crs
 
@@ -180,7 +199,9 @@ class Values:
         point = self._algorithm.parameterAsPoint(*arguments)
         crs = self._own_crs(name, self._algorithm.parameterAsPointCrs(*arguments), usual_crs)
         if point.isEmpty() or not math.isfinite(point.x() + point.y()):
-            raise RoutingError(tr("{name}: write a point as x,y [EPSG:code].", name=name))
+            raise RoutingError(
+                tr("{name}: write a point as x,y [EPSG:code].", name=self.where(name))
+            )
         stop = Stop(name, point.x(), point.y(), crs)
         self.note(name, stop)
         return stop
@@ -192,7 +213,9 @@ class Values:
         box = self._algorithm.parameterAsExtent(*arguments)
         crs = self._own_crs(name, self._algorithm.parameterAsExtentCrs(*arguments), usual_crs)
         if box.isEmpty() or not box.isFinite():
-            raise RoutingError(tr("{name}: write xmin,xmax,ymin,ymax [EPSG:code].", name=name))
+            raise RoutingError(
+                tr("{name}: write xmin,xmax,ymin,ymax [EPSG:code].", name=self.where(name))
+            )
         sides = box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()
         self.note(name, f"{','.join(map(text_of, sides))} [{label_of(crs)}]")
         return Area(lattice_over(box), crs)
@@ -202,7 +225,9 @@ class Values:
             re.search(r"\[(.+)\]\s*$", self.raw(name)) if isinstance(self.raw(name), str) else None
         )
         if written and not Crs(written[1]).isValid():
-            raise _unknown_crs(name, written[1])
+            raise _unknown_crs(self.where(name), written[1])
+        if self.rank(name) == Rank.STUDY and not written:
+            found = Crs()  # not the project's: a file means the same in every project
         if found.isValid() or usual_crs:
             return found if found.isValid() else usual_crs
         raise RoutingError(

@@ -1,0 +1,100 @@
+"""`powerline:savestudy`: the whole study in one workbook, which every algorithm takes."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from qgis.core import QgsProcessingParameterFileDestination
+
+from ..core.common.language import quoted, tr
+from ..core.common.progress import nth
+from ..gis.results.outputs import Outputs
+from ..gis.results.project import save_layer
+from ..gis.results.staging import unwritable
+from ..gis.sources.constraints import Constraint
+from ..gis.sources.rasters import Raster
+from ..gis.sources.study_file import write_study_file
+from ..gis.tables.xlsx import Sheet
+from .shared import fields, rules
+from .shared.base import Algorithm
+from .shared.job import Job
+from .shared.settings import Rank
+from .shared.storing import NOT_SETTINGS, Storing, held_definitions, setting_rows
+from .shared.study import read_study
+from .shared.values import Values
+
+_NUMERIC_COLUMNS = {"TOWER_TYPES": [False, True, True], "TOWER_HEIGHTS": [True, True]}
+
+
+class Inputs(NamedTuple):
+    settings: Sheet
+    constraints: list[Constraint]
+    tables: dict[str, Sheet]
+    storing: Storing
+
+
+class SaveStudy(Algorithm[Inputs]):
+    ID = "savestudy"
+
+    def displayName(self) -> str:
+        return tr("Save a study")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Writes the terrain, ends, constraints, prices and rules to one workbook, with a note "
+            "beside each setting. Edit it in a spreadsheet, hand it on, or give it to any "
+            "algorithm as its study workbook.\n"
+            "Save it in the folder that holds your layers, and the folder can be moved. A layer "
+            "that has no file, or has unsaved edits, is saved beside it."
+        )
+
+    def flags(self) -> Any:
+        return super().flags() | self.Flag.FlagNoThreading  # it may have to save a project's layer
+
+    def definitions(self) -> list[Any]:
+        book = QgsProcessingParameterFileDestination(
+            "OUTPUT", tr("Study workbook"), "XLSX (*.xlsx)"
+        )
+        return [*held_definitions(), fields.helped(book, tr("The file to write."))]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        study = read_study(values)  # so that a fault shows now, and not in every later run
+        rules.read_span_rules(values)
+        usual_crs = study.raster.crs if study.raster else study.grid.crs
+        storing = Storing(values, outputs.target("OUTPUT"), usual_crs)
+        cells = {
+            one.name(): storing.cells(one)
+            for one in self.parameterDefinitions()
+            if one.name() not in NOT_SETTINGS and values.rank(one.name()) >= Rank.STUDY
+        }
+        claims = [claim for claim in study.claims if claim.row.where != "FORBIDDEN"]
+        tables: dict[str, Sheet] = {
+            name: values.matrix(name, numeric)
+            for name, numeric in _NUMERIC_COLUMNS.items()
+            if values.rank(name) >= Rank.STUDY
+        }
+        return Inputs(setting_rows(cells), list(map(storing.constraint, claims)), tables, storing)
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        book, copies = job.outputs.target("OUTPUT"), inputs.storing.copies
+        if book.suffix.lower() != ".xlsx":
+            raise unwritable("OUTPUT", book, tr("the workbook is written as .xlsx"))
+        staged = {copy: job.outputs.beside("OUTPUT", copy) for copy in copies}
+        step = job.feedback.step(tr("Writing the results"), 99)
+        for index, (copy, layer) in enumerate(copies.items()):
+            if isinstance(layer, Raster):
+                layer.save(staged[copy], nth(step, index, len(copies)))
+            else:
+                save_layer(layer, staged[copy], copy.stem)
+            job.feedback.stop_if_cancelled()
+        write_study_file(
+            job.outputs.file("OUTPUT"), inputs.settings, inputs.constraints, inputs.tables
+        )
+        if outside := inputs.storing.outside:
+            job.feedback.warn(
+                tr(
+                    "These are outside the workbook's folder, and will not move with it: {names}.",
+                    names=quoted(outside),
+                )
+            )
+        job.summary = f"{tr('Study workbook')}: {book}"
