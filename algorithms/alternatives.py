@@ -122,4 +122,5 @@ class Alternatives(Algorithm[Inputs]):
         apart = [[tr("Route"), tr("Share kept apart (%)")]]
         apart += [[labels[i], figure(found[i].separate_pct, 1)] for i in range(1, len(found))]
         job.compare(lines)
-        write_report(job, study, lines, tables=[(tr("Separation from earlier routes"), apart)])
+        tables = [(tr("Separation from earlier routes"), apart)]
+        write_report(job, study, lines, tables=tables, stops=journey.stops)

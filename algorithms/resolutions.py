@@ -97,7 +97,7 @@ class Resolutions(Algorithm[Inputs]):
             table.append([*row, figure(line.route.cost), figure(trials[index // 2].seconds, 2)])
         job.compare(lines)
         job.summary = as_text(table)
-        write_report(job, study, lines, tables=[(tr("Cell sizes (m)"), table)])
+        write_report(job, study, lines, tables=[(tr("Cell sizes (m)"), table)], stops=inputs.stops)
 
 
 class _Trial(NamedTuple):

@@ -133,7 +133,7 @@ class FindRoute(Algorithm[Inputs]):
         towered.write_towers(job, study, spottings)
         lines = [by_method(route) for route in routes.values()]
         job.compare(lines)
-        write_report(job, study, lines, spottings)
+        write_report(job, study, lines, spottings, stops=journey.stops)
 
 
 def _grid_routes(journey: Journey, inputs: Inputs, job: Job) -> dict[str, Route]:

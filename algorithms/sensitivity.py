@@ -121,4 +121,5 @@ class VaryPrices(Algorithm[Inputs]):
         job.outputs.table("OUTPUT", route_table(study.grid.crs, rows, _FIELDS), style)
         job.compare(lines)
         job.summary = "\n".join([as_text(candidate_rows(found)), *in_words(found, inputs.doubt)])
-        write_report(job, study, lines, sections=sensitivity_sections(found, inputs.doubt))
+        sections = sensitivity_sections(found, inputs.doubt)
+        write_report(job, study, lines, sections=sections, stops=journey.stops)

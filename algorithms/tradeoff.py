@@ -117,7 +117,7 @@ class FindTradeoff(Algorithm[Inputs]):
         lines = key_lines(curve)
         job.compare(lines)
         job.summary = "\n".join([as_text(step_rows(curve)), *in_words(curve)])
-        write_report(job, study, lines, sections=tradeoff_sections(curve))
+        write_report(job, study, lines, sections=tradeoff_sections(curve), stops=journey.stops)
 
 
 def _row_called(wanted: str, names: Sequence[str]) -> int:

@@ -3,32 +3,105 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from ..core.common.language import figure, tr
-from ..core.costs.pricing import Route, deflection_shares
+from ..core.common.language import figure, quoted, tr
+from ..core.costs.pricing import deflection_shares
+from ..core.spotting import Spotting
+from .legend import names_of_lines
 from .lines import Line, comparison
 from .markup import Markup, joined, note, section, swatch, table
+from .model import Report
+from .numbers import adding_up, brief, money_decimals, never_zero
 
 _LINES_PER_TABLE = 5  # more would not fit across a printed page
 
 
-def summary(lines: Sequence[Line]) -> Markup:
-    header, *rows = comparison(lines)
-    header[3:3] = [tr("3D length (km)")]
-    header[5:5] = [tr("Largest angle")]
-    shown: list[list[object]] = []
-    for row, (label, route, colour, _) in zip(rows, lines):
-        more = [figure(route.length_3d_km, 2), row[3], figure(route.max_angle, 1) + "°", row[4]]
-        shown.append([swatch(colour, label), *row[1:3], *more])
-    return section(tr("Routes side by side"), table(header, shown))
+class _Cell(NamedTuple):
+    """A row is shown only if one of its cells is `worth` it."""
+
+    name: str
+    text: str
+    worth: bool = True
 
 
-def cost_split(lines: Sequence[Line]) -> Markup:
-    decimals = 0 if max(line.route.line_cost for line in lines) >= 10_000 else 3
+def route_comparison(report: Report) -> Markup:
+    lines, width, crossed_only = report.lines, report.right_of_way, names_of_lines(report.surface)
+    (*_, against), *compared = comparison(lines)
+    decimals = money_decimals(max(line.route.line_cost for line in lines))
+    towered = _towers_by_line(report)
 
-    def rows(route: Route) -> Iterator[tuple[str, str]]:
+    def cells(at: int) -> Iterator[_Cell]:
+        route, own = lines[at].route, towered[at]
+        yield _Cell(tr("Length (km)"), figure(route.length_km, 2))
+        yield _Cell(tr("3D length (km)"), figure(route.length_3d_km, 2), report.has_terrain)
+        yield _measure(tr("Right of way (ha)"), route.length_km * width / 10, 1)
+        for zone in route.breakdown.zones:
+            km = zone.amount * (zone.name not in crossed_only)
+            yield _measure(f"{zone.name} (km)", km, 2)
+            yield _measure(f"{zone.name} (ha)", km * width / 10, 1)
+        yield _measure(tr("Forbidden or unmapped ground (km)"), route.forbidden_km, 2)
+        for crossing in route.breakdown.crossings:
+            yield _measure(tr("{name}: crossings", name=crossing.name), crossing.amount, 0)
+        yield _measure(tr("Angle towers"), route.angle_points, 0)
+        yield _measure(tr("Largest angle") + " (°)", route.max_angle, 1)
+        yield _Cell(tr("Towers"), figure(len(own.towers)) if own else "", bool(own))
+        yield _Cell(report.in_currency(tr("Route cost")), figure(route.cost, decimals))
+        yield _Cell(against, compared[at][-1], bool(compared[at][-1]))
+        total = own.built_cost if own else None
+        shown = "" if total is None else figure(total, money_decimals(total))
+        yield _Cell(report.in_currency(tr("Estimate")), shown, bool(shown))
+
+    title = tr("Routes side by side") if len(lines) > 1 else tr("Land and lines crossed")
+    return section(title, _by_line(lines, cells, "compared"), *map(note, _explanations(report)))
+
+
+def _towers_by_line(report: Report) -> list[Spotting | None]:
+    """Lines may share a label, and then their towers come in the same order."""
+    waiting: dict[str, list[Spotting]] = {}
+    for label, spotting in report.spottings:
+        waiting.setdefault(label, []).append(spotting)
+    return [own.pop(0) if (own := waiting.get(line.label)) else None for line in report.lines]
+
+
+def _measure(name: str, value: float, decimals: int) -> _Cell:
+    return _Cell(name, never_zero(value, decimals), value > 1e-9)
+
+
+def _explanations(report: Report) -> Iterator[str]:
+    parts, crossed_only = (
+        [ln.route.breakdown for ln in report.lines],
+        names_of_lines(report.surface),
+    )
+    met = {c.name for part in parts for c in part.crossings if c.amount}
+    met |= {c.name for part in parts for c in part.zones if c.amount > 1e-9} - crossed_only
+    if avoided := [zone.name for zone in report.surface.zones if zone.name not in met]:
+        yield tr("Not entered or crossed: {names}.", names=quoted(avoided))
+    if met - crossed_only:
+        yield (
+            tr("Lengths are measured in the cells that a constraint touches.")
+            + " "
+            + (
+                tr(
+                    "Hectares are those lengths times the right of way of {width} m.",
+                    width=brief(report.right_of_way),
+                )
+                if report.right_of_way
+                else tr("There are no hectares, because RIGHT_OF_WAY is 0.")
+            )
+        )
+    if report.spottings:
+        yield tr(
+            "A route's cost counts tangent towers at an average rate. The estimate counts the "
+            "real towers in their place, so the two are never added."
+        )
+
+
+def cost_split(report: Report) -> Markup:
+    decimals = money_decimals(max(line.route.line_cost for line in report.lines))
+
+    def cells(at: int) -> Iterator[_Cell]:
+        route = report.lines[at].route
         parts = route.breakdown
         named = [
             (tr("Terrain: base cost × plan length"), parts.terrain),
@@ -37,25 +110,12 @@ def cost_split(lines: Sequence[Line]) -> Markup:
         named += [(zone.name, zone.cost) for zone in parts.zones]
         named += [(tr("{name}: crossings", name=c.name), c.cost) for c in parts.crossings]
         named.append((tr("Angle towers"), route.turn_cost))
-        costs = [cost for _, cost in named]
-        # Rounding the running total makes the rounded rows add up.
-        rounded = np.diff(np.round(np.cumsum([0, *costs]), decimals))
-        yield from ((name, figure(c, decimals)) for (name, _), c in zip(named, rounded))
-        yield tr("Total"), figure(route.cost, decimals)
+        rounded = adding_up([cost for _, cost in named], route.cost, decimals)
+        for (name, _), cost in zip(named, rounded):
+            yield _Cell(name, figure(cost, decimals), bool(cost))
+        yield _Cell(report.in_currency(tr("Route cost")), figure(route.cost, decimals))
 
-    return section(tr("Where the cost comes from"), _by_line(lines, rows, "totals"))
-
-
-def land_crossed(lines: Sequence[Line]) -> Markup:
-    def rows(route: Route) -> Iterator[tuple[str, str]]:
-        for zone in route.breakdown.zones:
-            yield f"{zone.name} (km)", figure(zone.amount, 2)
-        for crossing in route.breakdown.crossings:
-            yield tr("{name}: crossings", name=crossing.name), figure(crossing.amount)
-        yield tr("Forbidden or unmapped ground (km)"), figure(route.forbidden_km, 2)
-
-    explained = note(tr("Lengths are measured in the cells that a constraint touches."))
-    return section(tr("Land and lines crossed"), _by_line(lines, rows), explained)
+    return section(tr("Where the cost comes from"), _by_line(report.lines, cells, "totals"))
 
 
 def deflection_rows(lines: Sequence[Line]) -> list[list[str]]:
@@ -73,13 +133,12 @@ def deflections(lines: Sequence[Line]) -> Markup:
     return section(tr("Deflections"), table(header, rows), explained)
 
 
-def _by_line(
-    lines: Sequence[Line], rows: Callable[[Route], Iterator[tuple[str, str]]], style: str = ""
-) -> Markup:
+def _by_line(lines: Sequence[Line], cells: Callable[[int], Iterator[_Cell]], style: str) -> Markup:
     tables = []
     for first in range(0, len(lines), _LINES_PER_TABLE):
-        shown = lines[first : first + _LINES_PER_TABLE]
-        cells = zip(*(rows(line.route) for line in shown))
-        body = [[row[0][0], *(value for _, value in row)] for row in cells]
-        tables.append(table(["", *(line.label for line in shown)], body, style))
+        shown = range(len(lines))[first : first + _LINES_PER_TABLE]
+        rows = [row for row in zip(*map(cells, shown)) if any(cell.worth for cell in row)]
+        body = [[row[0].name, *(cell.text for cell in row)] for row in rows]
+        header = ["", *(swatch(lines[at].colour, lines[at].label) for at in shown)]
+        tables.append(table(header, body, style))
     return joined(tables)

@@ -5,13 +5,20 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 
 class Markup(str):
     """Text that is already HTML."""
 
 
 def joined(parts: Iterable[object]) -> Markup:
-    return Markup("".join(p if isinstance(p, Markup) else html.escape(str(p)) for p in parts))
+    return Markup("".join(map(_escaped, parts)))
+
+
+def _escaped(part: object) -> str:
+    return part if isinstance(part, Markup) else html.escape(str(part))
 
 
 def tag(name: str, /, *children: object, **attributes: object) -> Markup:
@@ -29,8 +36,15 @@ def _short(value: object) -> str:
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]], style: str = "") -> Markup:
     head = tag("thead", tag("tr", *(tag("th", cell) for cell in header))) if header else ""
-    body = (joined([tag("tr", *(tag("td", cell) for cell in row)), "\n"]) for row in rows)
-    return tag("table", head, tag("tbody", *body), class_=style)
+    cells = ("</td><td>".join(map(_escaped, row)) for row in rows)
+    body = Markup("".join(f"<tr><td>{row}</td></tr>\n" for row in cells))
+    return tag("table", head, tag("tbody", body), class_=style)
+
+
+def without_empty_columns(rows: Sequence[Sequence[object]]) -> list[list[object]]:
+    """For a table with its header first."""
+    kept = [at for at in range(len(rows[0])) if any(row[at] != "" for row in rows[1:])]
+    return [[row[at] for at in kept] for row in rows]
 
 
 def section(title: str, *children: object) -> Markup:
@@ -41,9 +55,14 @@ def note(text: str) -> Markup:
     return tag("p", text, class_="note")
 
 
+def alarm(text: str) -> Markup:
+    return tag("strong", text, class_="broken")
+
+
 def swatch(colour: str, label: str, kind: str = "line") -> Markup:
     return tag("span", tag("i", class_=kind, style=f"background:{colour}"), label, class_="key")
 
 
-def svg_points(xs: Iterable[float], ys: Iterable[float]) -> str:
-    return " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys))
+def svg_points(xs: ArrayLike, ys: ArrayLike) -> str:
+    pairs = np.column_stack([xs, ys])
+    return " ".join(["%.1f,%.1f"] * len(pairs)) % tuple(pairs.ravel().tolist())

@@ -72,7 +72,6 @@ def in_words(curve: Curve) -> list[str]:
     start = curve.own or 0
     base, said = curve.steps[start], []
     rate = base.rate_from if curve.own is None else curve.rate
-    facts = {"row": curve.row, "number": start + 1, "km": base.row_km}
     if curve.ban_cost is not None:
         cost = curve.money(curve.ban_cost)
         said.append(tr("The ban on “{row}” costs {cost}.", row=curve.row, cost=cost))
@@ -82,7 +81,9 @@ def in_words(curve: Curve) -> list[str]:
         tr(
             "At {rate} per km, route {number} is the cheapest. It has {km:,.2f} km in “{row}”.",
             rate=f"{figure(rate, 2 * (0 < rate < 100))} {curve.currency}".strip(),
-            **facts,
+            number=start + 1,
+            km=base.row_km,
+            row=curve.row,
         )
     )
     later = [at for at in key_steps(curve) if at > start]

@@ -7,14 +7,21 @@ from datetime import date
 
 from qgis.core import Qgis
 
+from ...core.common.arrays import Floats
+from ...core.common.credits import credits_in
 from ...core.common.language import tr
 from ...core.spotting import Spotting
-from ...gis.sources.constraints import COLUMNS
+from ...gis.common.crs import Crs, label_of
+from ...gis.common.places import Stop
+from ...gis.sources.constraints import LAYOUT
+from ...gis.study.stops import locate
 from ...gis.study.study import Study, describe_grid
 from ...gis.tables.cells import text_of
+from ...report.inputs import constraint_section, file_section, value_section
 from ...report.lines import Line
-from ...report.markup import Markup, note, section, table, tag
-from ...report.page import Report, document, render
+from ...report.markup import Markup
+from ...report.model import Frame, Heading, Place, Report, Titled
+from ...report.page import render, render_plain
 from .about import VERSION
 from .job import Job
 
@@ -24,39 +31,74 @@ def write_report(
     study: Study,
     lines: Sequence[Line],
     spottings: Sequence[tuple[str, Spotting]] = (),
-    tables: Sequence[tuple[str, list[list[str]]]] = (),
+    tables: Sequence[Titled] = (),
     sections: Sequence[Markup] = (),
+    stops: Sequence[Stop] = (),
 ) -> None:
+    """A spotting has the label of its line. `sections` come first, and `stops` label the map."""
     if not job.outputs.wants("REPORT"):
         return
-    provenance = f"Powerline Router {VERSION}, {job.values.algorithm_id}"
-    provenance += f", QGIS {Qgis.version()}, {date.today()}. {describe_grid(study.grid)}"
-    inputs = [(tr("Inputs"), [[tr("Parameter"), tr("Value")], *job.values.record])]
-    if study.inputs.claims:
-        cells = [claim.row.cells() for claim in study.inputs.claims]
-        rows = [[text_of(row.get(name, "")) for name in COLUMNS] for row in cells]
-        inputs.append((tr("Constraints"), [list(COLUMNS), *rows]))
-    warnings, to_map = job.feedback.warnings, study.grid.to_map
+    given = study.inputs
     report = Report(
-        job.title,
-        provenance,
-        warnings,
+        _heading(job, describe_grid(study.grid)),
         study.surface,
-        to_map,
+        _frame(study),
         lines,
         spottings,
-        tables,
-        inputs,
-        sections,
+        places=_places(study, stops),
+        currency=job.currency,
+        right_of_way=given.right_of_way,
+        terminal_radius=given.terminal_radius,
+        has_terrain=given.dem is not None,
+        credits=credits_in(claim.row.notes for claim in given.claims),
+        sections=sections,
+        tables=tables,
+        inputs=[value_section(job.values.record), *_constraints(study), _files(job)],
+        stop_if_cancelled=job.feedback.stop_if_cancelled,
     )
-    job.outputs.file("REPORT").write_text(render(report), encoding="utf-8")
+    _write(job, render(report))
 
 
 def write_page(job: Job, body: Sequence[Markup]) -> None:
     """A report of a run that has no study: `body`, under the title and before the inputs."""
     if job.outputs.wants("REPORT"):
-        title = job.report_title or job.title
-        inputs = section(tr("Inputs"), table([], job.values.record, "words"))
-        warnings = map(note, job.feedback.warnings)
-        page = document(title, [tag("h1", title), *warnings, *body, inputs])
-        job.outputs.file("REPORT").write_text(page, encoding="utf-8")
+        inputs = [value_section(job.values.record), _files(job)]
+        _write(job, render_plain(_heading(job), [*body, *inputs]))
+
+
+def _write(job: Job, page: str) -> None:
+    # A path that is not in the system's encoding reaches Python with characters that UTF-8 lacks.
+    job.outputs.file("REPORT").write_text(page, encoding="utf-8", errors="replace")
+
+
+def _heading(job: Job, grid: str = "") -> Heading:
+    made_by = f"Powerline Router {VERSION}, {job.values.algorithm_id}, QGIS {Qgis.version()}"
+    provenance = f"{made_by}, {date.today()}. {grid}".strip()
+    return Heading(job.report_title or job.title, provenance, job.feedback.warnings)
+
+
+def _frame(study: Study) -> Frame:
+    grid = study.grid
+
+    def to_degrees(cells: Floats) -> Floats:
+        return study.inputs.projector.points(grid.to_map(cells), grid.crs, Crs("EPSG:4326"))
+
+    return Frame(label_of(grid.crs), grid.to_map, to_degrees)
+
+
+def _places(study: Study, stops: Sequence[Stop]) -> list[Place]:
+    ends = {0: tr("Start"), len(stops) - 1: tr("End")}
+    return [
+        Place(stop.label or ends.get(at, stop.name), locate(study, stop))
+        for at, stop in enumerate(stops)
+    ]
+
+
+def _constraints(study: Study) -> list[Markup]:
+    cells = [claim.row.cells() | {"name": claim.name} for claim in study.inputs.claims]
+    rows = [[text_of(row.get(name, "")) for name in LAYOUT.columns] for row in cells]
+    return [constraint_section(LAYOUT.columns, rows)] if rows else []
+
+
+def _files(job: Job) -> Markup:
+    return file_section(job.outputs.input_files, job.feedback.step(tr("Writing the report"), 99))

@@ -24,6 +24,7 @@ class Stop:
     x: float
     y: float
     crs: Crs
+    label: str = ""  # what its layer calls it
 
     @property
     def area(self) -> Area:

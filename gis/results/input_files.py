@@ -35,6 +35,7 @@ class InputFiles:
         """`listed` gives the further sources that a file refers to, as a VRT does."""
         # For each identity: the inputs that own it, and which of their tables is read, if known.
         self._owners: dict[object, set[tuple[Path, str]]] = {}
+        self.files: set[Path] = set()  # some of which may not exist
         seen, waiting = set(), list(sources)
         while waiting:
             source = waiting.pop()
@@ -61,7 +62,9 @@ class InputFiles:
                     )
 
     def _add(self, path: Path, table: str) -> None:
-        for part in {*_parts_of(path, table), *_parts_of(Path(os.path.realpath(path)), table)}:
+        parts = _parts_of(path, table)
+        self.files.update(parts)
+        for part in {*parts, *_parts_of(Path(os.path.realpath(path)), table)}:
             for identity in identities(part):
                 self._owners.setdefault(identity, set()).add((path, table))
 

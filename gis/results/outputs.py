@@ -68,6 +68,10 @@ class Outputs:
                     raise unwritable(to.name, file, tr("another output goes there too"))
                 rivals.append(to)
 
+    @property
+    def input_files(self) -> set[Path]:
+        return self._inputs.files
+
     def target(self, name: str) -> Path:
         return Path(self._destinations[name].path or "")
 

@@ -71,7 +71,12 @@ def read_waypoints(source: QgsProcessingFeatureSource, order_field: str) -> list
         features = [
             features[index] for index in sorted(range(len(keys)), key=lambda i: natural(keys[i]))
         ]
-    points = [point for feature in features for point in points_of(feature, source)]
+    has_names = source.fields().lookupField("name") >= 0
+    points = [
+        (x, y, as_text(feature["name"]) if has_names else "")
+        for feature in features
+        for x, y in points_of(feature, source)
+    ]
     if len(points) > _MOST_WAYPOINTS:
         raise RoutingError(
             tr(
@@ -83,8 +88,8 @@ def read_waypoints(source: QgsProcessingFeatureSource, order_field: str) -> list
             )
         )
     return [
-        Stop(tr("Waypoint {number}", number=number), x, y, crs)
-        for number, (x, y) in enumerate(points, 1)
+        Stop(tr("Waypoint {number}", number=number), x, y, crs, label)
+        for number, (x, y, label) in enumerate(points, 1)
     ]
 
 

@@ -1,0 +1,105 @@
+"""Which rules the towers keep, which they break, and which were not checked."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from ..core.common.language import figure, tr
+from ..core.spotting import Spotting
+from ..core.spotting.findings import checks_not_made, rule_names
+from .markup import Markup, alarm, note, section, table, without_empty_columns
+from .model import Report
+from .numbers import brief
+
+_NEED_TERRAIN = ("clearance", "side_clearance", "object_clearance", "uplift", "weight_span")
+
+
+class Verdict(NamedTuple):
+    """Each rule is in exactly one of the first three."""
+
+    passed: list[str]
+    broken: Counter[str]
+    unchecked: list[str]
+    reasons: list[str]  # for all that was left out
+
+    def in_words(self) -> str:
+        count = len(self.passed) + len(self.broken) + len(self.unchecked)
+        return tr("{passed} of {count}", passed=len(self.passed), count=count)
+
+
+def verdict_on(report: Report, spotting: Spotting) -> Verdict:
+    skipped = checks_not_made(report.surface, spotting)
+    if not report.has_terrain:
+        flat = tr("clearances, uplift and weight spans on the real ground (no DEM)")
+        skipped |= {rule: flat for rule in _NEED_TERRAIN if rule not in skipped}
+    broken = Counter(finding.rule for finding in spotting.findings)
+    kept = [rule for rule in rule_names() if rule not in broken]
+    return Verdict(
+        [rule for rule in kept if rule not in skipped],
+        broken,
+        [rule for rule in kept if rule in skipped],
+        list(dict.fromkeys(skipped.values())),
+    )
+
+
+def not_checked(verdict: Verdict) -> str:
+    reasons = [*verdict.reasons, tr("wind, ice, creep and the strength of structures")]
+    return tr("Not checked: {checks}.", checks="; ".join(reasons))
+
+
+def check_sections(report: Report, label: str, spotting: Spotting) -> list[Markup]:
+    verdict, measured, rows = verdict_on(report, spotting), _limits_and_worst(spotting), []
+    for rule, name in rule_names().items():
+        if rule in verdict.unchecked:
+            rows.append([name, "", "", tr("not checked")])
+            continue
+        count = verdict.broken[rule]
+        result = alarm(tr("broken: {count:,}", count=count)) if count else tr("passed")
+        limit, worst = measured.get(rule, ("", math.nan))
+        shown = figure(worst, 2 if count else 1) if math.isfinite(worst) else ""
+        rows.append([name, limit, shown, result])
+    notes = [not_checked(verdict)]
+    if radius := report.terminal_radius:
+        notes.append(tr("Bans are lifted within {radius:,.0f} m of each end.", radius=radius))
+    header = [tr("Rule"), tr("Limit"), tr("Worst on the line"), tr("Result")]
+    checks = section(f"{tr('Checks')}: {label}", table(header, rows, "checks"), *map(note, notes))
+    return [checks, _findings(label, spotting)] if spotting.findings else [checks]
+
+
+def _limits_and_worst(spotting: Spotting) -> dict[str, tuple[str, float]]:
+    """For the rules that have one limit along the whole line."""
+    rules, spans, hanging = spotting.rules, spotting.spans, spotting.hanging
+    carried = hanging.weight_spans()[~hanging.is_strain].tolist()
+    least = {
+        "min_span": (rules.min_span, hanging.lengths.tolist()),
+        "clearance": (rules.clearance, [span.clearance for span in spans]),
+        "side_clearance": (rules.clearance, [span.side_clearance for span in spans]),
+        "uplift": (0.0, carried),
+    }
+    most = {
+        "max_span": (rules.max_span, hanging.lengths.tolist()),
+        "weight_span": (rules.max_weight_span, carried),
+        "run": (rules.max_run, hanging.runs().tolist()),
+        "height": (max(rules.heights)[0], [tower.height for tower in spotting.towers]),
+    }
+    return {
+        rule: (f"{sign} {brief(limit)}", worst(values) if values else math.nan)
+        for sign, worst, limits in (("≥", min, least), ("≤", max, most))
+        for rule, (limit, values) in limits.items()
+    }
+
+
+def _findings(label: str, spotting: Spotting) -> Markup:
+    names = rule_names()
+    rows: list[list[object]] = [
+        [tr("Rule"), tr("Concerns"), tr("Tower"), tr("Station (m)"), tr("Value"), tr("Limit")]
+    ]
+    rows += [
+        [names[rule], subject, tower, figure(station), alarm(figure(value, 2)), figure(limit, 2)]
+        for rule, tower, value, limit, station, subject in spotting.findings
+    ]
+    header, *body = without_empty_columns(rows)
+    explained = note(tr("A span or a run goes by the tower that it starts at."))
+    return section(f"{tr('Broken rules')}: {label}", explained, table(header, body, "long"))

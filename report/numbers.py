@@ -1,0 +1,41 @@
+"""Numbers as the report prints them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from ..core.common.language import figure
+
+
+def money_decimals(largest: float) -> int:
+    """A cost raster may count in any unit, however small."""
+    return 0 if largest >= 10_000 else 3
+
+
+def adding_up(parts: Sequence[float], total: float, decimals: int) -> list[float]:
+    """Rounded so that they add up to the rounded total. Those nearest to half way give way."""
+    rounded, unit = [round(part, decimals) for part in parts], 10.0**-decimals
+    if math.isfinite(total):
+        short = round((round(total, decimals) - math.fsum(rounded)) / unit)
+        nearest = sorted(range(len(parts)), key=lambda at: short * (rounded[at] - parts[at]))
+        for at in nearest[: abs(short)]:
+            rounded[at] = round(rounded[at] + math.copysign(unit, short), decimals)
+    return rounded
+
+
+def ungrouped(value: float, decimals: int) -> str:
+    """For coordinates. Empty if unknown."""
+    decimal_mark = figure(0.5, 1)[1]
+    return f"{value:.{decimals}f}".replace(".", decimal_mark) if math.isfinite(value) else ""
+
+
+def brief(value: float) -> str:
+    """With no more of its first three decimals than it needs."""
+    return figure(value, next((d for d in range(3) if abs(round(value, d) - value) < 5e-4), 3))
+
+
+def never_zero(value: float, decimals: int) -> str:
+    """A little is not shown as nothing."""
+    least = 10.0**-decimals
+    return f"< {figure(least, decimals)}" if 1e-9 < value < least / 2 else figure(value, decimals)

@@ -1,0 +1,115 @@
+"""The schedules of crossings and of towers."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.common.arrays import stations_of
+from ..core.common.language import figure, tr
+from ..core.spotting import Spotting
+from ..core.spotting.findings import ANGLE_ROOM, LENGTH_ROOM
+from .lines import Line
+from .markup import Markup, alarm, note, section, table, without_empty_columns
+from .model import Report
+from .numbers import brief, money_decimals, ungrouped
+
+
+def crossing_schedule(report: Report, label: str, spotting: Spotting) -> list[Markup]:
+    numbers = [tower.number for tower in spotting.towers]
+    spans = spotting.hanging.span_of(np.array([each.station for each in spotting.crossings]))
+    rows: list[list[object]] = [
+        [
+            *_crossing(number, each.name, each.station, each.angle, each.min_angle),
+            _at_least(each.clearance, each.required, LENGTH_ROOM),
+            brief(each.required),
+            f"{numbers[span]}–{numbers[span + 1]}",
+        ]
+        for number, (each, span) in enumerate(zip(spotting.crossings, spans), 1)
+    ]
+    more = [tr("Clearance (m)"), tr("Required (m)"), tr("Between towers")]
+    said = tr("The clearance is the centre conductor's height above the ground, at greatest sag.")
+    return _crossings_section(report, label, rows, more, [said])
+
+
+def bare_crossing_schedule(report: Report, line: Line) -> list[Markup]:
+    """For a line with no towers, and so no clearances."""
+    crossings = report.surface.crossings
+    found, bends = crossings.along(line.drawn), stations_of(line.drawn) * report.surface.cell_size
+    stations = bends[found.leg] + found.share * np.diff(bends)[found.leg]
+    crossed = [crossings.lines[owner] for owner in found.owner]
+    rows = [
+        _crossing(number, lines.name, station, angle, lines.min_angle)
+        for number, (lines, station, angle) in enumerate(zip(crossed, stations, found.angle), 1)
+    ]
+    return _crossings_section(report, line.label, rows, [], [])
+
+
+def _crossing(number: int, name: str, station: float, angle: float, least: float) -> list[object]:
+    angles = _at_least(angle, least, ANGLE_ROOM), brief(least) if least else ""
+    return [number, name, figure(station), *angles]
+
+
+def _at_least(value: float, limit: float, room: float) -> str:
+    return alarm(figure(value, 2) + " !") if value < limit - room else figure(value, 1)
+
+
+def _crossings_section(
+    report: Report, label: str, rows: list[list[object]], more: list[str], said: list[str]
+) -> list[Markup]:
+    title = f"{tr('Crossing schedule')}: {label}"
+    if not report.surface.crossings.lines:
+        return []
+    which = tr("Only lines whose row has a crossing_cost, clearance_m or min_angle are counted.")
+    if not rows:
+        return [section(title, note(f"{tr('There are no crossings.')} {which}"))]
+    names = ["#", tr("What"), tr("Station (m)"), tr("Angle") + " (°)", tr("Least angle (°)"), *more]
+    header, *body = without_empty_columns([names, *rows])
+    return [section(title, note(" ".join([which, *said])), table(header, body, "long named"))]
+
+
+def tower_schedule(report: Report, label: str, spotting: Spotting) -> Markup:
+    names = ["#", tr("Type"), tr("Station (m)"), "x", "y", tr("Latitude"), tr("Longitude")]
+    names += [tr("Ground (m)"), tr("Height (m)"), tr("Angle") + " (°)", tr("Span (m)")]
+    names += [tr("Clearance (m)"), report.in_currency(tr("Cost"))]
+    places = report.frame.to_map(spotting.points).tolist()
+    degrees = report.frame.to_degrees(spotting.points).tolist()
+    ahead = [
+        [figure(span.length, 1), figure(min(span.clearance, span.side_clearance), 1)]
+        for span in spotting.spans
+    ]
+    reasons, decimals = _strain_reasons(), money_decimals(spotting.cost)
+    rows = [
+        [
+            tower.number,
+            ", ".join(filter(None, [tower.kind, reasons.get(tower.strain_reason)])),
+            figure(tower.station, 1),
+            *(ungrouped(coordinate, 2) for coordinate in place),
+            *(ungrouped(coordinate, 6) for coordinate in angles[::-1]),
+            figure(tower.ground, 1) if report.has_terrain else "",
+            figure(tower.height, 1),
+            figure(tower.angle, 1) if tower.angle >= 0.05 else "",
+            *span,
+            figure(tower.cost, decimals),
+        ]
+        for tower, place, angles, span in zip(spotting.towers, places, degrees, [*ahead, ["", ""]])
+    ]
+    explained = tr(
+        "x and y are in {crs}; latitude and longitude in WGS 84. The height is that of the lowest "
+        "conductor's attachment. Span and clearance are those to the next tower, and the clearance "
+        "is the least of any conductor above the ground. After a type stands the reason for it, "
+        "unless that is its angle or the line's end.",
+        crs=report.frame.crs,
+    )
+    header, *body = without_empty_columns([names, *rows])
+    listed = table(header, body, "long named dense")
+    return section(f"{tr('Tower schedule')}: {label}", note(explained), listed)
+
+
+def _strain_reasons() -> dict[str, str]:
+    return {
+        "uplift": tr("uplift"),
+        "weight_span": tr("weight span"),
+        "run": tr("long run"),
+        "ruling_span": tr("ruling span"),
+        "given": tr("as given"),
+    }
