@@ -10,12 +10,12 @@ from ..core.common.language import figure, tr
 from ..core.planning.alternatives import Wish, find_alternatives
 from ..gis.common.places import Stop
 from ..gis.results import styles
-from ..gis.results.layers_out import route_row, route_table
+from ..gis.results.layers_out import route_row, route_table, with_built_costs
 from ..gis.results.outputs import Outputs
 from ..gis.study.stops import plan_journey
 from ..gis.study.study import StudyInputs
 from ..report.lines import in_series
-from .shared import fields, rules
+from .shared import fields, rules, towered
 from .shared.base import Algorithm
 from .shared.ends import end_definitions, read_stops
 from .shared.job import Job
@@ -41,7 +41,8 @@ class Alternatives(Algorithm[Inputs]):
     def shortHelpString(self) -> str:
         return tr(
             "Finds the optimum and then dearer routes, each of which keeps away from all the "
-            "earlier ones over a share of its length. All are priced on the same, unaltered model."
+            "earlier ones over a share of its length. All are priced on the same, unaltered model.\n"
+            "Alignments that are refined get towers, and are ranked by their estimates."
         )
 
     def definitions(self) -> list[Any]:
@@ -74,22 +75,28 @@ class Alternatives(Algorithm[Inputs]):
             1,
             99,
         )
+        text = tr("The towers of the alignments, if they are refined.")
+        towers = fields.sink("TOWERS", tr("Towers"), text, fields.POINTS)
+        towers.setCreateByDefault(False)
         return [
             *study_definitions(*end_definitions(), *own),
-            *fields.advanced(share, rules.min_section(), rules.max_span()),
+            *fields.advanced(share, rules.refine(), rules.min_section()),
+            *rules.span_definitions(),
             fields.sink(
                 "OUTPUT", tr("Alternatives"), tr("The routes, ranked by cost."), fields.LINES
             ),
+            towers,
             fields.report(),
         ]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
-        study = read_study(values)
+        study, aligns = read_study(values), values.flag("ALIGN")
         wish = Wish(
             round(values.number("COUNT")),
             values.number("SEPARATION"),
             values.number("SEPARATE_SHARE") / 100,
-            rules.read_section_rules(values) if values.flag("ALIGN") else None,
+            rules.read_section_rules(values) if aligns else None,
+            rules.read_span_rules(values) if aligns and values.flag("REFINE") else None,
         )
         return Inputs(study, read_stops(values, study), wish)
 
@@ -113,14 +120,27 @@ class Alternatives(Algorithm[Inputs]):
         ranks = list(range(1, len(found) + 1))
         rows = [
             route_row(study.grid, route, rank=rank, extra_cost_pct=extra, separate_pct=apart)
-            for rank, (route, extra, apart) in zip(ranks, found)
+            for rank, (route, extra, apart, _) in zip(ranks, found)
         ]
         table = route_table(study.grid.crs, rows, _FIELDS)
-        job.outputs.table("OUTPUT", table, styles.series("rank", ranks))
         labels = [tr("Alternative {rank}", rank=rank) for rank in ranks]
+        spottings = [(label, each.towers) for label, each in zip(labels, found) if each.towers]
+        if spottings:
+            table = with_built_costs(table, [towers.built_cost for _, towers in spottings])
+            towered.describe_lines(job, study, spottings)
+        elif wish.spans:
+            job.feedback.warn(
+                tr(
+                    "The best alignment takes no towers or has no estimate, so the routes are "
+                    "ranked without towers. Route a power line says why."
+                )
+            )
+        job.outputs.table("OUTPUT", table, styles.series("rank", ranks))
+        towered.write_towers(job, study, spottings)
         lines = in_series(labels, [alternative.route for alternative in found])
         apart = [[tr("Route"), tr("Share kept apart (%)")]]
         apart += [[labels[i], figure(found[i].separate_pct, 1)] for i in range(1, len(found))]
         job.compare(lines)
         tables = [(tr("Separation from earlier routes"), apart)]
-        write_report(job, study, lines, tables=tables, stops=journey.stops)
+        tables = [(tr("Separation from earlier routes"), apart)]
+        write_report(job, study, lines, spottings, tables, stops=journey.stops)

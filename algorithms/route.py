@@ -10,8 +10,10 @@ from ..core.alignment import SectionRules, align
 from ..core.common.errors import RulesError
 from ..core.common.language import tr
 from ..core.costs.pricing import Route
-from ..core.search.routes import find_routes, find_spp
-from ..core.spotting import SpanRules, Spotting, spot_towers
+from ..core.planning.building import build
+from ..core.planning.refine import Ground
+from ..core.search.routes import KeptBounds, find_spp, routes_through
+from ..core.spotting import SpanRules, Spotting
 from ..gis.common.places import Stop
 from ..gis.results import styles
 from ..gis.results.layers_out import route_row, route_table, with_built_costs
@@ -39,6 +41,7 @@ class Inputs(NamedTuple):
     stops: list[Stop]
     sections: SectionRules | None  # if an alignment is needed
     spans: SpanRules | None  # if towers are
+    refine: bool
 
 
 class FindRoute(Algorithm[Inputs]):
@@ -59,7 +62,7 @@ class FindRoute(Algorithm[Inputs]):
     def definitions(self) -> list[Any]:
         return [
             *study_definitions(*end_definitions(optional=True), *waypoint_definitions()),
-            *fields.advanced(rules.min_section(), *rules.span_definitions()),
+            *fields.advanced(rules.refine(), rules.min_section(), *rules.span_definitions()),
             fields.sink(
                 "ALIGNMENT",
                 tr("Alignment"),
@@ -93,27 +96,32 @@ class FindRoute(Algorithm[Inputs]):
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
         study, towers = read_study(values), outputs.wants("TOWERS", "SPANS", "REPORT")
+        refine = towers or outputs.wants("ALIGNMENT") or outputs.wants_nothing()
+        refine = refine and values.flag("REFINE")
+        towers = towers or refine
         return Inputs(
             study,
             read_stops(values, study, with_waypoints=True),
             rules.read_section_rules(values) if towers or outputs.wants("ALIGNMENT") else None,
             rules.read_span_rules(values) if towers else None,
+            refine,
         )
 
     def work(self, inputs: Inputs, job: Job) -> None:
         study = job.load(inputs.study, [stop.area for stop in inputs.stops], 20)
         journey = plan_journey(study, inputs.stops)
-        routes = _grid_routes(journey, inputs, job)
+        kept: KeptBounds = {}
+        routes = _grid_routes(journey, inputs, job, kept if inputs.sections else {})
         spottings: list[tuple[str, Spotting]] = []
         try:
-            if inputs.sections:
-                step = job.feedback.step(tr("Aligning"), 70)
+            if sections := inputs.sections:
+                step = job.feedback.step(tr("Aligning"), 50 if inputs.refine else 70)
                 aqspp, names = routes.get("AQSPP"), [stop.name for stop in journey.stops]
-                line = align(journey.surface, journey.points, aqspp, inputs.sections, step, names)
-                routes[line.method] = line
+                line = align(journey.surface, journey.points, aqspp, sections, step, names, kept)
+                routes["Alignment"] = line
                 if inputs.spans:
-                    step = job.feedback.step(tr("Spotting towers"), 90)
-                    towers = spot_towers(journey.surface, line.vertices, inputs.spans, step)
+                    ground = Ground(journey.surface, journey.points, sections, inputs.spans)
+                    routes["Alignment"], towers = _built(ground, line, inputs.refine, job)
                     spottings.append((tr("Alignment"), towers))
                     towered.log_towers(job, study, spottings)
         except RulesError as error:
@@ -136,12 +144,20 @@ class FindRoute(Algorithm[Inputs]):
         write_report(job, study, lines, spottings, stops=journey.stops)
 
 
-def _grid_routes(journey: Journey, inputs: Inputs, job: Job) -> dict[str, Route]:
-    step, (start, *between, end) = job.feedback.step(tr("Searching"), 40), journey.cells
+def _built(ground: Ground, alignment: Route, refine: bool, job: Job) -> tuple[Route, Spotting]:
+    doing = tr("Spotting towers and refining") if refine else tr("Spotting towers")
+    line, towers, notes = build(ground, alignment, refine, job.feedback.step(doing, 90))
+    for note in notes:
+        job.feedback.warn(note)
+    return line, towers
+
+
+def _grid_routes(journey: Journey, inputs: Inputs, job: Job, kept: KeptBounds) -> dict[str, Route]:
+    step = job.feedback.step(tr("Searching"), 35)
     with journey.blaming_layers():
         if inputs.sections or job.outputs.wants("AQSPP_ROUTE") or job.outputs.wants_nothing():
             try:
-                routes = find_routes(journey.surface, start, end, waypoints=between, progress=step)
+                routes = routes_through(journey.surface, journey.cells, step, kept)
                 return {"SPP": routes.spp, "AQSPP": routes.aqspp}
             except RulesError as error:
                 if not inputs.sections:

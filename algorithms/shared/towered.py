@@ -30,16 +30,19 @@ def spans_sink() -> fields.Definition:
 
 def log_towers(job: Job, study: Study, lines: Towered) -> None:
     """Also gives BUILT_COST: the sum over the lines, if each has an estimate."""
+    if lines:
+        describe_lines(job, study, lines)
+        costs = [spotting.built_cost for _, spotting in lines]
+        job.results["BUILT_COST"] = None if None in costs else sum(filter(None, costs), 0.0)
+
+
+def describe_lines(job: Job, study: Study, lines: Towered) -> None:
     for label, spotting in lines:
         job.feedback.info(describe_towers(label, spotting, job.currency))
         if spotting.no_estimate:
             job.feedback.warn(f"{label}: {spotting.no_estimate}")
-    if not lines:
-        return
     if skipped := dict.fromkeys(checks_not_made(study.surface, lines[0][1]).values()):
         job.feedback.info(tr("Not checked: {checks}.", checks="; ".join(skipped)))
-    costs = [spotting.built_cost for _, spotting in lines]
-    job.results["BUILT_COST"] = None if None in costs else sum(filter(None, costs), 0.0)
 
 
 def describe_towers(label: str, spotting: Spotting, currency: str) -> str:

@@ -11,7 +11,6 @@ The work is fixed by the line's length, never by the clock, so every machine giv
 from __future__ import annotations
 
 import copy
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -119,17 +118,19 @@ class _Search:
             waiting = waiting[np.argsort(through[waiting], kind="stable")]
             effort = _EFFORT / 2 * self._line.keys[-1] * stride / 2
             count = np.searchsorted(np.cumsum(self._lengths()[waiting]), effort) + 1
-            self._spot_roughly(np.union1d(waiting[:count], self._own_legs()), nth(progress, half, 2))
-        legs, cost = pool.cheapest_line(self._spotted())
+            self._spot_roughly(
+                np.union1d(waiting[:count], self._own_legs()), nth(progress, half, 2)
+            )
+        legs = pool.cheapest_line(self._spotted())
         if len(legs):
             self._follow(legs)
         self._prune()
         return len(legs) > 0
 
     def spot_best(self, progress: Progress) -> Spotting | None:
-        """Towers in earnest. The line's sections then cost what they proved to, or a little more."""
+        """Towers in earnest. The sections then cost what they proved to, or a little more."""
         pool, (surface, _, _, rules) = self._pool, self._ground
-        legs, _ = pool.cheapest_line(self._spotted())
+        legs = pool.cheapest_line(self._spotted())
         if not len(legs):
             return None
         vertices = pool.points.places[np.append(0, pool.legs.heads[legs])]
@@ -142,7 +143,9 @@ class _Search:
         sums = np.append(0, np.cumsum([tower.cost for tower in towers.towers]))
         inner = sums[ends[1:]] - sums[ends[:-1] + 1]
         surprise = inner - pool.tower_costs(legs)
-        pool.legs.towers[legs] += (surprise - np.median(surprise) + self._rough.price / 16).clip(0)[:, None]
+        pool.legs.towers[legs] += (surprise - np.median(surprise) + self._rough.price / 16).clip(0)[
+            :, None
+        ]
         return None if towers.findings else towers
 
     def _lengths(self) -> Floats:
@@ -223,7 +226,7 @@ class _Search:
 
 
 def _first_line(ground: Ground, vertices: Floats, towers: Spotting | None) -> Points:
-    """The alignment's points, and its other strain towers, where the line could turn for nothing."""
+    """The alignment's points, and its other strain towers, where a turn costs nothing."""
     keys, size = stations_of(vertices), ground.surface.cell_size
     is_stop, at = np.zeros(len(keys), np.bool_), 0
     for stop in ground.stops[:-1]:
@@ -260,7 +263,9 @@ def _scattered(line: Points, radius: float, phase: int) -> tuple[Floats, Floats]
         add(line.places[index] + shares[:, None] * step, along, offsets, direction, index)
         if not line.is_stop[index]:
             # Sliding along a section keeps that section clear of whatever it only just misses.
-            slides = radius * (0.3 + 0.7 * (phase * 0.618034 % 1)) * directions[index - 1 : index + 1]
+            slides = (
+                radius * (0.3 + 0.7 * (phase * 0.618034 % 1)) * directions[index - 1 : index + 1]
+            )
             offsets = np.vstack([slides, -slides, disc(_AROUND - 4, radius, phase + index)])
             mean = (direction + directions[index - 1]) / 2
             add(line.places[index], line.keys[index], offsets, mean, index)

@@ -79,8 +79,8 @@ class Pool:
         through: Floats = before[tails] + costs + after[heads]
         return through
 
-    def cheapest_line(self, usable: Ints) -> tuple[Ints, float]:
-        """Its legs, which are among the spotted legs `usable`, and its cost; no legs if none."""
+    def cheapest_line(self, usable: Ints) -> Ints:
+        """Its legs, which are among the spotted legs `usable`; none if there is no line."""
         legs, table = Legs._make(column[usable] for column in self.legs), self._table
         places, kinds = self.points.places, len(self._height_costs)
         bearings = bearings_of(places[legs.heads] - places[legs.tails])
@@ -103,13 +103,13 @@ class Pool:
                 before[out] = into[best] * kinds + raised.argmin(axis=1)[best, asked]
         finals = totals[arriving[-1]] + self._height_costs
         if not np.isfinite(finals).any():
-            return usable[:0], np.inf
+            return usable[:0]
         leg, height = divmod(int(finals.argmin()), kinds)
         state, line = arriving[-1][leg] * kinds + height, []
         while state >= 0:
             line.append(state // kinds)
             state = before.flat[state]
-        return usable[line[::-1]], float(finals.min())
+        return usable[line[::-1]]
 
 
 def _grouped(points: Ints, count: int) -> list[Ints]:

@@ -55,7 +55,9 @@ class RoughSpotter:
         samples = np.hypot(*(heads - tails).T) * self._surface.cell_size / rules.spacing + 2
         found = in_parallel(price, batches(samples, _SAMPLES_PER_TASK), progress)
         costs, tail_heights = map(np.concatenate, zip(*found))
-        return RoughTowers((costs - rules.height_costs[tail_heights] / 2) * self._unit, tail_heights)
+        return RoughTowers(
+            (costs - rules.height_costs[tail_heights] / 2) * self._unit, tail_heights
+        )
 
     def _sampled(self, tails: Floats, heads: Floats) -> RoughLegs:
         surface, spacing = self._surface, self._rules.site_spacing

@@ -20,7 +20,11 @@ _STRAIGHT = 0.1  # degrees: a slighter bend comes of reprojecting, and needs no 
 
 
 def spot_towers(
-    surface: CostSurface, vertices: Floats, rules: SpanRules, progress: Progress = unreported, straight: float = _STRAIGHT
+    surface: CostSurface,
+    vertices: Floats,
+    rules: SpanRules,
+    progress: Progress = unreported,
+    straight: float = _STRAIGHT,
 ) -> Spotting:
     """Exact over its sites and heights, if the conductor has one catenary constant.
 

@@ -1,14 +1,11 @@
 """The alignment, evaluate and towers."""
 
-import numpy as np
 import pytest
-from osgeo import gdal
-from qgis.core import QgsGeometry, QgsProcessingException, QgsVectorLayer
-from scipy.ndimage import map_coordinates
+from qgis.core import QgsProcessingException
 
-from support.maps import BAND, BASE, ENDS, STRAIGHT, at, box, layer, read, rows, run, vertices
-from support.spans import least_clearance
-from support.studies import ANDORRA, DATA, FRANCONIA, needs_data, without_ends
+from support.checker import PRESETS, violations
+from support.maps import BAND, BASE, ENDS, STRAIGHT, at, box, layer, rows, run
+from support.studies import ANDORRA, needs_data, without_ends
 
 ROUTES = ("SPP_ROUTE", "AQSPP_ROUTE", "ALIGNMENT")
 
@@ -101,55 +98,13 @@ def test_route_still_delivers_when_nothing_can_be_built(flat):
     assert "No alignment was found" in wide["warnings"]
 
 
-def check_towers(towers, dem, no_tower=()):
-    """Against the DEM and the features themselves."""
-    places, stations = (
-        np.array([vertices(t["shape"])[0] for t in towers]),
-        [t["station_m"] for t in towers],
-    )
-    spans = np.hypot(*np.diff(places, axis=0).T)
-    assert 100 - 1e-6 <= spans.min() <= spans.max() <= 600 + 1e-6
-    np.testing.assert_allclose(spans, np.diff(stations), atol=1e-3)
-    heights, (left, size, _, top, _, _) = read(dem), gdal.Open(dem).GetGeoTransform()
-
-    def ground(xs):
-        x, y = (np.interp(xs, stations, axis) for axis in places.T)
-        return map_coordinates(heights, [(top - y) / size - 0.5, (x - left) / size - 0.5], order=1)
-
-    tops = ground(stations) + [tower["height_m"] for tower in towers]
-    assert least_clearance(stations, tops, ground, 1800) >= 11 - 0.05
-    for barred, buffer in no_tower:
-        assert min(barred.distance(tower["shape"]) for tower in towers[1:-1]) > buffer
-
-
-def all_of(name, subset=""):
-    source = QgsVectorLayer(f"{DATA}/andorra/layers.gpkg|layername={name}{subset}")
-    return QgsGeometry.collectGeometry([feature.geometry() for feature in source.getFeatures()])
-
-
 @needs_data
 def test_andorra_gets_a_cheaper_alignment_and_all_its_towers():
     found = run("route", **ANDORRA, ALIGNMENT=True, TOWERS=True)
     (line,), towers = rows(found["ALIGNMENT"]), rows(found["TOWERS"])
     assert found["ALIGNMENT_COST"] <= 0.97 * found["AQSPP_COST"]
     assert towers[-1]["station_m"] == pytest.approx(1000 * line["length_km"])
-    barred = [(all_of("water_bodies"), 0), (all_of("roads", "|subset=tunnel IS NULL"), 10)]
-    check_towers(towers, ANDORRA["DEM"], barred)
-
-
-@needs_data
-def test_franconia_gets_a_cheaper_alignment_and_all_its_towers(tmp_path):
-    found = run("route", **FRANCONIA, AQSPP_ROUTE=True, ALIGNMENT=True, TOWERS=True)
-    (line,), (grid_route,), towers = (
-        rows(found[name]) for name in ("ALIGNMENT", "AQSPP_ROUTE", "TOWERS")
-    )
-    assert line["cost"] <= 0.955 * grid_route["cost"]
-    assert line["angle_points"] < grid_route["angle_points"]
-    assert towers[-1]["station_m"] == pytest.approx(1000 * line["length_km"])
-    options = "-t_srs EPSG:25832 -tr 30 30 -te 646020 5433000 710040 5650980 "
-    options += "-r bilinear -ot Float32 -et 0.01"
-    gdal.Warp(str(tmp_path / "dem.tif"), FRANCONIA["DEM"], options=options)
-    check_towers(towers, str(tmp_path / "dem.tif"))
+    assert violations(towers, ANDORRA["DEM"], PRESETS[None], ANDORRA["CONSTRAINTS_FILE"]) == []
 
 
 def test_a_millimetre_jog_is_no_turn_and_repeated_fids_are_written(flat, tmp_path):

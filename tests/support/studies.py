@@ -1,5 +1,6 @@
 """The real studies, which are read in place and are not part of the repository."""
 
+import csv
 import os
 from pathlib import Path
 
@@ -34,3 +35,13 @@ POCOES = {
 
 def without_ends(study):
     return {name: value for name, value in study.items() if name not in ("START", "END")}
+
+
+def andorra_pairs():
+    """Each pair's parameters, and the estimate that version 1.0.0's towers come to."""
+    with (DATA / "andorra/pairs.csv").open() as file:
+        rows = list(csv.reader(file))[1:]
+    return [
+        (ANDORRA | {"START": f"{start} [EPSG:25831]", "END": f"{end} [EPSG:25831]"}, float(cost))
+        for start, end, cost in rows
+    ]

@@ -1,0 +1,63 @@
+"""Towers on the real studies, against a checker that shares no code with the plugin."""
+
+import numpy as np
+import pytest
+from osgeo import gdal
+
+from support.checker import PRESETS, violations
+from support.maps import rows, run
+from support.studies import DATA, FRANCONIA, andorra_pairs, needs_data, without_ends
+
+pytestmark = needs_data
+DESIGN = {"CONSTRAINTS_FILE": str(DATA / "andorra/design_constraints.csv")}
+
+
+def sound_towers(study, refine=False, dem=None):
+    """The run's results, once both checks have passed its towers."""
+    found = run("route", **study, REFINE=refine, TOWERS=True, ALIGNMENT=True)
+    towers, (line,) = rows(found["TOWERS"]), rows(found["ALIGNMENT"])
+    table = None if dem else study["CONSTRAINTS_FILE"]
+    assert towers, found["warnings"]
+    assert violations(towers, dem or study["DEM"], PRESETS[study.get("PRESET")], table) == []
+    assert towers[-1]["station_m"] == pytest.approx(1000 * line["length_km"])
+    assert line["built_cost"] == found["BUILT_COST"]
+    checked = run("check", **without_ends(study), INPUT=found["TOWERS"])
+    assert checked["VIOLATIONS"] == 0
+    assert checked["BUILT_COST"] == pytest.approx(found["BUILT_COST"], rel=1e-9)
+    return found | {"line": line}
+
+
+@pytest.mark.parametrize("pair", range(6))
+def test_paper_500_keeps_every_rule_and_refining_never_costs(pair):
+    study = andorra_pairs()[pair][0] | DESIGN | {"PRESET": "paper-500"}
+    assert sound_towers(study, True)["BUILT_COST"] <= sound_towers(study)["BUILT_COST"]
+
+
+@pytest.mark.parametrize(("preset", "pair"), [("miso-115", 5), ("miso-230", 4), ("miso-500", 2)])
+def test_other_voltages_keep_every_rule(preset, pair):
+    assert sound_towers(andorra_pairs()[pair][0] | DESIGN | {"PRESET": preset})["BUILT_COST"] > 0
+
+
+def test_two_steps_cost_what_they_did_and_refining_saves():
+    savings = []
+    for study, two_steps in andorra_pairs():
+        assert run("route", **study, TOWERS=True)["BUILT_COST"] == pytest.approx(two_steps, abs=500)
+        savings.append(1 - sound_towers(study, True)["BUILT_COST"] / two_steps)
+    assert min(savings) >= 0
+    assert np.mean(savings) >= 0.007
+
+
+def test_the_checker_sends_back_towers_that_were_spotted_without_the_rules():
+    study = andorra_pairs()[0][0]
+    towers = rows(run("route", **study, TOWERS=True)["TOWERS"])
+    found = "\n".join(violations(towers, study["DEM"], PRESETS["paper-500"], *DESIGN.values()))
+    for words in ("clears the ground", "weight span", "passes at"):
+        assert words in found
+
+
+def test_franconia_keeps_every_rule_of_paper_500(tmp_path):
+    options = "-t_srs EPSG:25832 -tr 30 30 -te 646020 5433000 710040 5650980 "
+    options += "-r bilinear -ot Float32 -et 0.01"
+    gdal.Warp(str(tmp_path / "dem.tif"), FRANCONIA["DEM"], options=options)
+    found = sound_towers(FRANCONIA | {"PRESET": "paper-500"}, dem=tmp_path / "dem.tif")
+    assert found["line"]["cost"] <= 0.955 * found["AQSPP_COST"]
