@@ -12,6 +12,7 @@ import sys
 import sysconfig
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import ModuleType
 
 # On Windows, the interpreter's own architecture counts: x64 QGIS also runs on ARM machines.
@@ -24,6 +25,9 @@ def has_binary() -> bool:
 
 
 def load_kernels() -> ModuleType:
+    if _binary and sys.platform != "win32":
+        with contextlib.suppress(ImportError, OSError):  # some systems run no temporary file
+            _load_a_temporary_copy(_binary)
     kernels = importlib.import_module(".kernels", __name__)
     # A process never unloads a binary, and may be handed the old one again after an upgrade.
     if vars(kernels).setdefault("digest", _digest) != _digest:
@@ -36,6 +40,17 @@ def _find_binary() -> Path | None:
     folders = [Path(__file__).parent, *([BINARY_FOLDER] if sys.version_info >= (3, 11) else [])]
     paths = (folder / f"kernels{suffix}" for folder in folders for suffix in EXTENSION_SUFFIXES)
     return next((path for path in paths if os.access(path, os.R_OK)), None)
+
+
+def _load_a_temporary_copy(binary: Path) -> None:
+    """*Install from ZIP* writes over the plugin's files, which crashes whatever has loaded one."""
+    with TemporaryDirectory() as folder:
+        shutil.copy(binary, folder)
+        __path__.insert(0, folder)
+        try:
+            importlib.import_module(".kernels", __name__)
+        finally:
+            __path__.remove(folder)
 
 
 def _copy_outside_the_plugin(binary: Path) -> Path:

@@ -20,13 +20,14 @@ from powerline_router.core.engines.engine import describe_engine
 print(find_routes(CostSurface(np.zeros((9, 9)), None, 1000.0, 2.0), (0, 0), (0, 8)).aqspp.cost)
 print(describe_engine())
 """
-# As QGIS upgrades: it forgets the modules, deletes the folder, and unpacks the other version.
-UPGRADE = """
-import shutil, sys
-for name in [name for name in sys.modules if name.startswith("powerline_router")]:
-    del sys.modules[name]
+# As QGIS upgrades: it overwrites the folder, deletes it, unpacks again and forgets the modules.
+OVERWRITE = 'import shutil; shutil.copytree("next", "powerline_router", dirs_exist_ok=True)'
+REPLACE = """
+import shutil
 shutil.rmtree("powerline_router")
 shutil.copytree("next", "powerline_router")
+for name in [name for name in sys.modules if name.startswith("powerline_router")]:
+    del sys.modules[name]
 """
 
 
@@ -93,11 +94,22 @@ def test_a_platform_with_no_binary_is_not_told_of_a_fault(installed):
     assert "install powerline_router.zip on a QGIS with Python 3.11" in said
 
 
-def test_the_plugin_upgrades_after_a_compiled_run_and_never_uses_the_old_binary(installed):
+@pytest.fixture
+def upgradable(installed):
     following = Path(shutil.copytree(installed, installed.with_name("next")))
     with binary_in(following).open("ab") as binary:
         binary.write(b"another version")
-    before, after = engines_that_route(installed, ROUTE + UPGRADE + ROUTE)
+    return installed
+
+
+def test_the_plugin_upgrades_after_a_compiled_run(upgradable):
+    program = ROUTE + OVERWRITE + REPLACE + ROUTE
+    assert engines_that_route(upgradable, program) == ["Engine: compiled."] * 2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot delete a loaded binary")
+def test_a_compiled_engine_with_nowhere_for_a_copy_is_not_used_after_an_upgrade(upgradable):
+    nowhere = "import tempfile; tempfile.tempdir = 'absent'"
+    before, after = engines_that_route(upgradable, nowhere + ROUTE + REPLACE + ROUTE)
     assert before == "Engine: compiled."
-    assert after == before if sys.platform == "win32" else "Restart QGIS" in after
-    assert engines_that_route(installed) == [before]
+    assert "Restart QGIS" in after
