@@ -5,29 +5,19 @@ import re
 import resource
 import shlex
 import subprocess
-import sys
 from pathlib import Path
 from zipfile import ZipFile
 
+import numpy as np
 import pytest
 from qgis.core import QgsCoordinateTransform, QgsProject, QgsVectorLayer
 from qgis_command import QgisProcess, as_arguments
 
 from support import studies
-from support.maps import read, rows, run
+from support.maps import ENDS, raster, read, rows, run
 from support.studies import ANDORRA, DATA, needs_data, without_ends
 
 ROOT = Path(__file__).resolve().parents[2]
-
-
-@pytest.fixture(scope="module")
-def zips(tmp_path_factory):
-    # Under another QGIS, test the zips as they came.
-    if not (ROOT / "core/engines/compiled/bin").exists():
-        return ROOT / "dist"
-    folder = tmp_path_factory.mktemp("zips")
-    subprocess.run([sys.executable, ROOT / "scripts/build_zips.py", folder, "--native"], check=True)
-    return folder
 
 
 def installed(archive, folder):
@@ -153,6 +143,33 @@ def test_the_portable_zip_runs_every_algorithm_to_the_same_costs(portable, tmp_p
     assert "layername=caves" in Path(table["OUTPUT"]).read_text()
 
 
+@pytest.mark.parametrize(
+    ("name", "failure"),
+    [
+        ("powerline_router.zip", "ModuleNotFoundError('No module named scipy')"),
+        ("powerline_router-portable.zip", "ValueError('numpy.dtype size changed')"),
+    ],
+)
+def test_a_whole_run_with_scipy_missing_or_broken(zips, tmp_path, name, failure):
+    qgis = installed(zips / name, tmp_path)
+    (tmp_path / "scipy.py").write_text(f"raise {failure}")
+    qgis.environment["PYTHONPATH"] = str(tmp_path)
+    probe = subprocess.run(["python3", "-c", "import scipy"], env=qgis.environment)
+    assert probe.returncode
+    heights = (100 + 15 * np.sin(np.indices((40, 60)).sum(axis=0) / 6)).astype(np.float32)
+    heights[18:21, 28:32] = heights[5, 7] = np.nan
+    study = ENDS | {"DEM": raster(tmp_path / "voids.tif", heights)}
+    layers = ["SPP_ROUTE", "AQSPP_ROUTE", "ALIGNMENT", "TOWERS"]
+    files = {layer: tmp_path / f"{layer}.gpkg" for layer in layers}
+    qgis.run("powerline:route", **study, **files, REPORT=tmp_path / "report.html")
+    with_scipy = run("route", **study, **dict.fromkeys(layers, True))
+    for layer, path in files.items():
+        costs = [row["cost"] for row in rows(str(path))]
+        assert costs
+        assert costs == pytest.approx([row["cost"] for row in rows(with_scipy[layer])])
+    assert "Tower schedule" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_the_portable_zip_meets_the_repositorys_rules(zips):
     with ZipFile(path := zips / "powerline_router-portable.zip") as archive:
         names = archive.namelist()
@@ -204,4 +221,6 @@ def test_a_vast_grid_is_refused_under_a_memory_cap(compiled, sample):
         "run", "powerline:route", *as_arguments(sample | {"RESOLUTION": 0.06}), preexec_fn=cap
     )
     assert done.returncode == 1
-    assert re.search(r"100,00\d million cells.*holds 22 million. Set RESOLUTION.* to 4", done.stderr)
+    assert re.search(
+        r"100,00\d million cells.*holds 22 million. Set RESOLUTION.* to 4", done.stderr
+    )

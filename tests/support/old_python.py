@@ -24,7 +24,7 @@ def _zip(*columns, strict=False):
     if strict:
         columns = [list(column) for column in columns]
         assert len({len(column) for column in columns}) <= 1
-    return builtins.zip(*columns)
+    return builtins.zip(*columns)  # noqa: B905
 
 
 itertools.pairwise = _pairwise
