@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from qgis.core import (
@@ -28,6 +29,7 @@ from .settings import resolve
 from .values import Values
 
 Inputs = TypeVar("Inputs")
+_ROOT = Path(__file__).parents[2]
 
 
 class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
@@ -160,12 +162,13 @@ def study_parameters() -> dict[str, fields.Definition]:
 
 
 def _failure_of(step: Callable[[], None]) -> str:
-    """The message of an expected failure, or nothing."""
+    """The message of its failure, or nothing."""
     try:
         step()
-    except (RoutingError, QgsProcessingException, Cancelled, MemoryError, OSError) as error:
+    except Exception as error:
+        message = _message_for(error)
         _release(error)
-        return _message_for(error)
+        return message
     return ""
 
 
@@ -183,4 +186,21 @@ def _message_for(error: Exception) -> str:
         return tr("There is not enough memory. Set a coarser RESOLUTION or a smaller EXTENT.")
     if isinstance(error, OSError):
         return tr("A file could not be used ({reason}). Check it and its disk.", reason=error)
-    return str(error)
+    if isinstance(error, (RoutingError, QgsProcessingException)):
+        return str(error)
+    return _own_fault(error)
+
+
+def _own_fault(error: Exception) -> str:
+    """Names the last line of ours that it passed, which is enough for a bug report."""
+    ours = [
+        f"{Path(frame.filename).relative_to(_ROOT).as_posix()}:{frame.lineno}"
+        for frame in traceback.extract_tb(error.__traceback__)
+        if Path(frame.filename).is_relative_to(_ROOT)
+    ]
+    return tr(
+        "Powerline Router met a fault of its own ({fault}, at {place}). Please report it, with "
+        "this log.",
+        fault=f"{type(error).__name__}: {error}",
+        place=ours[-1] if ours else "?",
+    )
