@@ -7,14 +7,14 @@ import io
 import json
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ..tables.cells import NO, YES, Value, shielded, text_of, unshielded
+from ..tables.cells import NO, YES, Value, as_name, shielded, text_of, unshielded
 from ..tables.numbers import NumberReader, unambiguous
 from ..tables.records import Layout, Record, read_records
 from .paths import file_source, relative_source, split_band
@@ -150,7 +150,8 @@ def parameter_records(value: Any) -> list[Record]:
 
 def _as_list(value: Any) -> list[Any]:
     if not isinstance(value, str):
-        return [value] if isinstance(value, dict) else list(value or [])
+        is_rows = isinstance(value, Iterable) and not isinstance(value, dict)
+        return list(value) if is_rows else [value] * bool(value)
     if not value.lstrip().startswith(("[", "{")):
         return [cell for row in csv.reader(io.StringIO(value)) for cell in row]
     try:
@@ -225,7 +226,7 @@ def _constraint(record: Record, numbers: NumberReader, folder: Path | None) -> C
     rate, buffer, crossing, clearance, angle = map(number, NUMBERS)
     return Constraint(
         text("layer"),
-        text("name"),
+        as_name(text("name")),
         re.sub(r"('[^']*')|\xa0", lambda match: match[1] or " ", text("filter")),
         rate,
         buffer,

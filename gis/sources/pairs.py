@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingFeatureSource
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ..tables.cells import text_of, unshielded
+from ..tables.cells import as_name, unshielded
 from ..tables.records import Layout, Record, normalised, read_records
 from .features import as_text, features_of
 
@@ -20,7 +20,11 @@ _MOST_PAIRS = 10_000
 def read_pairs(
     table: Path | QgsProcessingFeatureSource, names: Collection[str], warn: Callable[[str], None]
 ) -> list[tuple[str, str]]:
-    records = read_records(table, _LAYOUT, warn) if isinstance(table, Path) else _records_of(table)
+    known = {as_name(name): name for name in names}
+    if isinstance(table, Path):
+        records = read_records(table, _LAYOUT, warn, lambda name: as_name(name) in known)
+    else:
+        records = _records_of(table)
     if len(records) > _MOST_PAIRS:
         raise RoutingError(
             tr(
@@ -31,9 +35,9 @@ def read_pairs(
         )
     pairs = []
     for record in records:
-        start, end = (unshielded(text_of(record.values.get(c, ""))) for c in _LAYOUT.columns)
+        start, end = (unshielded(as_name(record.values.get(c, ""))) for c in _LAYOUT.columns)
         for name in (start, end):
-            if name not in names:
+            if name not in known:
                 raise RoutingError(
                     tr(
                         "{where}: no substation is called “{name}”. Fill the columns from and to "
@@ -42,7 +46,7 @@ def read_pairs(
                         name=name,
                     )
                 )
-        pairs.append((start, end))
+        pairs.append((known[start], known[end]))
     return pairs
 
 

@@ -1,6 +1,7 @@
 """The constraints table, as people, Windows and spreadsheets save it."""
 
 import json
+import locale
 import zipfile
 
 import openpyxl
@@ -9,7 +10,7 @@ from qgis.core import QgsProcessingException
 
 from powerline_router.gis.results.project import save_layer
 from powerline_router.gis.sources.constraints import read_constraints
-from support.maps import BAND, STRAIGHT, cost, layer, run
+from support.maps import BAND, ENDS, STRAIGHT, cost, layer, rows, run
 from support.studies import ANDORRA, DATA, needs_data
 
 SOURCE = "Área/água.gpkg|layername=band"
@@ -35,6 +36,56 @@ def table_cost(flat, folder, content, encoding="utf-8"):
 )
 def test_encodings(flat, folder, encoding):
     assert table_cost(flat, folder, CLEAN, encoding) == pytest.approx(EXPECTED, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "word"),
+    [("cp1251", "Река"), ("gbk", "河流"), ("shift_jis", "かわ表"), ("euc_kr", "하천")],
+)
+def test_a_code_page_is_known_by_the_layer_that_it_names(flat, tmp_path, encoding, word):
+    layer("Polygon", (BAND, word), name=word, fields="&field=kind:string")
+    table = tmp_path / "t.csv"
+    table.write_bytes(f"layer,filter,cost_per_km\n{word},kind = '{word}',7\n".encode(encoding))
+    result = run("route", DEM=flat, CONSTRAINTS_FILE=table, **ENDS)
+    assert result["AQSPP_COST"] == pytest.approx(STRAIGHT + 7, abs=1e-6)
+    assert "is not UTF-8, so it was read as" in result["warnings"]
+
+
+def test_where_no_layer_shows_the_code_page_it_is_the_systems(folder, monkeypatch):
+    monkeypatch.setattr(locale, "getpreferredencoding", lambda *_: "cp1251")
+    (folder / "t.csv").write_bytes("name,layer\nРека,slope\n".encode("cp1251"))
+    warnings = []
+    assert read_constraints(folder / "t.csv", warnings.append)[0].name == "Река"
+    assert "Windows-1251" in warnings[0]
+
+
+def test_a_stray_byte_spoils_nothing_else(folder):
+    (folder / "t.csv").write_bytes(CLEAN.encode() + b"Caf\xe9,slope,1,\n")
+    warnings = []
+    found = read_constraints(folder / "t.csv", warnings.append)
+    assert [(row.name, row.layer) for row in found] == [("Río", SOURCE), ("Café", "slope")]
+    assert "bytes that are not UTF-8" in warnings[0]
+
+
+def test_a_no_break_space_is_a_space_in_a_name(flat, folder):
+    layer("Polygon", (BAND, 1), name="Big lake", fields="&field=n:int")
+    text = "name,layer,filter,cost_per_km\nThe\xa0lake\xa0,Big\xa0lake,n\xa0=\xa01,7\n"
+    assert table_cost(flat, folder, text) == pytest.approx(STRAIGHT + 7, abs=1e-6)
+    assert read_constraints(folder / "t.csv", print)[0].name == "The lake"
+
+
+def test_pairs_in_a_code_page_and_with_a_no_break_space(flat, tmp_path):
+    places = ("Point(450 2050)", "Запад 1"), ("Point(5450 2050)", "Восток")
+    given = {"SUBSTATIONS": layer("Point", *places, fields="&field=n:string"), "NAME_FIELD": "n"}
+    (tmp_path / "p.csv").write_bytes("from,to\nЗапад\xa01,Восток\n".encode("cp1251"))
+    found = run("connections", DEM=flat, **given, PAIRS=tmp_path / "p.csv", OUTPUT=True)
+    assert [(row["from"], row["to"]) for row in rows(found["OUTPUT"])] == [("Запад 1", "Восток")]
+
+
+def test_a_rasters_source_may_have_open_options(flat):
+    source = f"{flat}|option:NUM_THREADS=1"
+    found = cost(DEM=source, CONSTRAINTS=[{"layer": source, "cost_per_km": 10}])
+    assert found == pytest.approx(STRAIGHT + 50, abs=1e-6)
 
 
 @pytest.mark.parametrize(
