@@ -29,11 +29,12 @@ from .shared.base import Algorithm
 from .shared.ends import end_definitions, read_stops
 from .shared.job import Job
 from .shared.reporting import write_report
-from .shared.study import read_study, study_definitions
+from .shared.study import CELL_SIZES, read_study, study_definitions
 from .shared.values import Values
 
 _SHARES = ("share_0_pct", "share_45_pct", "share_90_pct", "share_sharper_pct")
 _FIELDS: dict[str, type] = dict.fromkeys(("resolution_m", *_SHARES, "seconds"), float)
+_MOST_SIZES = 100
 
 
 class Inputs(NamedTuple):
@@ -71,10 +72,18 @@ class Resolutions(Algorithm[Inputs]):
             terms and all(re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", t) and float(t) for t in terms)
         ):
             raise RoutingError(tr("RESOLUTIONS must be metres above zero, such as 150,300."))
+        sizes, (low, high) = sorted(set(map(float, terms)), reverse=True), CELL_SIZES
+        if len(sizes) > _MOST_SIZES or not low <= sizes[-1] <= sizes[0] <= high:
+            raise RoutingError(
+                tr(
+                    "RESOLUTIONS may have {limit} sizes, each from {low:g} to {high:g}.",
+                    limit=_MOST_SIZES,
+                    low=low,
+                    high=high,
+                )
+            )
         study = read_study(values)
-        return Inputs(
-            study, read_stops(values, study), sorted(set(map(float, terms)), reverse=True)
-        )
+        return Inputs(study, read_stops(values, study), sizes)
 
     def work(self, inputs: Inputs, job: Job) -> None:
         trials: list[_Trial] = []

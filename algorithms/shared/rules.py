@@ -16,6 +16,7 @@ from .fields import Definition, advanced, helped, number, string
 from .settings import Rank
 from .values import Values
 
+_TALLEST = 1000
 _STRINGING = ("EVERYDAY_TENSION", "HOT_TEMPERATURE", "COLD_TEMPERATURE")
 _CONDUCTOR_NAMES = ", ".join(conductor.name for conductor in CONDUCTORS)
 # Wide enough for any wire or bundle, and narrow enough to catch another unit.
@@ -35,7 +36,7 @@ def min_section() -> Definition:
 
 def max_span() -> Definition:
     text = tr("The most metres between two towers, and so across no-tower ground.")
-    return number("MAX_SPAN", tr("Longest span (m)"), text, SpanRules.max_span, low=1)
+    return number("MAX_SPAN", tr("Longest span (m)"), text, SpanRules.max_span, low=10)
 
 
 def refine() -> Definition:
@@ -181,10 +182,24 @@ def read_span_rules(values: Values) -> SpanRules:
         typical_span=values.number("TYPICAL_SPAN"),
         max_weight_span=values.limit("MAX_WEIGHT_SPAN"),
         max_run=values.limit("MAX_RUN"),
-        heights=tuple(values.matrix("TOWER_HEIGHTS", [True, True])),
+        heights=_read_heights(values),
         clearance=values.number("CLEARANCE"),
         phase_offset=values.number("PHASE_OFFSET"),
     )
+
+
+def _read_heights(values: Values) -> tuple[tuple[float, float], ...]:
+    rows = tuple(values.matrix("TOWER_HEIGHTS", [True, True]))
+    if (tallest := max(rows, default=(0,))[0]) > _TALLEST:
+        raise RoutingError(
+            tr(
+                "TOWER_HEIGHTS has a height of {height:g}, and the limit is {limit} m. Give the "
+                "height first, in metres, and then its cost.",
+                height=tallest,
+                limit=_TALLEST,
+            )
+        )
+    return rows
 
 
 def _read_stringing(values: Values) -> Stringing | None:

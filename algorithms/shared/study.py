@@ -21,7 +21,7 @@ from qgis.core import (
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...core.costs.surface import DEFAULT_BASE_COST
-from ...core.costs.turns import PAPER_TOWER_TYPES, TowerTable
+from ...core.costs.turns import PAPER_TOWER_TYPES, TowerTable, TowerType
 from ...core.engines.capacity import SEARCH_BYTES_PER_CELL
 from ...gis.common.crs import Projector
 from ...gis.sources.constraints import (
@@ -40,7 +40,9 @@ from .presets import FIRST_PRESET, preset_names
 from .settings import Rank
 from .values import Values
 
+CELL_SIZES = 0.01, 100_000
 _ENDS = ("START", "END", "WAYPOINTS")
+_MOST_TOWER_TYPES = 200
 _HEIGHT_UNITS = (None, 1.0, FOOT, US_FOOT)
 _EDITOR = f"{__package__.rpartition('.')[0]}.widgets.wrapper.ConstraintsWrapper"
 
@@ -130,8 +132,7 @@ def _ground_definitions() -> list[Definition]:
             tr("Cell size (m)"),
             tr("The side of the grid's cells in metres. By default, that of the DEM."),
             None,
-            low=0.01,
-            high=100_000,
+            *CELL_SIZES,
         ),
         helped(
             QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
@@ -223,12 +224,25 @@ def read_study(values: Values, bytes_per_cell: int = SEARCH_BYTES_PER_CELL) -> S
         cost_raster=costs,
         claims=_claims(values),
         base_cost=values.number("BASE_COST"),
-        tower_types=TowerTable(values.matrix("TOWER_TYPES", [False, True, True])).types,
+        tower_types=_tower_types(values),
         grid=GridRequest(resolution, crs, extent, bytes_per_cell),
         terminal_radius=values.number("TERMINAL_RADIUS"),
         projector=Projector(values.context.transformContext()),
         right_of_way=values.number("RIGHT_OF_WAY"),
     )
+
+
+def _tower_types(values: Values) -> tuple[TowerType, ...]:
+    rows = values.matrix("TOWER_TYPES", [False, True, True])
+    if len(rows) > _MOST_TOWER_TYPES:
+        raise RoutingError(
+            tr(
+                "TOWER_TYPES has {count} rows, and the limit is {limit}. Use coarser steps.",
+                count=len(rows),
+                limit=_MOST_TOWER_TYPES,
+            )
+        )
+    return TowerTable(rows).types
 
 
 def _terrain(values: Values) -> str:
