@@ -17,7 +17,8 @@ from qgis.core import (
 
 from powerline_router.algorithms import ALGORITHMS
 from powerline_router.gis.results.project import save_layer
-from support.maps import BAND, ENDS, STRAIGHT, UTM, at, box, layer, raster, read, rows, run
+from support.maps import BAND, ENDS, STRAIGHT, UTM, at, box, layer, raster, rows, run
+from support.outcomes import outcome
 
 TAKERS = [
     kind.ID
@@ -50,25 +51,8 @@ def cost(**parameters):
     return run("route", **parameters)["AQSPP_COST"]
 
 
-def outcome(algorithm, parameters):
-    definitions = algorithm.destinationParameterDefinitions()
-    kinds = {one.name(): one.type() for one in definitions if one.type() != "fileDestination"}
-    kinds = kinds or {"XYZ": "text"}
-    results = run(algorithm.name(), **parameters, **dict.fromkeys(kinds, True))
-    found = {name: value for name, value in results.items() if isinstance(value, (int, float))}
-    for name, kind in kinds.items():
-        if kind == "sink":
-            table = rows(results[name])
-            found[name] = [row | {"shape": row["shape"].asWkt(), "seconds": 0} for row in table]
-        elif kind == "text":
-            found[name] = Path(results[name]).read_text()
-        else:
-            found[name] = np.nan_to_num(read(results[name]), nan=-1).tolist()
-    return found
-
-
 @pytest.mark.parametrize("name", TAKERS)
-def test_a_saved_and_moved_study_gives_what_its_parameters_give(name, registry, tmp_path):
+def test_a_saved_and_moved_study_gives_what_its_parameters_give(name, tmp_path):
     heights = np.add.outer(np.arange(40) * 9.0, 30 * np.sin(np.arange(60) / 4))
     town = layer("Polygon", box(1500, 1500, 2200, 2400), name="Town")
     study = {
@@ -90,23 +74,22 @@ def test_a_saved_and_moved_study_gives_what_its_parameters_give(name, registry, 
         "RUNS": 3,
     }
     run("savestudy", **study, OUTPUT=tmp_path / "s.xlsx")
-    algorithm = registry.algorithmById(f"powerline:{name}")
 
     def own():
         line = layer("LineString", "LineString(450 2050,1500 2600,2500 2500)", name="Line")
         given = {"INPUT": line, "ROW": "Town", "LAYERS": [layer("Polygon", BAND)]}
         given["SUBSTATIONS"] = layer("Point", "Point(450 2050)", "Point(3450 1250)")
         if name in ("check", "export"):
-            given["INPUT"] = towers
+            places = [(f"Point({450 + 300 * i} 2050)", 20 + 15 * (i % 2)) for i in range(5)]
+            given["INPUT"] = layer("Point", *places, fields="&field=height_m:double")
         return given
 
-    towers = run("route", **study, TOWERS=tmp_path / "t.gpkg")["TOWERS"]
-    expected = outcome(algorithm, study | own())
+    expected = outcome(name, study | own())
     QgsProject.instance().clear()
     (tmp_path / "moved").mkdir()
     for file in [*tmp_path.glob("s*"), tmp_path / "hills.tif"]:
         shutil.move(file, tmp_path / "moved")
-    assert outcome(algorithm, {"STUDY": tmp_path / "moved/s.xlsx"} | own()) == expected
+    assert outcome(name, {"STUDY": tmp_path / "moved/s.xlsx"} | own()) == expected
 
 
 def test_the_order_of_precedence(book):
