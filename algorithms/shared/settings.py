@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from enum import IntEnum
 from pathlib import Path
@@ -21,6 +22,7 @@ from .presets import preset_figures
 from .stored import stored_values
 
 _TABLES = {"CONSTRAINTS", "CONSTRAINTS_FILE"}
+_PRICES = "BASE_COST", "TOWER_TYPES", "TOWER_HEIGHTS"
 _TERRAINS, _ENDS = {"DEM", "DEM_TILES"}, {"START", "END"}
 
 
@@ -64,7 +66,7 @@ def resolve(
         offered = {name: Setting(value, Rank.STUDY, at) for name, (value, at) in stored.items()}
         _fill(settings, _not_displaced(offered, settings, feedback))
     if "PRESET" in settings and settings["PRESET"].value is not None:
-        _fill(settings, _preset_settings(str(settings["PRESET"].value), settings))
+        _fill(settings, _preset_settings(str(settings["PRESET"].value), settings, feedback))
     return settings
 
 
@@ -106,10 +108,25 @@ def _fill(settings: dict[str, Setting], offered: dict[str, Setting]) -> None:
             settings[name] = setting
 
 
-def _preset_settings(preset: str, settings: dict[str, Setting]) -> dict[str, Setting]:
+def _preset_settings(
+    preset: str, settings: dict[str, Setting], feedback: Feedback
+) -> dict[str, Setting]:
     figures = preset_figures(preset)
-    if "BASE_COST" in settings and settings["BASE_COST"].rank > Rank.PRESET:
-        figures.pop("CURRENCY", None)  # the user's own prices may be in any currency
+    if "CURRENCY" in figures and "BASE_COST" in settings:
+        label, (currency, _) = settings["CURRENCY"].value, figures["CURRENCY"]
+        kept = [name for name in _PRICES if name in settings and settings[name].rank < Rank.PRESET]
+        if kept and label and not re.search(rf"{currency}|^(US)?\$", str(label), re.IGNORECASE):
+            feedback.warn(
+                tr(
+                    "CURRENCY is {label}, but the preset gives {names} in {currency}, and nothing "
+                    "is converted. Give your own.",
+                    label=label,
+                    names=", ".join(kept),
+                    currency=currency,
+                )
+            )
+        if "BASE_COST" not in kept:
+            del figures["CURRENCY"]  # the user's own prices may be in any currency
     return {
         name: Setting(value, Rank.PRESET, tr("preset {name}: {source}", name=preset, source=source))
         for name, (value, source) in figures.items()

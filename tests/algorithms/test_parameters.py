@@ -95,6 +95,15 @@ def test_misos_base_cost_is_its_wires_and_tangent_towers(kv, wires):
     assert figures["BASE_COST"] == pytest.approx(wires + towers, rel=0.003)
 
 
+def test_a_presets_dollars_are_not_relabelled_in_silence(flat):
+    def warnings(**given):
+        return run("costmap", DEM=flat, PRESET="miso-115", **given)["warnings"]
+
+    assert "gives TOWER_TYPES in USD" in warnings(CURRENCY="EUR", BASE_COST=400_000)
+    assert not warnings(CURRENCY="EUR", BASE_COST=400_000, TOWER_TYPES=["Any", 180, 5])
+    assert not warnings(CURRENCY="US$")
+
+
 def test_with_no_preset_the_log_says_which_checks_were_not_made(flat):
     log = run("route", DEM=flat, **NEAR, TOWERS=True)["log"]
     assert {"  CATENARY = 1800 (default)", "  MAX_RUN = none (default)"} <= {*log}
