@@ -48,7 +48,11 @@ def stored_values(
         elif name in taken:
             value = _value(entry, definition, numbers, path.parent, context)
             if definition.type() == "multilayer":
-                found.setdefault(name, ([], entry.where))[0].append(value)
+                earlier = found[name][0] if name in found else []
+                found[name] = (
+                    [*earlier, value],
+                    f"{path.name}, settings" if earlier else entry.where,
+                )
             elif name in found:
                 raise RoutingError(
                     tr("{where}: {name} is set twice. Remove one.", where=entry.where, name=name)
