@@ -142,5 +142,4 @@ class Alternatives(Algorithm[Inputs]):
         apart += [[labels[i], figure(found[i].separate_pct, 1)] for i in range(1, len(found))]
         job.compare(lines)
         tables = [(tr("Separation from earlier routes"), apart)]
-        tables = [(tr("Separation from earlier routes"), apart)]
         write_report(job, study, lines, spottings, tables, stops=journey.stops)

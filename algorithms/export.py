@@ -102,7 +102,7 @@ class Export(Algorithm[Inputs]):
             for name, given, (_, s) in zip(names, inputs.lines, measured)
         ]
         _warn_of_surprises(lines, inputs, job)
-        credits = credits_in(claim.row.notes for claim in study.inputs.claims)
+        credits = credits_in(note for claim in study.inputs.claims for note in claim.notes)
         handover = Handover(
             lines, study, f"Powerline Router {VERSION}", inputs.side_offset, credits
         )

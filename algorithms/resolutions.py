@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import cycle
 from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingParameterString
@@ -21,7 +22,7 @@ from ..gis.results.layers_out import Row, route_row, route_table
 from ..gis.results.outputs import Outputs
 from ..gis.study.stops import plan_journey
 from ..gis.study.study import Study, StudyInputs
-from ..palette import ROUTE_COLOURS
+from ..palette import ROUTE_COLOURS, SERIES_COLOURS
 from ..report.costs import deflection_rows
 from ..report.lines import Line, as_text, by_method
 from .shared import fields
@@ -106,7 +107,10 @@ class Resolutions(Algorithm[Inputs]):
             table.append([*row, figure(line.route.cost), figure(trials[index // 2].seconds, 2)])
         job.compare(lines)
         job.summary = as_text(table)
-        write_report(job, study, lines, tables=[(tr("Cell sizes (m)"), table)], stops=inputs.stops)
+        coloured = [line._replace(colour=c) for line, c in zip(lines, cycle(SERIES_COLOURS))]
+        write_report(
+            job, study, coloured, tables=[(tr("Cell sizes (m)"), table)], stops=inputs.stops
+        )
 
 
 class _Trial(NamedTuple):

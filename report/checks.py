@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..core.common.language import figure, tr
@@ -25,7 +26,8 @@ class Verdict(NamedTuple):
     reasons: list[str]  # for all that was left out
 
     def in_words(self) -> str:
-        count = len(self.passed) + len(self.broken) + len(self.unchecked)
+        """Of the checks that were made."""
+        count = len(self.passed) + len(self.broken)
         return tr("{passed} of {count}", passed=len(self.passed), count=count)
 
 
@@ -69,7 +71,7 @@ def check_sections(report: Report, label: str, spotting: Spotting) -> list[Marku
 
 
 def _limits_and_worst(spotting: Spotting) -> dict[str, tuple[str, float]]:
-    """For the rules that have one limit along the whole line."""
+    """By rule: the limit in words, and the value that comes nearest to it or goes furthest past."""
     rules, spans, hanging = spotting.rules, spotting.spans, spotting.hanging
     carried = hanging.weight_spans()[~hanging.is_strain].tolist()
     least = {
@@ -84,11 +86,36 @@ def _limits_and_worst(spotting: Spotting) -> dict[str, tuple[str, float]]:
         "run": (rules.max_run, hanging.runs().tolist()),
         "height": (max(rules.heights)[0], [tower.height for tower in spotting.towers]),
     }
-    return {
+    measured = {
         rule: (f"{sign} {brief(limit)}", worst(values) if values else math.nan)
         for sign, worst, limits in (("≥", min, least), ("≤", max, most))
         for rule, (limit, values) in limits.items()
     }
+    for rule, sign, cases in _limits_that_vary(spotting):
+        if cases:
+            name, limit, value = min(cases, key=lambda case: sign * (case[2] - case[1]))
+            measured[rule] = f"{name}: {'≥' if sign > 0 else '≤'} {brief(limit)}", value
+    for rule in ("no_tower", "forbidden"):
+        measured[rule] = "0", sum(each.value for each in spotting.findings if each.rule == rule)
+    return measured
+
+
+def _limits_that_vary(
+    spotting: Spotting,
+) -> Iterator[tuple[str, int, list[tuple[str, float, float]]]]:
+    """A rule, 1 if its limit is a least value or else -1, and each case's name, limit and value."""
+    profile, widest = spotting.profile, {t.name: t.max_angle for t in spotting.tower_types.types}
+    gaps = spotting.conductor_at(profile.stations) - profile.tracks
+    heights = [
+        (each.name, each.clearance, float(over.min()))
+        for each in profile.crossed
+        if len(over := gaps[each.track][each.covers(profile.stations)])
+    ]
+    yield "object_clearance", 1, heights
+    angles = [(each.name, each.min_angle, each.angle) for each in spotting.crossings]
+    yield "crossing_angle", 1, [angle for angle in angles if angle[1]]
+    turning = [tower for tower in spotting.towers if tower.angle >= 0.05]
+    yield "angle", -1, [(tower.kind, widest[tower.kind], tower.angle) for tower in turning]
 
 
 def _findings(label: str, spotting: Spotting) -> Markup:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from ..core.common.language import figure, quoted, tr
 from ..core.costs.pricing import deflection_shares
-from ..core.spotting import Spotting
 from .legend import names_of_lines
 from .lines import Line, comparison
 from .markup import Markup, joined, note, section, swatch, table
@@ -29,10 +28,11 @@ def route_comparison(report: Report) -> Markup:
     lines, width, crossed_only = report.lines, report.right_of_way, names_of_lines(report.surface)
     (*_, against), *compared = comparison(lines)
     decimals = money_decimals(max(line.route.line_cost for line in lines))
-    towered = _towers_by_line(report)
+    towered = dict(report.spottings)
+    totals = [own.built_cost if (own := towered.get(line.label)) else None for line in lines]
 
     def cells(at: int) -> Iterator[_Cell]:
-        route, own = lines[at].route, towered[at]
+        route, own = lines[at].route, towered.get(lines[at].label)
         yield _Cell(tr("Length (km)"), figure(route.length_km, 2))
         yield _Cell(tr("3D length (km)"), figure(route.length_3d_km, 2), report.has_terrain)
         yield _measure(tr("Right of way (ha)"), route.length_km * width / 10, 1)
@@ -47,21 +47,15 @@ def route_comparison(report: Report) -> Markup:
         yield _measure(tr("Largest angle") + " (°)", route.max_angle, 1)
         yield _Cell(tr("Towers"), figure(len(own.towers)) if own else "", bool(own))
         yield _Cell(report.in_currency(tr("Route cost")), figure(route.cost, decimals))
-        yield _Cell(against, compared[at][-1], bool(compared[at][-1]))
-        total = own.built_cost if own else None
+        total, first, change = totals[at], totals[0], compared[at][-1]
+        yield _Cell(against, change, bool(change and not first))
         shown = "" if total is None else figure(total, money_decimals(total))
         yield _Cell(report.in_currency(tr("Estimate")), shown, bool(shown))
+        change = f"{figure(100 * (total / first - 1), 2)} %" if at and total and first else ""
+        yield _Cell(tr("Over the first"), change, bool(change))
 
     title = tr("Routes side by side") if len(lines) > 1 else tr("Land and lines crossed")
     return section(title, _by_line(lines, cells, "compared"), *map(note, _explanations(report)))
-
-
-def _towers_by_line(report: Report) -> list[Spotting | None]:
-    """Lines may share a label, and then their towers come in the same order."""
-    waiting: dict[str, list[Spotting]] = {}
-    for label, spotting in report.spottings:
-        waiting.setdefault(label, []).append(spotting)
-    return [own.pop(0) if (own := waiting.get(line.label)) else None for line in report.lines]
 
 
 def _measure(name: str, value: float, decimals: int) -> _Cell:
@@ -69,27 +63,21 @@ def _measure(name: str, value: float, decimals: int) -> _Cell:
 
 
 def _explanations(report: Report) -> Iterator[str]:
-    parts, crossed_only = (
-        [ln.route.breakdown for ln in report.lines],
-        names_of_lines(report.surface),
-    )
+    parts = [line.route.breakdown for line in report.lines]
+    crossed_only, width = names_of_lines(report.surface), report.right_of_way
     met = {c.name for part in parts for c in part.crossings if c.amount}
     met |= {c.name for part in parts for c in part.zones if c.amount > 1e-9} - crossed_only
     if avoided := [zone.name for zone in report.surface.zones if zone.name not in met]:
         yield tr("Not entered or crossed: {names}.", names=quoted(avoided))
     if met - crossed_only:
-        yield (
-            tr("Lengths are measured in the cells that a constraint touches.")
-            + " "
-            + (
-                tr(
-                    "Hectares are those lengths times the right of way of {width} m.",
-                    width=brief(report.right_of_way),
-                )
-                if report.right_of_way
-                else tr("There are no hectares, because RIGHT_OF_WAY is 0.")
-            )
+        yield tr(
+            "Lengths are measured in the cells that a constraint touches, so they run high. "
+            "“List what a line affects” measures the true shapes."
         )
+        if width:
+            yield tr("Hectares are lengths times the right of way, {width} m.", width=brief(width))
+        else:
+            yield tr("There are no hectares, because RIGHT_OF_WAY is 0.")
     if report.spottings:
         yield tr(
             "A route's cost counts tangent towers at an average rate. The estimate counts the "
@@ -115,7 +103,9 @@ def cost_split(report: Report) -> Markup:
             yield _Cell(name, figure(cost, decimals), bool(cost))
         yield _Cell(report.in_currency(tr("Route cost")), figure(route.cost, decimals))
 
-    return section(tr("Where the cost comes from"), _by_line(report.lines, cells, "totals"))
+    return section(
+        tr("Where the cost comes from"), _by_line(report.lines, cells, "compared totals")
+    )
 
 
 def deflection_rows(lines: Sequence[Line]) -> list[list[str]]:

@@ -65,6 +65,8 @@ def _key_figures(report: Report, spotting: Spotting) -> Markup:
     shown[tr("Length")] = f"{figure(km, 2)} km"
     shown[tr("Towers")] = figure(len(spotting.towers))
     shown[tr("Checks passed")] = verdict.in_words()
+    if verdict.unchecked:
+        shown[tr("Checks not made")] = figure(len(verdict.unchecked))
     if spotting.findings:
         shown[tr("Broken rules")] = alarm(figure(len(spotting.findings)))
     boxes = (tag("div", tag("dt", name), tag("dd", value)) for name, value in shown.items())
@@ -82,8 +84,9 @@ def _estimate(report: Report, spotting: Spotting, grouped: bool) -> Markup:
 def _checks(report: Report, spotting: Spotting) -> Markup:
     verdict, said = verdict_on(report, spotting), list[Markup]()
     names = {rule: name.partition(" (")[0] for rule, name in rule_names().items()}  # no units
+    names |= {"no_tower": tr("No-tower ground"), "forbidden": tr("Forbidden ground")}
     if verdict.broken:
-        listed = "; ".join(f"{names[rule]} × {count}" for rule, count in verdict.broken.items())
+        listed = "; ".join(f"{names[rule]} ({count})" for rule, count in verdict.broken.items())
         said.append(alarm(tr("Broken: {rules}.", rules=listed)))
     if verdict.passed:
         listed = "; ".join(names[rule] for rule in verdict.passed)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..core.common.language import figure, tr
-from .markup import Markup, note, section, table
+from .markup import Markup, note, section, table, without_empty_columns
 
 MOST_ROWS = 2000  # of one layer along one line: some fifty printed pages
 
@@ -92,4 +92,5 @@ def _schedule(title: str, found: Sequence[Impact]) -> Markup:
         shown=MOST_ROWS,
         count=len(found),
     )
-    return section(title, *[note(cut)] * (len(found) > MOST_ROWS), table(header, rows, "long"))
+    names, *body = without_empty_columns([header, *rows])
+    return section(title, *[note(cut)] * (len(found) > MOST_ROWS), table(names, body, "long"))

@@ -25,7 +25,7 @@ _FIXED = ("#ffffff", "#f7f5ee", FORBIDDEN_COLOUR, "#c4c4c4", *COST_RAMP)
 _CUSTOMARY = {
     "#8cc3ee": r"\b(water|lake|river|[aá]gua|lago|r[ií]o)",
     "#b7dba0": r"\b(forest|wood|floresta|mata|bosque)",
-    "#ee9d94": r"\b(urban|town|settlement)",
+    "#ee9d94": r"\b(urban|town)",
 }
 _AREAS = ("#f5d76e", "#c9aee5", "#f6b26b", "#7fd1c0", "#f3b8dc", "#bfa98a", "#c3c95a")
 _LINES = ("#8c6239", "#b5369c", "#008c8c", "#c98a00", "#6a51a3", "#5f7a1f")

@@ -19,7 +19,7 @@ from .picture import LEVEL, image, relief
 
 _WIDE, _TALL = (540, 900), (860, 440)  # height and width, in fifths of a printed millimetre
 _SHARPNESS = 1.5  # pixels of the picture to each of those
-_MOST_NAMED = 12  # lines
+_MOST_NAMED, _MOST_NESTED = 12, 5  # lines
 _STEPS = np.array([[0, 0], [-1, 0], [0, 1]])  # in place, up and right
 _SAME_PLACE = 30
 _LETTER = 9  # the width of one in a label
@@ -57,7 +57,7 @@ def route_map(report: Report, legend: Legend, upright: bool) -> Markup:
     view, lines = _View(report.lines, upright), report.lines
     height, width = view.size.tolist()
     ground, codes = _ground(report, legend, view)
-    drawn = [ground, *(part for line in lines for part in _line(report, line, view))]
+    drawn = [ground, *_lines(report, view)]
     drawn += _kilometre_marks(report, view)
     faults = [*_faults(report, view)]
     drawn += [*faults, *_places(report.places or _ends(lines, view), view)]
@@ -102,16 +102,23 @@ def _draw_segments(classes: Classes, segments: Floats, code: int, view: _View) -
         classes[tuple(marked[on_grid(marked, (classes.shape[0], classes.shape[1]))].T)] = code
 
 
-def _line(report: Report, line: Line, view: _View) -> Iterator[Markup]:
-    ys, xs = view.of(line.drawn).T
-    method, points = line.route.method, svg_points(xs, ys)
-    width = 3.2 if method == "Alignment" else 1.9
-    yield tag("polyline", points=points, stroke="#fff", stroke_width=width + 2)
-    yield tag("polyline", points=points, stroke=line.colour, stroke_width=width)
-    if method != "SPP" and not (method == "AQSPP" and report.spottings):
-        bends = report.surface.towers.type_index(deflections_of(line.route.vertices)) > 0
-        for at in np.flatnonzero(bends) + 1:
-            yield tag("circle", cx=xs[at], cy=ys[at], r=3, fill="#fff", stroke=line.colour)
+def _lines(report: Report, view: _View) -> Iterator[Markup]:
+    """A few lines of one kind narrow from first to last, so that each shows where they overlap."""
+    lines = report.lines
+    widths = [3.2 if line.route.method == "Alignment" else 1.9 for line in lines]
+    if len(lines) <= _MOST_NESTED and len({line.route.method for line in lines}) == 1:
+        widths = np.linspace(1 + 1.8 * len(lines), 2.2, len(lines)).tolist()
+    shapes = [view.of(line.drawn).T[::-1] for line in lines]
+    points = [svg_points(xs, ys) for xs, ys in shapes]
+    for own, width in zip(points, widths):
+        yield tag("polyline", points=own, stroke="#fff", stroke_width=width + 2)
+    for line, own, width in zip(lines, points, widths):
+        yield tag("polyline", points=own, stroke=line.colour, stroke_width=width)
+    for (_, route, colour, _), (xs, ys) in zip(lines, shapes):
+        if route.method != "SPP" and not (route.method == "AQSPP" and report.spottings):
+            bends = report.surface.towers.type_index(deflections_of(route.vertices)) > 0
+            for at in np.flatnonzero(bends) + 1:
+                yield tag("circle", cx=xs[at], cy=ys[at], r=3, fill="#fff", stroke=colour)
 
 
 def _kilometre_marks(report: Report, view: _View) -> Iterator[Markup]:

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+_MOST_KEPT_TOGETHER = 16  # rows, on one printed page
+
 
 class Markup(str):
     """Text that is already HTML."""
@@ -36,9 +38,10 @@ def _short(value: object) -> str:
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]], style: str = "") -> Markup:
     head = tag("thead", tag("tr", *(tag("th", cell) for cell in header))) if header else ""
-    cells = ("</td><td>".join(map(_escaped, row)) for row in rows)
+    cells = ["</td><td>".join(map(_escaped, row)) for row in rows]
     body = Markup("".join(f"<tr><td>{row}</td></tr>\n" for row in cells))
-    return tag("table", head, tag("tbody", body), class_=style)
+    style += " whole" if len(cells) <= _MOST_KEPT_TOGETHER else ""
+    return tag("table", head, tag("tbody", body), class_=style.strip())
 
 
 def without_empty_columns(rows: Sequence[Sequence[object]]) -> list[list[object]]:

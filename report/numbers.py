@@ -14,13 +14,16 @@ def money_decimals(largest: float) -> int:
 
 
 def adding_up(parts: Sequence[float], total: float, decimals: int) -> list[float]:
-    """Rounded so that they add up to the rounded total. Those nearest to half way give way."""
-    rounded, unit = [round(part, decimals) for part in parts], 10.0**-decimals
-    if math.isfinite(total):
-        short = round((round(total, decimals) - math.fsum(rounded)) / unit)
-        nearest = sorted(range(len(parts)), key=lambda at: short * (rounded[at] - parts[at]))
-        for at in nearest[: abs(short)]:
-            rounded[at] = round(rounded[at] + math.copysign(unit, short), decimals)
+    """Rounded so that they add up to the rounded total.
+
+    The first that is large enough gives way, so that the rest read the same in every table.
+    """
+    rounded = [round(part, decimals) for part in parts]
+    if parts and math.isfinite(total):
+        short = round(total, decimals) - math.fsum(rounded)
+        large = (at for at, part in enumerate(rounded) if abs(part) > 100 * abs(short))
+        at = next(large, rounded.index(max(rounded)))
+        rounded[at] = round(rounded[at] + short, decimals)
     return rounded
 
 

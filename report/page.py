@@ -15,6 +15,7 @@ from .model import Heading, Report
 from .sheets import plan_and_profile
 
 _STYLE = Path(__file__).resolve().parent.parent / "resources" / "report.css"
+_PAPER = "doi:10.1109/TPWRS.2022.3207666"
 
 
 def render(report: Report) -> str:
@@ -44,7 +45,7 @@ def _parts(report: Report) -> Iterator[Markup]:
         yield from schedules.crossing_schedule(report, label, spotting)
         yield plan_and_profile(report, legend, label, spotting)
         yield schedules.tower_schedule(report, label, spotting)
-    for line in () if report.spottings else report.lines:
+    for line in () if report.spottings or report.sections else report.lines:
         if line.route.method != "SPP":
             yield from schedules.bare_crossing_schedule(report, line)
     yield from report.inputs
@@ -52,14 +53,15 @@ def _parts(report: Report) -> Iterator[Markup]:
 
 
 def _method(report: Report) -> Iterator[Markup]:
-    said = [
-        tr(
-            "SPP is the cheapest grid route when turns are ignored, and AQSPP the cheapest with "
-            "angle towers priced in; both are exact. An alignment runs at any bearing and is a "
-            "heuristic. The method follows Vilela, Fanzeres, Martinelli and Moreno, "
-            "doi:10.1109/TPWRS.2022.3207666."
+    said = [tr("The method follows Vilela, Fanzeres, Martinelli and Moreno, {doi}.", doi=_PAPER)]
+    if report.places:  # so the lines were searched for, not given
+        said.append(
+            tr(
+                "SPP is the cheapest grid route when turns are ignored, and AQSPP the cheapest "
+                "with angle towers priced in; both are exact. An alignment runs at any bearing "
+                "and is a heuristic."
+            )
         )
-    ]
     if report.spottings:
         said.append(
             tr(

@@ -84,11 +84,11 @@ class Profile:
         if spotting.rules.stringing:
             yield self._curve(self._wire_stations, self._cold, "cold")
         yield self._curve(self._wire_stations, self._hot, "hot")
-        yield from self._towers()
         faults = np.array([finding.station for finding in spotting.findings])
         faults = faults[sheet.within(faults)]
         for x, y in zip(sheet.x(faults), self._y(spotting.conductor_at(faults))):
             yield tag("circle", cx=x, cy=y, r=7, class_="fault")
+        yield from self._towers()
 
     def _height_lines(self) -> Iterator[Markup]:
         metres_per_unit = self.scale / UNITS_PER_METRE

@@ -27,7 +27,10 @@ def crossing_schedule(report: Report, label: str, spotting: Spotting) -> list[Ma
         for number, (each, span) in enumerate(zip(spotting.crossings, spans), 1)
     ]
     more = [tr("Clearance (m)"), tr("Required (m)"), tr("Between towers")]
-    said = tr("The clearance is the centre conductor's height above the ground, at greatest sag.")
+    said = tr(
+        "The clearance is the centre conductor's height above the ground, at greatest sag. What "
+        "only an outer conductor passes over is checked and drawn, but not listed."
+    )
     return _crossings_section(report, label, rows, more, [said])
 
 
@@ -41,7 +44,10 @@ def bare_crossing_schedule(report: Report, line: Line) -> list[Markup]:
         _crossing(number, lines.name, station, angle, lines.min_angle)
         for number, (lines, station, angle) in enumerate(zip(crossed, stations, found.angle), 1)
     ]
-    return _crossings_section(report, line.label, rows, [], [])
+    free = tr("A grid route is not held to the least angle; an alignment is.")
+    oblique = any(angle < each.min_angle - ANGLE_ROOM for each, angle in zip(crossed, found.angle))
+    said = [free] if oblique and line.route.method == "AQSPP" else []
+    return _crossings_section(report, line.label, rows, [], said)
 
 
 def _crossing(number: int, name: str, station: float, angle: float, least: float) -> list[object]:

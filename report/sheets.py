@@ -54,6 +54,11 @@ def plan_and_profile(report: Report, legend: Legend, label: str, spotting: Spott
         "crossed stands as high as the conductor must stay over it. Scales hold when printed at "
         "100 %."
     )
+    if report.right_of_way and any(entry.is_ban for entry in legend.entries.values()):
+        explained += " " + tr(
+            "Forbidden ground is drawn wider by half the right of way, so only the centre line "
+            "must stay out of it."
+        )
     whole = section(f"{tr('Plan and profile')}: {label}", note(explained), *figures)
     return tag("div", whole, class_="sheets")
 
@@ -118,7 +123,7 @@ def _keys(report: Report, spotting: Spotting, sheet: Sheet) -> Iterator[Markup]:
     if wire := rules.stringing:
         names["hot"] = tr("hot conductor, {degrees} °C", degrees=brief(wire.hot))
         names["cold"] = tr("cold, {degrees} °C", degrees=brief(wire.cold))
-    names["ground"] = tr("Ground profile") if report.has_terrain else tr("flat ground (no DEM)")
+    names["ground"] = tr("ground") if report.has_terrain else tr("flat ground (no DEM)")
     if rules.phase_offset:
         names["left"] = tr("ground {offset} m left", offset=brief(rules.phase_offset))
         names["right"] = tr("ground {offset} m right", offset=brief(rules.phase_offset))

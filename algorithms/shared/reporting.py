@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 
-from qgis.core import Qgis
+from qgis.core import Qgis, QgsDataSourceUri
 
 from ...core.common.arrays import Floats
 from ...core.common.credits import credits_in
 from ...core.common.language import tr
+from ...core.common.names import distinct
 from ...core.spotting import Spotting
 from ...gis.common.crs import Crs, label_of
 from ...gis.common.places import Stop
@@ -38,19 +39,21 @@ def write_report(
     """A spotting has the label of its line. `sections` come first, and `stops` label the map."""
     if not job.outputs.wants("REPORT"):
         return
-    given = study.inputs
+    given, labels = study.inputs, distinct([line.label for line in lines])
+    if len(spottings) == len(lines):
+        spottings = [(label, spotting) for label, (_, spotting) in zip(labels, spottings)]
     report = Report(
         _heading(job, describe_grid(study.grid)),
         study.surface,
         _frame(study),
-        lines,
+        [line._replace(label=label) for line, label in zip(lines, labels)],
         spottings,
         places=_places(study, stops),
         currency=job.currency,
         right_of_way=given.right_of_way,
         terminal_radius=given.terminal_radius,
         has_terrain=given.dem is not None,
-        credits=credits_in(claim.row.notes for claim in given.claims),
+        credits=credits_in(note for claim in given.claims for note in claim.notes),
         sections=sections,
         tables=tables,
         inputs=[value_section(job.values.record), *_constraints(study), _files(job)],
@@ -95,7 +98,11 @@ def _places(study: Study, stops: Sequence[Stop]) -> list[Place]:
 
 
 def _constraints(study: Study) -> list[Markup]:
-    cells = [claim.row.cells() | {"name": claim.name} for claim in study.inputs.claims]
+    cells = [
+        claim.row.cells()
+        | {"name": claim.name, "layer": QgsDataSourceUri.removePassword(claim.row.layer)}
+        for claim in study.inputs.claims
+    ]
     rows = [[text_of(row.get(name, "")) for name in LAYOUT.columns] for row in cells]
     return [constraint_section(LAYOUT.columns, rows)] if rows else []
 

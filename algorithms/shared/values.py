@@ -138,7 +138,7 @@ class Values:
             rows.append(
                 tuple(reader.read(c, where) if is_number else as_name(c) for c, is_number in pairs)
             )
-        self.note(name, ", ".join(text_of(cell) for row in rows for cell in row))
+        self.note(name, "; ".join(", ".join(map(text_of, row)) for row in rows))
         return rows
 
     def file(self, name: str) -> Path | None:

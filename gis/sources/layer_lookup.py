@@ -22,6 +22,11 @@ def name_of(layer: QgsMapLayer) -> str:
     return str(layer.name() or Path(layer.publicSource()).name)
 
 
+def notes_of(layer: QgsMapLayer) -> list[str]:
+    """Where its credit may stand."""
+    return [layer.metadata().abstract(), *layer.metadata().rights()]
+
+
 def find_layer(reference: str, folder: Path | None, context: QgsProcessingContext) -> QgsMapLayer:
     """By id, by name in the project, or by path, with `folder` or the project's as its base."""
     project = context.project()

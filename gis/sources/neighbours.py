@@ -19,6 +19,7 @@ from ...core.common.progress import Progress
 from ..common.crs import Projector, misplaced
 from ..common.grid import Grid
 from .features import as_text
+from .layer_lookup import notes_of
 from .vectors import Vector
 
 
@@ -28,7 +29,7 @@ class Neighbours(Vector):
         file, _, table = self.sources[0].partition("|layername=")
         if table and self.name in (Path(file).stem, Path(file).name):  # as opened from a path
             self.name = table
-        self.notes = [layer.metadata().abstract(), *layer.metadata().rights()]
+        self.notes = notes_of(layer)
         self.has_label_field = layer.fields().lookupField(label_field) >= 0
         own = QgsExpression.quotedColumnRef(label_field)
         self._label = QgsExpression(own if self.has_label_field else layer.displayExpression())

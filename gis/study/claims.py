@@ -21,7 +21,7 @@ from ...core.engines.capacity import SEARCH_BYTES_PER_CELL, cell_limit
 from ..common.crs import Projector
 from ..common.grid import Grid
 from ..sources.constraints import SLOPE, Constraint
-from ..sources.layer_lookup import find_layer
+from ..sources.layer_lookup import find_layer, notes_of
 from ..sources.paths import split_band
 from ..sources.rasters import Raster
 from ..sources.vectors import LINE, Vector, coordinates_of
@@ -52,6 +52,7 @@ class Claim:
 
     def __init__(self, row: Constraint, layer: QgsMapLayer | None, band: int = 1) -> None:
         self.row = row
+        self.notes = [row.notes, *(() if layer is None else notes_of(layer))]
         self.source: Vector | Raster | None = None
         if isinstance(layer, QgsRasterLayer):
             self.source = Raster(layer, band)

@@ -63,5 +63,5 @@ def test_dialogs_errors_and_the_report_follow_the_language_of_qgis(registry, fla
     with pytest.raises(QgsProcessingException, match="fora do mapa"):
         run("route", DEM=flat, **ENDS | {"START": at(-900, 0)})
     page = Path(run("route", DEM=flat, REPORT=True, **ENDS)["REPORT"]).read_text(encoding="utf-8")
-    assert "Perfil do terreno" in page
+    assert "De onde vem o custo" in page
     assert "6.150.000" in page
