@@ -19,6 +19,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...gis.common.feedback import Cancelled, Feedback, with_labels
+from ...gis.common.threads import keep_idle_threads
 from ...gis.results.outputs import Outputs
 from ...gis.sources.containers import names_a_file
 from . import fields
@@ -115,6 +116,7 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
             self._inputs: Inputs = self.read(values, outputs)
             self._job = Job(self.displayName(), values, outputs)
 
+        keep_idle_threads()
         # Raised from here, an error would reach scripts without its message, so it waits.
         self._refusal = _failure_of(read)
         return True
