@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsWkbTypes,
 )
 
 from ...core.common.errors import RoutingError
@@ -25,7 +24,7 @@ from .layers_out import Table
 from .rehearsal import files_of
 from .staging import Staging, displaced_by, renamed, require_replaceable, unwritable
 from .styles import Style
-from .table_formats import fitted
+from .table_formats import fitted, is_points
 from .tables_out import fields_in, fill, write_table
 
 Warn = Callable[[str], None]
@@ -200,8 +199,7 @@ class Outputs:
                 if to.titled_by_file:
                     to.details.name = to.table or self.target(name).stem
                 if table and vector_driver(self.target(name)) == "GPX":
-                    is_points = QgsWkbTypes.flatType(table.shape) == QgsWkbTypes.Type.Point
-                    source += "|layername=" + ("waypoints" if is_points else "tracks")
+                    source += "|layername=" + ("waypoints" if is_points(table) else "tracks")
                 self.context.addLayerToLoadOnCompletion(source, to.details)
             arrival.expect(self.context, source, style, table.crs if table else None)
         for source, title, style in self._further if self.context.project() else ():

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsProcessing
+from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsProcessing, QgsWkbTypes
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
@@ -17,7 +17,7 @@ from ...core.common.progress import unreported
 from ..common.crs import Crs
 from ..common.gdal_calls import gdal_errors
 from ..common.grid import Grid
-from .destinations import RASTER, Destination
+from .destinations import RASTER, Destination, vector_driver
 from .layers_out import Table, fields_of
 from .rasters_out import write_raster
 from .staging import unwritable
@@ -25,6 +25,7 @@ from .tables_out import write_table
 
 _STEM = "rehearsal"
 _SHAPES = {
+    QgsProcessing.SourceType.TypeVector: "None",
     QgsProcessing.SourceType.TypeVectorLine: "LineStringZ(5e5 5e6 1, 5.1e5 5e6 2)",
     QgsProcessing.SourceType.TypeVectorPolygon: "MultiPolygon(((5e5 0, 6e5 0, 6e5 9, 5e5 0)))",
 }
@@ -56,8 +57,18 @@ def files_of(to: Destination, path: Path, shape_kind: Any) -> list[Path]:
 def _try_layer(path: Path, to: Destination, wkt: str) -> None:
     shape, values = QgsGeometry.fromWkt(wkt), {"number": 1, "type": "a", "cost": 0.5}
     fields = fields_of({name: type(value) for name, value in values.items()})
-    table = Table(fields, shape.wkbType(), Crs("EPSG:32631"), [(shape, values)])
+    kind = QgsWkbTypes.Type.NoGeometry if shape.isNull() else shape.wkbType()
+    table = Table(fields, kind, Crs("EPSG:32631"), [(shape, values)])
     write_table(table, path, to, QgsCoordinateTransformContext(), lambda warning: None)
+    driver = vector_driver(path)
+    if driver == "PGDUMP":  # a script, which GDAL does not read
+        return
+    with gdal_errors(str):
+        store = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
+        read = [row.items() for i in range(store.GetLayerCount()) for row in store.GetLayer(i)]
+        del store  # Windows cannot remove a file that is open
+    if not read or (driver not in ("DXF", "GPX") and float(read[0].get("cost") or 0) != 0.5):
+        raise RoutingError(path.name)
 
 
 def _try_raster(path: Path) -> None:
@@ -65,6 +76,8 @@ def _try_raster(path: Path) -> None:
     grid = Grid(Crs("EPSG:32631"), 1.0, 5e5, 5e6, 50.0, (3, 4))
     write_raster(path, "", values, grid, unreported)
     with gdal_errors(str):
-        read = gdal.Open(str(path)).ReadAsArray()
-    if not np.array_equal(read, values):
+        store = gdal.Open(str(path))
+        read, placed = store.ReadAsArray(), store.GetGeoTransform()
+        del store
+    if not (np.array_equal(read, values) and np.allclose(placed, grid.geotransform, 0, 0.01)):
         raise RoutingError(path.name)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from qgis.core import (
     QgsField,
     QgsGeometry,
     QgsUnitTypes,
+    QgsWkbTypes,
 )
 
 from ...core.common.language import tr
@@ -38,8 +39,17 @@ def fitted(
     table = _with_values(
         table, lambda value: value.item() if isinstance(value, np.generic) else value
     )
+    if driver in ("CSV", "XLSX", "ODS"):
+        table = _with_coordinates(table)
     if driver == "CSV":
-        return _shielded(table)
+        table = _with_names(table, shielded)
+        return _with_values(table, lambda v: shielded(v) if isinstance(v, str) else v)
+    if driver == "Geoconcept":  # its header cannot hold this sign
+        return _with_names(table, lambda name: name.replace("=", "_"))
+    if driver == "MapInfo File" and QgsWkbTypes.hasZ(table.shape):
+        warn(tr("Its format holds no Z, so the shapes are flat."))
+    if driver == "LIBKML" and QgsWkbTypes.hasZ(table.shape):  # or Z is drawn on the ground
+        return _with_more(table, {"altitudeMode": str}, lambda shape: ["absolute"])
     if driver == "DXF":
         warn(
             tr(
@@ -74,6 +84,10 @@ def state_dxf_units(path: Path, crs: Crs) -> None:
     path.write_bytes(re.sub(rb"(\$INSUNITS\s+70\s+)\d+", rb"\g<1>" + code, path.read_bytes()))
 
 
+def is_points(table: Table) -> bool:
+    return bool(QgsWkbTypes.flatType(table.shape) == QgsWkbTypes.Type.Point)
+
+
 def _cells(table: Table) -> list[Any]:
     return [value for _, values in table.rows for value in values.values()]
 
@@ -87,13 +101,32 @@ def _with_values(table: Table, change: Callable[[Any], Any]) -> Table:
     return replace(table, rows=rows)
 
 
-def _shielded(table: Table) -> Table:
+def _with_more(
+    table: Table, kinds: dict[str, type], values_of: Callable[[QgsGeometry], Sequence[Any]]
+) -> Table:
+    rows = [(shape, values | dict(zip(kinds, values_of(shape)))) for shape, values in table.rows]
+    return replace(table, fields=table.fields + fields_of(kinds), rows=rows)
+
+
+def _with_coordinates(table: Table) -> Table:
+    """For points, in a format that would otherwise lose where they are."""
+    axes = "xyz" if QgsWkbTypes.hasZ(table.shape) else "xy"
+    taken = {field.name().lower() for field in table.fields}
+    if not is_points(table) or taken.intersection(axes):
+        return table
+
+    def coordinates(shape: QgsGeometry) -> list[float]:
+        return [getattr(point, axis)() for point in shape.vertices() for axis in axes]
+
+    return _with_more(table, dict.fromkeys(axes, float), coordinates)
+
+
+def _with_names(table: Table, change: Callable[[str], str]) -> Table:
     fields = [QgsField(field) for field in table.fields]
     for field in fields:
-        field.setName(shielded(field.name()))
-    rows = [(shape, {shielded(k): v for k, v in values.items()}) for shape, values in table.rows]
-    table = replace(table, fields=fields, rows=rows)
-    return _with_values(table, lambda value: shielded(value) if isinstance(value, str) else value)
+        field.setName(change(field.name()))
+    rows = [(shape, {change(k): v for k, v in values.items()}) for shape, values in table.rows]
+    return replace(table, fields=fields, rows=rows)
 
 
 def _located(table: Table) -> Table:
@@ -115,8 +148,11 @@ def _described(table: Table) -> Table:
     for number, (shape, values) in enumerate(table.rows, 1):
         texts = {k: _as_text(v) for k, v in values.items() if v is not None and v != NULL}
         name = next((texts[field] for field in _NAMING_FIELDS if field in texts), str(number))
-        rows.append((shape, {"name": name, "desc": "; ".join(map(": ".join, texts.items()))}))
-    return replace(table, fields=fields_of({"name": str, "desc": str}), rows=rows)
+        cells = {"name": name, "desc": "; ".join(map(": ".join, texts.items()))}
+        rows.append((shape, cells | ({"ele": values.get("ground_m")} if is_points(table) else {})))
+    # In the order of GPX's schema.
+    kinds: dict[str, type] = {"ele": float} if is_points(table) else {}
+    return replace(table, fields=fields_of(kinds | {"name": str, "desc": str}), rows=rows)
 
 
 def _as_text(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from qgis.core import (
     QgsFields,
     QgsProcessingException,
     QgsVectorFileWriter,
+    QgsWkbTypes,
 )
 from qgis.PyQt import sip
 
@@ -33,7 +35,6 @@ def write_table(
     driver = vector_driver(path)
     table = fitted(table, driver, datums, lambda text: warn(f"{to.name}: {text}"))
     options, layout = _options(table, path, to), (fields_in(table), table.shape, table.crs)
-    before = set(path.parent.iterdir())
     try:
         with gdal_errors(lambda why: str(unwritable(to.name, to.source, why))):
             writer = QgsVectorFileWriter.create(str(path), *layout, datums, options)
@@ -45,7 +46,7 @@ def write_table(
     except QgsProcessingException as error:
         raise unwritable(to.name, to.source, str(error).strip()) from None
     if not path.exists():  # QGIS makes a.json.geojson of a.json
-        for written in set(path.parent.iterdir()) - before:
+        for written in [file for file in path.parent.iterdir() if file.stem == path.name]:
             written.replace(path)
     if driver == "DXF":
         state_dxf_units(path, table.crs)
@@ -81,13 +82,20 @@ def _options(table: Table, path: Path, to: Destination) -> QgsVectorFileWriter.S
     # The system's code page would lose the letters that it lacks.
     options.fileEncoding = "UTF-8" if to.encoding.lower() in ("", "system") else to.encoding
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
+    if driver == "KML":  # where QGIS has no LIBKML
+        mode = "absolute" if QgsWkbTypes.hasZ(table.shape) else "clampToGround"
+        options.datasourceOptions = [f"AltitudeMode={mode}"]
+    if driver in ("SQLite", "PGDUMP", "Geoconcept") and not to.table:  # a dot or quote breaks it
+        options.layerName = re.sub(r"\W", "_", path.stem)
     own = layer_options(table, driver)
     if driver == "CSV" and options.fileEncoding.upper() != "UTF-8":
         own = []
     if to.geometry_column and driver in ("GPKG", "SQLite"):
         own = [f"GEOMETRY_NAME={to.geometry_column}"]
     # GDAL heeds the first of two options with one name.
-    options.layerOptions = own + QgsVectorFileWriter.defaultLayerOptions(driver)
+    # An empty one is no default: SRID= would cost an SQLite file its coordinate system.
+    usual = QgsVectorFileWriter.defaultLayerOptions(driver)
+    options.layerOptions = own + [option for option in usual if not option.endswith("=")]
     if to.table and path.exists():
         actions = QgsVectorFileWriter.ActionOnExistingFile
         options.actionOnExistingFile = actions.CreateOrOverwriteLayer

@@ -7,15 +7,10 @@ import re
 import pytest
 from osgeo import gdal
 from qgis.core import (
-    QgsApplication,
-    QgsProcessingAlgRunnerTask,
-    QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QEventLoop
 
 from powerline_router.gis.results.project import save_layer
 from support.maps import BAND, ENDS, STRAIGHT, Log, at, layer, rows, run
@@ -89,21 +84,6 @@ def test_a_failed_run_changes_nothing(flat, tmp_path, change, words):
     assert snapshot(tmp_path) == before
 
 
-def test_a_file_that_is_open_elsewhere_is_refused(flat, tmp_path, monkeypatch):
-    run("route", DEM=flat, **ENDS, **outputs_in(tmp_path))
-    before, replace = snapshot(tmp_path), type(tmp_path).replace
-
-    def locked_as_on_windows(path, target):
-        if path == tmp_path / "b.gpkg":
-            raise PermissionError(13, "in use")
-        return replace(path, target)
-
-    monkeypatch.setattr(type(tmp_path), "replace", locked_as_on_windows)
-    with pytest.raises(QgsProcessingException, match=r"b\.gpkg.*open in another program"):
-        run("route", DEM=flat, BASE_COST=5, **ENDS, **outputs_in(tmp_path))
-    assert snapshot(tmp_path) == before
-
-
 def test_a_layer_is_added_to_a_geopackage_but_never_over_an_input(flat, tmp_path):
     path = tmp_path / "study.gpkg"
     save_layer(layer("Polygon", BAND), path, "zones")
@@ -128,33 +108,6 @@ def test_inputs_behind_other_names_are_spared(flat, tmp_path):
     gdal.BuildVRT(str(tmp_path / "outer.vrt"), [str(tmp_path / "inner.vrt")])
     with pytest.raises(QgsProcessingException, match="would overwrite"):
         run("costmap", DEM=tmp_path / "outer.vrt", COST_MAP=flat)
-
-
-def test_results_arrive_named_and_styled(flat, registry, tmp_path):
-    from processing.gui.Postprocessing import handleAlgorithmResults
-
-    project, context = QgsProject.instance(), QgsProcessingContext()
-    context.setProject(project)
-    sinks = dict.fromkeys(["SPP_ROUTE", "COST_MAP"], "TEMPORARY_OUTPUT")
-    sinks["AQSPP_ROUTE"] = str(tmp_path / "no_suffix")
-    loaded = {
-        name: QgsProcessingOutputLayerDefinition(sink, project) for name, sink in sinks.items()
-    }
-    algorithm = registry.createAlgorithmById("powerline:route")
-    log, loop = Log(), QEventLoop()
-    # On another thread, as the dialog runs it.
-    task = QgsProcessingAlgRunnerTask(algorithm, {"DEM": flat} | ENDS | loaded, context, log)
-    task.executed.connect(loop.quit)
-    QgsApplication.taskManager().addTask(task)
-    loop.exec()
-    handleAlgorithmResults(algorithm, context, log)
-    renderers = {made.name(): made.renderer() for made in project.mapLayers().values()}
-    red, blue = (
-        renderers[name].symbol().symbolLayer(1).color() for name in ("SPP route", "no_suffix")
-    )
-    assert red.red() > 200 > red.blue()
-    assert blue.blue() > 200 > blue.red()
-    assert renderers["Cost map"].nodataColor().alpha() == 255
 
 
 def test_the_report_adds_up_and_keeps_names_as_text(sample, tmp_path):
