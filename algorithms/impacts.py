@@ -147,7 +147,7 @@ class Impacts(Algorithm[Inputs]):
             for index, name in enumerate(distinct([line.name for line in inputs.lines]))
         ]
         job.outputs.table("STRIP", _strip_table(listed, strips, grid), styles.area("#ff7f2a", 0.35))
-        marks = styles.point("circle", "#e0218a", 1.8)
+        marks = styles.marks("layer", names)
         job.outputs.table("AFFECTED", _affected_table(listed, found, grid), marks)
         job.summary = as_text(totals(listed))
         if job.outputs.wants("REPORT"):

@@ -130,7 +130,8 @@ class FindRoute(Algorithm[Inputs]):
             job.feedback.warn(str(error))
 
         job.write_cost_map(study, journey.surface, 97)
-        for method, (layer, number) in _OUTPUTS.items():
+        towered.write_towers(job, study, spottings)
+        for method, (layer, number) in reversed(_OUTPUTS.items()):  # from the bottom of the map up
             rows = [route_row(study.grid, routes[method])] if method in routes else []
             table = route_table(study.grid.crs, rows)
             if method == "Alignment":
@@ -138,7 +139,6 @@ class FindRoute(Algorithm[Inputs]):
             job.outputs.table(layer, table, styles.route(method))
             if rows:
                 job.results[number] = routes[method].cost
-        towered.write_towers(job, study, spottings)
         lines = [by_method(route) for route in routes.values()]
         job.compare(lines)
         write_report(job, study, lines, spottings, stops=journey.stops)

@@ -38,7 +38,6 @@ _FIELDS: dict[str, type] = {
     "worst_regret_pct": float,
     "least_regret": int,
 }
-_MINOR_COLOUR = "#8a94a3"  # of the routes that the report's map leaves out
 
 
 class Inputs(NamedTuple):
@@ -114,10 +113,7 @@ class VaryPrices(Algorithm[Inputs]):
         for at, (route, share, regret, _) in enumerate(found.candidates):
             values = at + 1, labels[at], share, regret, int(at == found.safest)
             rows.append(route_row(study.grid, route, **dict(zip(_FIELDS, values))))
-        colours = {line.label: line.colour for line in lines}
-        style = styles.series(
-            "label", labels, [colours.get(name, _MINOR_COLOUR) for name in labels]
-        )
+        style = styles.among("label", labels, {line.label: line.colour for line in lines})
         job.outputs.table("OUTPUT", route_table(study.grid.crs, rows, _FIELDS), style)
         job.compare(lines)
         job.summary = "\n".join([as_text(candidate_rows(found)), *in_words(found, inputs.doubt)])

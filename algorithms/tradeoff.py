@@ -24,7 +24,7 @@ from ..gis.results.outputs import Outputs
 from ..gis.study.stops import Journey, plan_journey
 from ..gis.study.study import Study, StudyInputs
 from ..report.lines import as_text
-from ..report.tradeoff import Curve, in_words, key_lines, step_rows, tradeoff_sections
+from ..report.tradeoff import Curve, in_words, key_lines, key_steps, step_rows, tradeoff_sections
 from .shared import fields
 from .shared.base import Algorithm
 from .shared.ends import end_definitions, read_stops
@@ -112,9 +112,10 @@ class FindTradeoff(Algorithm[Inputs]):
             values = number, low, high if high < math.inf else None, km, cost
             rows.append(route_row(study.grid, route, **dict(zip(_FIELDS, values))))
         table = route_table(study.grid.crs, rows, _FIELDS)
-        job.outputs.table("OUTPUT", table, styles.series("number", numbers))
         job.results["BAN_COST"] = curve.ban_cost
         lines = key_lines(curve)
+        colours = {at + 1: line.colour for at, line in zip(key_steps(curve), lines)}
+        job.outputs.table("OUTPUT", table, styles.among("number", numbers, colours))
         job.compare(lines)
         job.summary = "\n".join([as_text(step_rows(curve)), *in_words(curve)])
         write_report(job, study, lines, sections=tradeoff_sections(curve), stops=journey.stops)

@@ -21,6 +21,7 @@ from qgis.PyQt import sip
 
 from ...core.common.language import tr
 from ..common.crs import Crs
+from .relief import show_heights
 from .styles import Style
 
 _GROUP, _RANK = "powerline/group", "powerline/rank"  # custom properties of the tree's nodes
@@ -63,6 +64,7 @@ class Arrival:
             if crs is not None and not layer.crs().isValid():  # DXF names none
                 layer.setCrs(crs)
             style(layer)
+            show_heights(layer)
             layer.triggerRepaint()
         root = layer.project().layerTreeRoot() if layer.project() else None
         if root is not None and (node := root.findLayer(layer.id())) is not None:

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .relief import show_heights
 from .staging import unwritable
 from .styles import Style
 
@@ -32,6 +33,7 @@ def write_project(path: Path, title: str, layers: Sequence[Layer]) -> QgsProject
         kind = QgsRasterLayer if source.endswith(".tif") else QgsVectorLayer
         layer = kind(f"{path.parent}/{source}", name)
         style(layer)
+        show_heights(layer)
         project.addMapLayer(layer, False)
         project.layerTreeRoot().insertLayer(0, layer)
     bottom = project.layerTreeRoot().findLayers()[-1].layer()

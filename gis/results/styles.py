@@ -2,41 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from itertools import cycle
+from typing import Any
 
 import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
+    QgsExpression,
+    QgsFeatureRenderer,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
+    QgsPalLayerSettings,
     QgsRasterShader,
     QgsRendererCategory,
+    QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
+    QgsTextFormat,
+    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtGui import QColor
 
 from ...core.common.arrays import NDArray
-from ...core.common.language import figure
-from ...palette import COST_RAMP, FORBIDDEN_COLOUR, ROUTE_COLOURS, SERIES_COLOURS
+from ...core.common.language import figure, tr
+from ...palette import (
+    COST_RAMP,
+    FINDING_COLOUR,
+    FORBIDDEN_COLOUR,
+    ROUTE_COLOURS,
+    SERIES_COLOURS,
+    STRAIN_COLOURS,
+)
 
 Style = Callable[[QgsMapLayer], None]
-_CORRIDOR_RAMP = ("#1a9641", "#a6d96a", "#ffffbf", "#fdae61", "#f4f0ec")
+_CORRIDOR_RAMP = ("#1a9641", "#a6d96a", "#ffffbf", "#fdae61", "#00fdae61")
+_ANGLE_COLOURS = (STRAIN_COLOURS["angle"], "#ff7f2a", "#c23b00")
+_MINOR_COLOUR = "#6b7686"
+_RASTER_OPACITY = 0.6
+_ROUTE_STROKES = {"Alignment": (1.7, ""), "AQSPP": (0.5, ""), "SPP": (0.5, "1.4;2")}
 
 
-def _line(colour: str, width: float) -> QgsSymbol:
+def _line(colour: str, width: float, dashes: str = "", level: int = 1) -> QgsSymbol:
+    """On a white casing, to stand out. `dashes` are millimetres drawn and left, like "2;1"."""
+
     def stroke(colour: str, width: float) -> QgsSymbol:
         shape = {"color": colour, "width": str(width), "capstyle": "round", "joinstyle": "round"}
+        if dashes:
+            shape |= {"use_custom_dash": "1", "customdash": dashes}
         return QgsLineSymbol.createSimple(shape)
 
-    symbol, core = stroke("#ffffff", width + 0.4), stroke(colour, width)  # a casing, to stand out
+    symbol, core = stroke("#ffffff", width + 0.4), stroke(colour, width)
     symbol.appendSymbolLayer(core.symbolLayer(0).clone())
+    symbol.symbolLayer(1).setRenderingPass(level)
     return symbol
 
 
@@ -46,7 +70,12 @@ def _marker(shape: str, colour: str, size: float) -> QgsSymbol:
 
 
 def _single(symbol: Callable[[], QgsSymbol]) -> Style:
-    return lambda layer: layer.setRenderer(QgsSingleSymbolRenderer(symbol()))
+    return lambda layer: _draw_with(layer, QgsSingleSymbolRenderer(symbol()))
+
+
+def _draw_with(layer: QgsMapLayer, renderer: QgsFeatureRenderer) -> None:
+    renderer.setUsingSymbolLevels(True)  # or one line's casing hides the line before
+    layer.setRenderer(renderer)
 
 
 def line(colour: str, width: float = 0.6) -> Style:
@@ -54,7 +83,8 @@ def line(colour: str, width: float = 0.6) -> Style:
 
 
 def route(method: str) -> Style:
-    return line(ROUTE_COLOURS[method], 1.1 if method == "Alignment" else 0.55)
+    """Where they run together, each still shows if the widest lies lowest."""
+    return _single(lambda: _line(ROUTE_COLOURS[method], *_ROUTE_STROKES[method]))
 
 
 def point(shape: str, colour: str, size: float) -> Style:
@@ -69,27 +99,100 @@ def area(colour: str, opacity: float = 0.5) -> Style:
 def _by_value(field: str, symbols: Callable[[], dict[object, QgsSymbol]]) -> Style:
     def apply(layer: QgsMapLayer) -> None:
         kinds = [QgsRendererCategory(value, look, str(value)) for value, look in symbols().items()]
-        layer.setRenderer(QgsCategorizedSymbolRenderer(field, kinds))
+        if layer.fields().lookupField(field) >= 0:
+            _draw_with(layer, QgsCategorizedSymbolRenderer(field, kinds))
+        elif kinds:  # some formats keep no fields
+            _draw_with(layer, QgsSingleSymbolRenderer(kinds[0].symbol().clone()))
 
     return apply
 
 
 def series(field: str, values: Sequence[object], colours: Sequence[str] = SERIES_COLOURS) -> Style:
-    return _by_value(
-        field, lambda: {v: _line(colours[i % len(colours)], 0.7) for i, v in enumerate(values)}
-    )
+    """Each line lies narrower on the one before, so that shared stretches show them all."""
+    return among(field, values, dict(zip(values, cycle(colours))))
+
+
+def among(field: str, values: Sequence[object], colours: Mapping[Any, str]) -> Style:
+    """A series of the values that have a colour, over the others in thin grey."""
+    count = sum(value in colours for value in values)
+    widths = np.linspace(min(0.2 + 0.5 * count, 2.4), 0.5, count).tolist()
+
+    def symbols() -> dict[object, QgsSymbol]:
+        strokes = enumerate(widths, 2)
+        looks = {value: _line(_MINOR_COLOUR, 0.35) for value in values}
+        for value, (level, width) in zip(filter(colours.__contains__, values), strokes):
+            looks[value] = _line(colours[value], width, level=level)
+        return looks
+
+    return _by_value(field, symbols)
+
+
+def marks(field: str, values: Sequence[object]) -> Style:
+    looks = list(zip(values, cycle(SERIES_COLOURS)))
+    return _by_value(field, lambda: {value: _marker("circle", tint, 1.8) for value, tint in looks})
 
 
 def towers(names: Sequence[str]) -> Style:
-    looks = [("circle", "#ffffff", 1.4), ("triangle", "#ffd23f", 3.2), ("square", "#ff7f2a", 2.6)]
-    return _by_value(
-        "type", lambda: {name: _marker(*looks[min(i, 2)]) for i, name in enumerate(names)}
-    )
+    """Numbered, and marked by why each holds strain. `names` are the types, lightest first."""
+
+    def apply(layer: QgsMapLayer) -> None:
+        rules = QgsRuleBasedRenderer.Rule(None)
+        for label, condition, look in _tower_kinds(layer, names):
+            rules.appendChild(QgsRuleBasedRenderer.Rule(_marker(*look), 0, 0, condition, label))
+        layer.setRenderer(QgsRuleBasedRenderer(rules))
+        if layer.fields().lookupField("number") >= 0:
+            _label(layer, "number", STRAIN_COLOURS["end"])
+
+    return apply
+
+
+def _tower_kinds(
+    layer: QgsMapLayer, names: Sequence[str]
+) -> list[tuple[str, str, tuple[str, str, float]]]:
+    """Each one's label, filter and marker."""
+    plain = ("circle", "#ffffff", 1.7)
+    # A shapefile cuts the name to ten letters, and some formats keep no fields.
+    field = next((name for name in layer.fields().names() if name.startswith("strain_rea")), "")
+    if not field:
+        return [(tr("Tower"), "", plain)]
+    is_a = QgsExpression.createFieldEqualityExpression
+    kinds = [(tr("End"), is_a(field, "end"), ("square", STRAIN_COLOURS["end"], 3.0))]
+    for index, name in enumerate(names[1:]):
+        condition = f"{is_a(field, 'angle')} AND {is_a('type', name)}"
+        look = ("triangle", _ANGLE_COLOURS[min(index, len(_ANGLE_COLOURS) - 1)], 3.8)
+        kinds.append((tr("Angle: {name}", name=name), condition, look))
+    kinds.append((tr("Uplift"), is_a(field, "uplift"), ("diamond", STRAIN_COLOURS["uplift"], 3.4)))
+    kinds.append((tr("Suspension"), f"coalesce(\"{field}\", '') = ''", plain))
+    # Not ELSE, which QGIS 3.22 heeds in drawing but not in counting or identifying.
+    rest = "NOT coalesce(" + " OR ".join(f"({condition})" for _, condition, _ in kinds) + ", false)"
+    kinds.insert(-1, (tr("Other strain"), rest, ("square", STRAIN_COLOURS["other"], 2.4)))
+    return kinds
 
 
 def findings() -> Style:
-    """Rings that leave the tower in sight."""
-    return point("circle", "#00ffffff", 5)
+    """Rings that leave the tower in sight, each with its rule."""
+
+    def apply(layer: QgsMapLayer) -> None:
+        ring = _marker("circle", "#00ffffff", 6)
+        ring.symbolLayer(0).setStrokeColor(QColor(FINDING_COLOUR))
+        ring.symbolLayer(0).setStrokeWidth(0.7)
+        layer.setRenderer(QgsSingleSymbolRenderer(ring))
+        _label(layer, "rule", FINDING_COLOUR, 3.2)
+
+    return apply
+
+
+def _label(layer: QgsMapLayer, field: str, colour: str, distance: float = 1.6) -> None:
+    """QGIS leaves out labels that would overlap, until the user zooms in."""
+    text, settings = QgsTextFormat(), QgsPalLayerSettings()
+    text.setSize(8)
+    text.setColor(QColor(colour))
+    text.buffer().setEnabled(True)
+    text.buffer().setSize(0.7)
+    settings.setFormat(text)
+    settings.fieldName, settings.dist = field, distance
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
 
 
 def frequency() -> Style:
@@ -132,7 +235,10 @@ def _ramp(stops: list[float], colours: Sequence[str], unit: str) -> Style:
         renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
         renderer.setClassificationMin(low)
         renderer.setClassificationMax(high)
-        renderer.setNodataColor(QColor(FORBIDDEN_COLOUR))
+        forbidden = QColor(FORBIDDEN_COLOUR)
+        forbidden.setAlphaF(_RASTER_OPACITY)  # the renderer's own opacity passes it over
+        renderer.setNodataColor(forbidden)
+        renderer.setOpacity(_RASTER_OPACITY)
         layer.setRenderer(renderer)
 
     return apply
