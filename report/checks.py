@@ -60,7 +60,8 @@ def check_sections(report: Report, label: str, spotting: Spotting) -> list[Marku
         count = verdict.broken[rule]
         result = alarm(tr("broken: {count:,}", count=count)) if count else tr("passed")
         limit, worst = measured.get(rule, ("", math.nan))
-        shown = figure(worst, 2 if count else 1) if math.isfinite(worst) else ""
+        decimals = 0 if rule == "no_tower" else 2 if count else 1
+        shown = figure(worst, decimals) if math.isfinite(worst) else ""
         rows.append([name, limit, shown, result])
     notes = [not_checked(verdict)]
     if radius := report.terminal_radius:

@@ -68,7 +68,7 @@ def _explanations(report: Report) -> Iterator[str]:
     met = {c.name for part in parts for c in part.crossings if c.amount}
     met |= {c.name for part in parts for c in part.zones if c.amount > 1e-9} - crossed_only
     if avoided := [zone.name for zone in report.surface.zones if zone.name not in met]:
-        yield tr("Not entered or crossed: {names}.", names=quoted(avoided))
+        yield tr("The centre line neither enters nor crosses {names}.", names=quoted(avoided))
     if met - crossed_only:
         yield tr(
             "Lengths are measured in the cells that a constraint touches, so they run high. "

@@ -187,3 +187,4 @@ def test_andorra_goes_from_raw_data_to_towers_and_a_credited_report(tmp_path):
         "route", **study, CONSTRAINTS_FILE=made["CONSTRAINTS_FILE"], TOWERS=True, REPORT=True
     )
     assert len(rows(line["TOWERS"])) > 30
+    assert "© OpenStreetMap contributors" in Path(line["REPORT"]).read_text(encoding="utf-8")
