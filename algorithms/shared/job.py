@@ -15,7 +15,10 @@ from ...gis.common.places import Area
 from ...gis.results import styles
 from ...gis.results.outputs import Outputs
 from ...gis.results.rasters_out import total_rates, write_raster
+from ...gis.sources.constraints import COLUMNS
+from ...gis.study.claims import Claim
 from ...gis.study.study import Study, StudyInputs, describe_priced, load_study
+from ...gis.tables.cells import text_of
 from ...report.lines import Line, as_text, comparison
 from .values import Values
 
@@ -44,6 +47,8 @@ class Job:
 
     def load(self, inputs: StudyInputs, focus: list[Area], until: int) -> Study:
         if not self._priced:
+            for claim in inputs.claims:
+                self.feedback.info(_describe_row(claim))
             self.feedback.info(_describe_engine())
         self._priced = describe_priced(inputs)
         progress = self.feedback.step(tr("Building the cost map"), until)
@@ -80,6 +85,13 @@ class Job:
             self.summary = as_text(
                 [row if against_first else row[:-1] for row in comparison(lines)]
             )
+
+
+def _describe_row(claim: Claim) -> str:
+    """It carries on the list of values."""
+    cells = {name: cell for name, cell in claim.row.cells().items() if name in COLUMNS}
+    shown = "; ".join(f"{name} = {text_of(cell)}" for name, cell in cells.items() if name != "name")
+    return f"  “{claim.name}”: {shown} ({claim.row.where})"
 
 
 def _describe_engine() -> str:
