@@ -21,6 +21,7 @@ from ..gis.common.places import Stop
 from ..gis.results import styles
 from ..gis.results.layers_out import route_row, route_table
 from ..gis.results.outputs import Outputs
+from ..gis.sources.paths import folded
 from ..gis.study.stops import Journey, plan_journey
 from ..gis.study.study import Study, StudyInputs
 from ..report.lines import as_text
@@ -124,7 +125,7 @@ class FindTradeoff(Algorithm[Inputs]):
 def _row_called(wanted: str, names: Sequence[str]) -> int:
     if not names:
         raise RoutingError(tr("There is no row to avoid. Give CONSTRAINTS or CONSTRAINTS_FILE."))
-    loose = [at for at, name in enumerate(names) if name.casefold() == wanted.strip().casefold()]
+    loose = [at for at, name in enumerate(names) if folded(name) == folded(wanted)]
     found = [at for at, name in enumerate(names) if name == wanted] or loose
     if not found:
         raise RoutingError(

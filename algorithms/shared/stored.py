@@ -15,7 +15,7 @@ from ...gis.sources.layer_lookup import find_layer
 from ...gis.sources.paths import file_source, folded
 from ...gis.sources.study_file import TABLES, Entry, read_study_file
 from ...gis.tables.cells import NO, YES, Value, as_name, text_of
-from ...gis.tables.numbers import NumberReader
+from ...gis.tables.numbers import NumberReader, without_unit
 from ...gis.tables.records import nearest, normalised
 from .fields import LAYER_TYPES, Definition
 
@@ -77,8 +77,9 @@ def _definition(entry: Entry, known: Mapping[str, Definition]) -> Definition:
             )
         )
     if name not in known:
-        spellings = {normalised(one.description()).upper(): own for own, one in known.items()}
-        spellings |= {own: own for own in known}
+        inputs = {own: one for own, one in known.items() if not one.isDestination()}
+        spellings = {normalised(one.description()).upper(): own for own, one in inputs.items()}
+        spellings |= {own: own for own in inputs}
         raise RoutingError(
             tr(
                 "{where}: there is no setting “{name}”. Did you mean “{nearest}”?",
@@ -119,11 +120,8 @@ def _value(
 
 
 def _without_unit(value: Value, definition: Definition) -> Value:
-    """The unit in the label may follow the number. Any other leaves it unreadable."""
     unit = re.search(r"\(([^()]+)\)$", definition.description())
-    if unit and isinstance(value, str):
-        return re.sub(rf"(?<=\d)\s*{re.escape(unit[1])}$", "", text_of(value))
-    return value
+    return without_unit(value, unit[1] if unit else "")
 
 
 def _chosen(text: str, spellings: Mapping[str, Any], offered: list[str], where: str) -> Any:

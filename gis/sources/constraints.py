@@ -15,7 +15,7 @@ from typing import Any
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ..tables.cells import NO, YES, Value, as_name, shielded, text_of, unshielded
-from ..tables.numbers import NumberReader, unambiguous
+from ..tables.numbers import NumberReader, unambiguous, without_unit
 from ..tables.records import Layout, Record, read_records
 from .paths import file_source, relative_source, split_band
 from .resolving import resolves
@@ -30,7 +30,7 @@ LAYOUT = Layout((*COLUMNS, "notes"), required="layer", others=_REMARKS)
 NUMBERS = ("cost_per_km", "buffer_m", "crossing_cost", *_RULES)
 MOST_ROWS = 1000
 LARGEST = {"buffer_m": 100_000.0, "clearance_m": 200.0, "min_angle": 90.0}
-_UNITS = {"buffer_m": "m", "clearance_m": "m", "min_angle": "[°º]"}
+_UNITS = {"buffer_m": "m", "clearance_m": "m", "min_angle": "°"}
 FORBIDDEN, SLOPE = "forbidden", "slope"
 _FORBIDDEN_WORDS = {FORBIDDEN, "inf", "infinity", "∞", "proibido", "prohibido"}
 
@@ -206,8 +206,7 @@ def _constraint(record: Record, numbers: NumberReader, folder: Path | None) -> C
 
     def number(name: str) -> float:
         value, where = record.values.get(name, 0.0), f"{record.where}, {name}"
-        if name in _UNITS and isinstance(value, str):
-            value = re.sub(rf"(?<=\d)\s*{_UNITS[name]}$", "", text_of(value))
+        value = without_unit(value, _UNITS.get(name, ""))
         if name == "cost_per_km":
             return math.inf if is_forbidden(value) else numbers.read(value, where)
         if (amount := numbers.read(value, where)) < 0:

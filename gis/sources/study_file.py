@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ..tables.cells import Rows, Value, as_name, text_of
-from ..tables.numbers import NumberReader
+from ..tables.numbers import NumberReader, without_unit
 from ..tables.records import Layout, Record, is_workbook, normalised, reading, records_in
 from ..tables.workbooks import read_workbook
 from ..tables.xlsx import Sheet, write_workbook
@@ -24,6 +24,7 @@ _LAYOUTS = {
     "tower_types": Layout(("name", "max_angle", "cost"), "max_angle", _REMARKS),
     "tower_heights": Layout(("height_m", "extra_cost"), "height_m", _REMARKS),
 }
+_UNITS = {"max_angle": "°", "height_m": "m"}
 TABLES = ("TOWER_TYPES", "TOWER_HEIGHTS")  # each has the sheet of its name
 
 
@@ -158,7 +159,9 @@ def _table(records: Sequence[Record], layout: Layout) -> list[list[Value]]:
                 )
             )
         value, where = record.values[column], f"{record.where}, {column}"
-        return numbers.read(value, where) if column in numeric else as_name(value)
+        if column not in numeric:
+            return as_name(value)
+        return numbers.read(without_unit(value, _UNITS.get(column, "")), where)
 
     rows = [record for record in records if record.values.keys() & {*layout.columns}]
     return [[cell(record, column) for column in layout.columns] for record in rows]

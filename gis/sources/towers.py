@@ -17,6 +17,7 @@ from ..common.grid import Grid
 from ..common.places import Area
 from ..tables.numbers import NumberReader
 from .features import as_text, cells_near_grid, features_of, natural, points_of, require_field
+from .paths import folded
 
 _LINE_FIELD = "line"
 _TALLEST = 1000.0  # metres
@@ -158,10 +159,10 @@ def _heights(source: QgsProcessingFeatureSource, features: list[QgsFeature], fie
 def _kinds(
     source: QgsProcessingFeatureSource, features: list[QgsFeature], field: str, names: Sequence[str]
 ) -> Ints:
-    folded, kinds = [name.strip().casefold() for name in names], []
+    loose, kinds = list(map(folded, names)), []
     for feature in features:
         given = as_text(feature[field])
-        if given not in names and given.strip().casefold() not in folded:
+        if folded(given) not in loose:
             raise RoutingError(
                 tr(
                     "{where}: the type “{given}” is not one of {names}. Correct it, or give the "
@@ -171,7 +172,5 @@ def _kinds(
                     names=quoted(names),
                 )
             )
-        kinds.append(
-            names.index(given) if given in names else folded.index(given.strip().casefold())
-        )
+        kinds.append(names.index(given) if given in names else loose.index(folded(given)))
     return np.array(kinds, np.int64)

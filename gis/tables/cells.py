@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from typing import Union
 
 Value = Union[str, float]  # a number only where the file stores it as one
@@ -22,8 +23,8 @@ def text_of(value: Value) -> str:
 
 
 def as_name(value: Value) -> str:
-    """With plain spaces. A path or a filter's text must keep a no-break space; a name must not."""
-    return re.sub("[\xa0\u2007\u202f]", " ", text_of(value))
+    """With plain spaces and whole accents, unlike a path or a filter, which must stay as typed."""
+    return re.sub("[\xa0\u2007\u202f]", " ", unicodedata.normalize("NFC", text_of(value)))
 
 
 def shielded(text: str) -> str:

@@ -47,6 +47,13 @@ class NumberReader:
         return float(number)
 
 
+def without_unit(value: Value, unit: str) -> Value:
+    """The unit that is asked for may follow a number. Any other leaves it unreadable."""
+    if not (unit and isinstance(value, str)):
+        return value
+    return re.sub(rf"(?<=\d)\s*{re.escape(unit)}$", "", text_of(value).replace("º", "°"))
+
+
 def unambiguous(number: float) -> str:
     text = text_of(number)
     return text + "0" if len(set(_readings(text).values())) > 1 else text

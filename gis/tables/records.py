@@ -108,6 +108,14 @@ def reading(path: Path) -> Iterator[None]:
         yield
     except RoutingError:
         raise
+    except FileNotFoundError:
+        raise RoutingError(
+            tr(
+                "“{name}” could not be read: it is not in “{folder}”. Check its path.",
+                name=path.name,
+                folder=path.parent,
+            )
+        ) from None
     except (OSError, ValueError, LookupError, BadZipFile, csv.Error, zlib.error) as error:
         raise RoutingError(
             tr(

@@ -130,7 +130,9 @@ def test_the_order_of_waypoints_is_not_that_of_towers(book):
 def test_constraints_given_twice_are_paid_for_once(book, tmp_path):
     (tmp_path / "t.csv").write_text("layer,cost_per_km\nband.gpkg,7\n")
     study = book(constraints=CONSTRAINTS)
-    assert cost(STUDY=study) == pytest.approx(STRAIGHT + 1000, abs=1e-6)
+    result = run("route", STUDY=study)
+    assert result["AQSPP_COST"] == pytest.approx(STRAIGHT + 1000, abs=1e-6)
+    assert "band.gpkg; cost_per_km = 1000 (study.xlsx, constraints, row 2)" in str(result["log"])
     result = run("route", STUDY=study, CONSTRAINTS_FILE=tmp_path / "t.csv")
     assert result["AQSPP_COST"] == pytest.approx(STRAIGHT + 7, abs=1e-6)
     assert "replace all of those" in result["warnings"]
@@ -166,6 +168,14 @@ def test_it_reads_as_people_type(book):
     QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
     study = book(*settings, ("Prices",), ("CRS", 32631), usual=usual, **sheets)
     assert cost(STUDY=study) == pytest.approx(5 * 1000.5 + 1000)
+
+
+def test_tower_sheets_take_units_and_accents_typed_apart(book):
+    types = [["Name", "Max angle", "Cost"], ["Suspensa\u0303o", "180º", "$1,000.50"]]
+    heights = [["Height (m)", "Extra cost"], ["42,5 m", 7]]
+    found = run("route", STUDY=book(tower_types=types, tower_heights=heights), TOWERS=True)
+    towers = {(row["type"], row["height_m"], row["cost"]) for row in rows(found["TOWERS"])}
+    assert towers == {("Suspensão", 42.5, 1007.5)}
 
 
 def test_a_cell_formatted_as_per_cent_means_what_it_shows(book):
