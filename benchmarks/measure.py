@@ -17,12 +17,16 @@ from qgis_command import PROGRAM, QgisProcess, as_arguments
 from skimage.graph import route_through_array
 
 from powerline_router.algorithms.route import FindRoute
+from powerline_router.algorithms.shared.base import study_parameters
 from powerline_router.algorithms.shared.ends import read_stops
+from powerline_router.algorithms.shared.rules import read_section_rules, read_span_rules
+from powerline_router.algorithms.shared.settings import resolve
 from powerline_router.algorithms.shared.study import read_study
 from powerline_router.algorithms.shared.values import Values
 from powerline_router.core import CostSurface
 from powerline_router.core.common.arrays import Cell
 from powerline_router.core.common.progress import unreported
+from powerline_router.core.planning.refine import Ground
 from powerline_router.gis.common.feedback import Feedback
 from powerline_router.gis.study.stops import Journey, plan_journey
 from powerline_router.gis.study.study import load_study
@@ -64,6 +68,13 @@ def scikit_image_seconds(surface: CostSurface, start: Cell, end: Cell, repeats: 
     return timed(lambda: route_through_array(rates, start, end), repeats)[0]
 
 
+def _values(parameters: dict[str, Any]) -> Values:
+    algorithm, context = FindRoute().create(), QgsProcessingContext()
+    feedback = Feedback(QgsProcessingFeedback(False))
+    settings = resolve(algorithm, parameters, context, feedback, study_parameters)
+    return Values(algorithm, settings, context, feedback)
+
+
 class Bench:
     def __enter__(self) -> Bench:
         self._scratch = tempfile.TemporaryDirectory()
@@ -79,11 +90,16 @@ class Bench:
         self._scratch.cleanup()
 
     def journey(self, parameters: dict[str, Any]) -> Journey:
-        algorithm, feedback = FindRoute().create(), Feedback(QgsProcessingFeedback(False))
-        values = Values(algorithm, parameters, QgsProcessingContext(), feedback)
+        values = _values(parameters)
         inputs = read_study(values)
-        study = load_study(inputs, [], feedback, unreported)
-        return plan_journey(study, read_stops(values, inputs))
+        stops = read_stops(values, inputs)
+        study = load_study(inputs, [stop.area for stop in stops], values.feedback, unreported)
+        return plan_journey(study, stops)
+
+    def ground(self, parameters: dict[str, Any]) -> Ground:
+        journey, values = self.journey(parameters), _values(parameters)
+        rules = read_section_rules(values), read_span_rules(values)
+        return Ground(journey.surface, journey.points, *rules)
 
     @cached_property
     def franconia(self) -> Journey:
