@@ -55,7 +55,9 @@ class SaveStudy(Algorithm[Inputs]):
         book = QgsProcessingParameterFileDestination(
             "OUTPUT", tr("Study workbook"), "XLSX (*.xlsx)"
         )
-        return [*held_definitions(), fields.helped(book, tr("The file to write."))]
+        held = {one.name(): one for one in held_definitions()}
+        held["STUDY"].setDescription(tr("Workbook to start from"))
+        return [*held.values(), fields.helped(book, tr("The file to write."))]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
         study = read_study(values)  # so that a fault shows now, and not in every later run

@@ -109,7 +109,7 @@ def _value(
         options = definition.options()
         keys = options if definition.usesStaticStrings() else list(range(len(options)))
         spellings = dict(zip(options, keys)) | {str(key): key for key in keys}
-        return _chosen(text, spellings, list(map(str, keys)), where)
+        return _chosen(text, spellings, options, where)
     if kind == "file" or kind in LAYER_TYPES:
         return file_source(text, folder) or _project_layer(text, folder, context)
     if kind == "crs" and text.isdecimal():

@@ -89,6 +89,8 @@ class Values:
     def number(self, name: str) -> float:
         definition = self._algorithm.parameterDefinition(name)
         number = NumberReader([]).read(_as_value(self.raw(name), plain=True), self.where(name))
+        if definition.dataType() == definition.Type.Integer:
+            number = float(round(number))  # so that the record has the value that is used
         low, high = definition.minimum(), definition.maximum()
         if not low <= number <= high:
             raise RoutingError(

@@ -115,7 +115,8 @@ def test_a_dialogs_preset_does_not_replace_the_files_in_silence(book):
 
 
 def test_nor_does_a_tick_box(book):
-    result = run("alternatives", STUDY=book(("ALIGN", "Yes"), ("COUNT", 1)), ALIGN=False)
+    result = run("alternatives", STUDY=book(("ALIGN", "Yes"), ("COUNT", 1.2)), ALIGN=False)
+    assert "  COUNT = 1 (study.xlsx, settings, row 6)" in result["log"]
     assert "is no, which replaces the study file's yes" in result["warnings"]
 
 
