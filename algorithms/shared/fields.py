@@ -52,10 +52,7 @@ def leave_empty(definition: Definition) -> None:
     definition.setDefaultValue(None)
     definition.setFlags(definition.flags() | Definition.Flag.FlagOptional)
     if definition.type() in ("number", "band", "string"):
-        hint = tr(
-            "If neither you, the study nor the preset gives it, it is {value}.",
-            value=text_of(default),
-        )
+        hint = tr("Unless a study or preset gives it, it is {value}.", value=text_of(default))
         definition.setHelp(f"{definition.help()} {hint}")
 
 

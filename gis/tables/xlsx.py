@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
@@ -17,6 +18,7 @@ _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _LINKS = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 _MOST_CHARACTERS, _WIDEST = 32_767, 70
+_LINE, _TALLEST = 15, 409  # points
 # What XML cannot hold, and text that would be taken for the escape of such a character.
 _UNWRITABLE = re.compile(
     r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)",
@@ -92,7 +94,7 @@ def _sheet(rows: Sheet) -> str:
         for number, width in enumerate(_widths(rows), 1)
     )
     data = "".join(
-        f'<row r="{number}">{"".join(_cells(row, number))}</row>'
+        f'<row r="{number}"{_height(row)}>{"".join(_cells(row, number))}</row>'
         for number, row in enumerate(rows, 1)
     )
     return (
@@ -101,6 +103,13 @@ def _sheet(rows: Sheet) -> str:
         f"</sheetView></sheetViews>{columns and f'<cols>{columns}</cols>'}"
         f"<sheetData>{data}</sheetData></worksheet>"
     )
+
+
+def _height(row: Sequence[object]) -> str:
+    """LibreOffice does not always fit a row to its wrapped text."""
+    texts = [value for value in row if isinstance(value, str) and len(value) > _WIDEST]
+    lines = max((len(textwrap.wrap(text, _WIDEST)) for text in texts), default=1)
+    return f' ht="{min(lines * _LINE, _TALLEST)}" customHeight="1"' if lines > 1 else ""
 
 
 def _widths(rows: Sheet) -> list[int]:

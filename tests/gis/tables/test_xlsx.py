@@ -28,3 +28,9 @@ def test_characters_that_xml_cannot_hold_come_back(tmp_path):
     texts = ["bell\x07", "a\r\nb", "_x0041_"]
     write_workbook(tmp_path / "t.xlsx", {"t": [texts]})
     assert read_workbook(tmp_path / "t.xlsx") == {"t": [texts]}
+
+
+def test_a_row_is_as_tall_as_its_wrapped_text(tmp_path):
+    write_workbook(tmp_path / "t.xlsx", {"One": [["name"], ["word " * 40], ["word"]]})
+    heights = openpyxl.load_workbook(tmp_path / "t.xlsx").active.row_dimensions
+    assert (heights[2].height, heights[3].height) == (45, None)
