@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..core.common.language import figure, tr
 from ..core.spotting.estimate import Estimate
-from .markup import Markup, note, section, table
+from .markup import Markup, note, section, table, without_empty_columns
 from .model import Report
 from .numbers import adding_up, money_decimals, never_zero
 
@@ -51,7 +51,8 @@ def estimate_table(report: Report, parts: Sequence[Part], total: float, km: floa
     ]
     rows.append([tr("Total"), "", figure(total, decimals), figure(total / km, decimals)])
     header = ["", tr("Quantity"), report.in_currency(tr("Cost")), tr("Per km")]
-    return table(header, rows, "totals estimate")
+    names, *body = without_empty_columns([header, *rows])
+    return table(names, body, "totals estimate")
 
 
 def estimate_sections(report: Report) -> list[Markup]:

@@ -14,7 +14,8 @@ from .model import Heading, Report
 from .numbers import money_decimals, ungrouped
 
 # More would not fit on the page, and follow it.
-_MOST_PARTS, _MOST_LINES, _MOST_WARNINGS = 13, 8, 3
+_MOST_ROWS, _MOST_LINES, _MOST_WARNINGS = 13, 8, 3
+_LETTERS_TO_A_ROW = 26  # of a part's name
 
 
 def title_block(heading: Heading) -> Markup:
@@ -38,7 +39,8 @@ def front_page(report: Report, legend: Legend) -> list[Markup]:
         warnings[_MOST_WARNINGS - 1 :] = [more]
     if len(report.spottings) == 1:
         spotting = report.spottings[0][1]
-        grouped = spotting.estimate is not None and len(parts_of(spotting.estimate)) > _MOST_PARTS
+        parts = parts_of(spotting.estimate) if spotting.estimate else []
+        grouped = sum(1 + len(part.name) // _LETTERS_TO_A_ROW for part in parts) > _MOST_ROWS
         figures = _key_figures(report, spotting)
         details = [_estimate(report, spotting, grouped), _checks(report, spotting)]
         overflow += estimate_sections(report) if grouped else []

@@ -163,9 +163,10 @@ def _ends(lines: Sequence[Line], view: _View) -> list[Place]:
 def _places(places: Sequence[Place], view: _View) -> Iterator[Markup]:
     """The two ends come first. A label that has no room above or below its place is left out."""
     taken: list[tuple[float, float, float]] = []
+    for y, x in view.of(np.array([place.point for place in places])):
+        yield tag("rect", x=x - 5, y=y - 5, width=10, height=10, class_="end")
     for label, point in [places[0], places[-1], *places[1:-1]]:
         y, x = view.of(point)
-        yield tag("rect", x=x - 5, y=y - 5, width=10, height=10, class_="end")
         label = label if len(label) <= 40 else label[:39] + "…"
         half = _LETTER * len(label) / 2
         x = float(np.clip(x, half + 6, view.size[1] - half - 6))

@@ -16,7 +16,7 @@ from .picture import LEVEL, image
 from .sheet import LEFT, WIDTH, Sheet
 
 PLAN_HEIGHT = 110
-_PIXEL = 1.5  # units
+_PIXEL = 2  # units
 
 
 class Plan:

@@ -18,6 +18,7 @@ from .sheet import HALF_PAGE, LEFT, UNITS_PER_METRE, WHOLE_PAGE, Sheet, round_sc
 _ABOVE, _BELOW = 22, 12  # room for the towers' numbers, and under the lowest ground
 _COARSEST = 5000  # the vertical scale beyond which a sheet rather grows
 _MOST_STRETCH = 10
+_GROUND_STEP, _WIRE_STEP = 3, 6  # between the points of a curve
 
 
 class Profile:
@@ -25,10 +26,10 @@ class Profile:
 
     def __init__(self, spotting: Spotting, sheet: Sheet, legend: Legend) -> None:
         self._spotting, self._sheet, self._legend = spotting, sheet, legend
-        towers = spotting.stations[sheet.within(spotting.stations)]
+        towers, width = spotting.stations[sheet.within(spotting.stations)], sheet.right - LEFT
         self._stations, self._wire_stations = (
-            np.union1d(np.linspace(sheet.start, sheet.end, int(count) + 2), towers)
-            for count in ((sheet.right - LEFT) / 2, (sheet.right - LEFT) / 5)
+            np.union1d(np.linspace(sheet.start, sheet.end, int(width / step) + 2), towers)
+            for step in (_GROUND_STEP, _WIRE_STEP)
         )
         self._tracks = self._tracks_at(self._stations)
         self._crossed = [

@@ -90,7 +90,7 @@ def test_many_parts_are_grouped_on_the_first_page_and_follow_it_in_full(flat):
     bands = [box(510 + 300 * at, 0, 590 + 300 * at, 4000) for at in range(15)]
     table = [row(f"Band {at}", "Polygon", b, cost_per_km=1000) for at, b in enumerate(bands)]
     page = Page("towers", INPUT=straight(), DEM=flat, CONSTRAINTS=table)
-    brief, full = ({r[0]: r[2] for r in cells(each)} for each in styled(page.body, "estimate"))
+    brief, full = ({r[0]: r[-2] for r in cells(each)} for each in styled(page.body, "estimate"))
     assert (brief["Constraints"], "Band 7" in brief, full["Band 7"]) == ("1,500", False, "100")
     assert brief["Total"] == full["Total"] == f"{page.results['BUILT_COST']:,.0f}"
 
