@@ -21,20 +21,27 @@ print(find_routes(CostSurface(np.zeros((9, 9)), None, 1000.0, 2.0), (0, 0), (0, 
 print(describe_engine())
 """
 # As QGIS upgrades: it overwrites the folder, deletes it, unpacks again and forgets the modules.
-OVERWRITE = 'import shutil; shutil.copytree("next", "powerline_router", dirs_exist_ok=True)'
+OVERWRITE = """
+import shutil
+shutil.copytree("next", "powerline_router", copy_function=shutil.copy, dirs_exist_ok=True)
+"""
 REPLACE = """
 import shutil
 shutil.rmtree("powerline_router")
-shutil.copytree("next", "powerline_router")
+shutil.copytree("next", "powerline_router", copy_function=shutil.copy)
 for name in [name for name in sys.modules if name.startswith("powerline_router")]:
     del sys.modules[name]
 """
 
 
+def copy_folder(source, target):
+    return shutil.copytree(source, target, copy_function=shutil.copy)  # Wine 8 lacks the default
+
+
 @pytest.fixture
 def installed(tmp_path):
     source, copy = Path(powerline_router.__file__).parent, tmp_path / "Jörg's" / "powerline_router"
-    shutil.copytree(source / "core", copy / "core")
+    copy_folder(source / "core", copy / "core")
     shutil.copy(source / "__init__.py", copy)
     return copy
 
@@ -96,7 +103,7 @@ def test_a_platform_with_no_binary_is_not_told_of_a_fault(installed):
 
 @pytest.fixture
 def upgradable(installed):
-    following = Path(shutil.copytree(installed, installed.with_name("next")))
+    following = copy_folder(installed, installed.with_name("next"))
     with binary_in(following).open("ab") as binary:
         binary.write(b"another version")
     return installed
