@@ -208,6 +208,10 @@ def _read_stringing(values: Values) -> Stringing | None:
         conductor = _conductor(values.text("CONDUCTOR"))
     elif values.rank("CONDUCTOR") == values.rank("CATENARY") != Rank.DEFAULT:
         values.feedback.warn(tr("CATENARY replaces CONDUCTOR. Clear it to use the conductor."))
+    if conductor and conductor in CONDUCTORS:
+        figures = (f"{n:g} {unit}" for n, (unit, *_) in zip(conductor[1:], _CONDUCTOR_LIMITS))
+        origin = tr("second-hand, from published conductor tables")
+        values.record.append([conductor.name, "; ".join(figures), origin])
     if conductor:
         return Stringing(conductor, *map(values.number, _STRINGING))
     for name in _STRINGING:
