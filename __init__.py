@@ -7,4 +7,4 @@ def classFactory(iface: Any) -> Any:
     """QGIS's entry point. QGIS is imported only here, so that `core` runs without it."""
     from .plugin import PowerlineRouterPlugin
 
-    return PowerlineRouterPlugin()
+    return PowerlineRouterPlugin(iface)

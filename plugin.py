@@ -1,8 +1,10 @@
-"""Adds the provider to QGIS, and takes it away again."""
+"""Adds the provider, its widgets and its menu to QGIS, and takes them away again."""
 
 from __future__ import annotations
 
 import sys
+from contextlib import ExitStack
+from typing import Any
 
 from qgis import utils
 from qgis.core import QgsApplication
@@ -12,7 +14,8 @@ from .processing_provider.provider import PowerlineProvider
 
 
 class PowerlineRouterPlugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: Any) -> None:
+        self._iface, self._desktop = iface, ExitStack()
         self._provider: PowerlineProvider | None = None
 
     def initProcessing(self) -> None:
@@ -22,9 +25,18 @@ class PowerlineRouterPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        from .algorithms.widgets import factories, memory, menu
+
         self.initProcessing()
+        factories.register_widgets()
+        self._desktop.callback(factories.unregister_widgets)
+        memory.project_memory()  # so that it follows a project that is saved elsewhere
+        self._desktop.callback(memory.release_project_memory)
+        if self._iface is not None:
+            self._desktop.callback(menu.Menu(self._iface, self._provider).remove)
 
     def unload(self) -> None:
+        self._desktop.close()
         # By id, because QGIS may already have deleted the provider on its way out.
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(PowerlineProvider.ID)

@@ -73,7 +73,7 @@ class Check(Algorithm[Inputs]):
             for finding in spotting.findings
         ]
         for text in broken[:_MOST_LOGGED]:
-            job.feedback.info(text)
+            job.say(text)
         job.results["VIOLATIONS"] = len(broken)
         job.summary = tr("Broken rules: {count:,}.", count=len(broken))
         job.outputs.table("FINDINGS", finding_table(study.grid, lines), styles.findings())

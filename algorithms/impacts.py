@@ -31,7 +31,6 @@ from ..gis.sources.neighbours import Neighbours
 from ..gis.study.grid_choice import GridRequest, choose_grid
 from ..gis.study.strips import Strips
 from ..report.impacts import Impact, Strip, impact_sections, totals
-from ..report.lines import as_text
 from .shared import fields, study
 from .shared.base import Algorithm
 from .shared.drawn import line_definition, read_input_lines
@@ -149,7 +148,7 @@ class Impacts(Algorithm[Inputs]):
         job.outputs.table("STRIP", _strip_table(listed, strips, grid), styles.area("#ff7f2a", 0.35))
         marks = styles.marks("layer", names)
         job.outputs.table("AFFECTED", _affected_table(listed, found, grid), marks)
-        job.summary = as_text(totals(listed))
+        job.table = totals(listed)
         if job.outputs.wants("REPORT"):
             credits = credits_in(note for layer in inputs.layers for note in layer.notes)
             write_page(job, impact_sections(listed, inputs.distance, label_of(grid.crs), credits))

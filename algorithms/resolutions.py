@@ -24,7 +24,7 @@ from ..gis.study.stops import plan_journey
 from ..gis.study.study import Study, StudyInputs
 from ..palette import ROUTE_COLOURS, SERIES_COLOURS
 from ..report.costs import deflection_rows
-from ..report.lines import Line, as_text, by_method
+from ..report.lines import Line, by_method
 from .shared import fields
 from .shared.base import Algorithm
 from .shared.ends import end_definitions, read_stops
@@ -106,7 +106,7 @@ class Resolutions(Algorithm[Inputs]):
         for index, (row, line) in enumerate(zip(shares, lines)):
             table.append([*row, figure(line.route.cost), figure(trials[index // 2].seconds, 2)])
         job.compare(lines)
-        job.summary = as_text(table)
+        job.table = table
         coloured = [line._replace(colour=c) for line, c in zip(lines, cycle(SERIES_COLOURS))]
         write_report(
             job, study, coloured, tables=[(tr("Cell sizes (m)"), table)], stops=inputs.stops

@@ -15,7 +15,6 @@ from ..gis.results.outputs import Outputs
 from ..gis.results.rasters_out import write_raster
 from ..gis.study.stops import plan_journey
 from ..gis.study.study import StudyInputs
-from ..report.lines import as_text
 from ..report.sensitivity import (
     candidate_rows,
     in_words,
@@ -116,6 +115,6 @@ class VaryPrices(Algorithm[Inputs]):
         style = styles.among("label", labels, {line.label: line.colour for line in lines})
         job.outputs.table("OUTPUT", route_table(study.grid.crs, rows, _FIELDS), style)
         job.compare(lines)
-        job.summary = "\n".join([as_text(candidate_rows(found)), *in_words(found, inputs.doubt)])
+        job.table, job.summary = candidate_rows(found), "\n".join(in_words(found, inputs.doubt))
         sections = sensitivity_sections(found, inputs.doubt)
         write_report(job, study, lines, sections=sections, stops=journey.stops)

@@ -24,7 +24,6 @@ from ..gis.results.outputs import Outputs
 from ..gis.sources.paths import folded
 from ..gis.study.stops import Journey, plan_journey
 from ..gis.study.study import Study, StudyInputs
-from ..report.lines import as_text
 from ..report.tradeoff import Curve, in_words, key_lines, key_steps, step_rows, tradeoff_sections
 from .shared import fields
 from .shared.base import Algorithm
@@ -118,7 +117,7 @@ class FindTradeoff(Algorithm[Inputs]):
         colours = {at + 1: line.colour for at, line in zip(key_steps(curve), lines)}
         job.outputs.table("OUTPUT", table, styles.among("number", numbers, colours))
         job.compare(lines)
-        job.summary = "\n".join([as_text(step_rows(curve)), *in_words(curve)])
+        job.table, job.summary = step_rows(curve), "\n".join(in_words(curve))
         write_report(job, study, lines, sections=tradeoff_sections(curve), stops=journey.stops)
 
 

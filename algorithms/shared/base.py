@@ -22,8 +22,10 @@ from ...gis.common.feedback import Cancelled, Feedback, with_labels
 from ...gis.common.threads import keep_idle_threads
 from ...gis.results.outputs import Outputs
 from ...gis.sources.containers import names_a_file
+from ..widgets import choose_widget
 from . import fields
 from .about import HELP, ICON
+from .answers import Answer, post_answer
 from .groups import group_of, group_title
 from .job import Job
 from .settings import resolve
@@ -35,6 +37,7 @@ _ROOT = Path(__file__).parents[2]
 
 class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
     ID = ""
+    _answer = Answer()
 
     def definitions(self) -> list[Any]:
         """The parameters, and the outputs that are not parameters."""
@@ -77,7 +80,13 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
             if isinstance(definition, QgsProcessingOutputDefinition):
                 self.addOutput(definition)
         for definition in self.parameters():
+            choose_widget(definition)
             self.addParameter(definition)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        from ..widgets.dialog import dialog_for
+
+        return dialog_for(self.create(), parent)
 
     def parameters(self) -> list[fields.Definition]:
         """Those of `definitions`, where the later of two namesakes counts, and what they imply."""
@@ -133,6 +142,12 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
             raise QgsProcessingException(with_labels(failure, self._labels()))
         return results
 
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        post_answer(self.id(), self._answer)
+        return {}
+
     def _labels(self) -> dict[str, str]:
         return {one.name(): one.description() for one in self.parameterDefinitions()}
 
@@ -148,7 +163,7 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
             results = job.outputs.publish(job.feedback.warn)
         finally:
             job.outputs.discard()
-        job.end_log()
+        self._answer = job.end_log()
         return results | job.results
 
 

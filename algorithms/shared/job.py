@@ -20,6 +20,7 @@ from ...gis.study.claims import Claim
 from ...gis.study.study import Study, StudyInputs, describe_priced, load_study
 from ...gis.tables.cells import text_of
 from ...report.lines import Line, as_text, comparison
+from .answers import Answer
 from .values import Values
 
 
@@ -28,7 +29,9 @@ class Job:
         self.title, self.values, self.outputs = title, values, outputs
         self.feedback = values.feedback
         self.results: dict[str, Any] = {}  # numbers and text
-        self.summary = ""  # ends the log
+        self.table: list[list[str]] = []  # ends the log, with the summary
+        self.summary = ""
+        self._said: list[str] = []
         self._priced = ""
         # Both are empty unless the user gave them.
         self.report_title = values.text("TITLE") if values.takes("TITLE") else ""
@@ -40,10 +43,18 @@ class Job:
             for name, shown, origin in self.values.record:
                 self.feedback.info(f"  {name} = {shown} ({origin})")
 
-    def end_log(self) -> None:
-        self.feedback.table(self.summary)
+    def say(self, text: str) -> None:
+        """Log it now, and keep it for the answer."""
+        self.feedback.info(text)
+        self._said.append(text)
+
+    def end_log(self) -> Answer:
+        self.feedback.table(as_text(self.table))
+        for sentence in (summary := self.summary.splitlines()):
+            self.feedback.info(sentence)
         if self._priced:
-            self.feedback.info(self._priced)
+            self.say(self._priced)
+        return Answer(self.table, summary + self._said, self.feedback.warnings)
 
     def load(self, inputs: StudyInputs, focus: list[Area], until: int) -> Study:
         if not self._priced:
@@ -82,9 +93,7 @@ class Job:
                     )
                 )
         if lines:
-            self.summary = as_text(
-                [row if against_first else row[:-1] for row in comparison(lines)]
-            )
+            self.table = [row if against_first else row[:-1] for row in comparison(lines)]
 
 
 def _describe_row(claim: Claim) -> str:

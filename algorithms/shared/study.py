@@ -44,7 +44,6 @@ CELL_SIZES = 0.01, 100_000
 _ENDS = ("START", "END", "WAYPOINTS")
 _MOST_TOWER_TYPES = 200
 _HEIGHT_UNITS = (None, 1.0, FOOT, US_FOOT)
-_EDITOR = f"{__package__.rpartition('.')[0]}.widgets.wrapper.ConstraintsWrapper"
 
 
 def table_filter() -> str:
@@ -97,7 +96,6 @@ def study_definitions(*own: Definition) -> list[Definition]:
     """With the algorithm's own parameters, ordered so that a first run needs only the top."""
     ends = [definition for definition in own if definition.name() in _ENDS]
     constraints = QgsProcessingParameterString("CONSTRAINTS", tr("Constraints"), optional=True)
-    constraints.setMetadata({"widget_wrapper": {"class": _EDITOR}})
     return [
         study_file(),
         helped(

@@ -38,11 +38,11 @@ def log_towers(job: Job, study: Study, lines: Towered) -> None:
 
 def describe_lines(job: Job, study: Study, lines: Towered) -> None:
     for label, spotting in lines:
-        job.feedback.info(describe_towers(label, spotting, job.currency))
+        job.say(describe_towers(label, spotting, job.currency))
         if spotting.no_estimate:
             job.feedback.warn(f"{label}: {spotting.no_estimate}")
     if skipped := dict.fromkeys(checks_not_made(study.surface, lines[0][1]).values()):
-        job.feedback.info(tr("Not checked: {checks}.", checks="; ".join(skipped)))
+        job.say(tr("Not checked: {checks}.", checks="; ".join(skipped)))
 
 
 def describe_towers(label: str, spotting: Spotting, currency: str) -> str:

@@ -1,1 +1,22 @@
-"""Dialog widgets. Only a dialog imports them, so headless runs need no GUI."""
+"""Dialog widgets. Only the desktop imports the modules here, so headless runs need no GUI."""
+
+from __future__ import annotations
+
+from qgis.core import Qgis, QgsProcessingParameterDefinition
+
+CONSTRAINTS_WIDGET, CHOICE_WIDGET = "powerline_constraints", "powerline_choice"
+
+
+def choose_widget(definition: QgsProcessingParameterDefinition) -> None:
+    """Show the parameter with one of our widgets, if it needs one. Its type stays the same."""
+    if definition.name() == "CONSTRAINTS":
+        wrapper = {"widget_type": CONSTRAINTS_WIDGET}
+    elif definition.name() == "PRESET" or (
+        definition.type() == "boolean" and "fallback" in definition.metadata()
+    ):
+        wrapper = {"widget_type": CHOICE_WIDGET}
+    else:
+        return
+    if Qgis.versionInt() < 34400:
+        wrapper["class"] = f"{__name__}.factories.OlderQgisWrapper"
+    definition.setMetadata(definition.metadata() | {"widget_wrapper": wrapper})

@@ -1,4 +1,4 @@
-"""The constraints editor: a row for each constraint."""
+"""The constraints editor: the table, its buttons, and the checks made on OK."""
 
 from __future__ import annotations
 
@@ -6,20 +6,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingContext, QgsProject, QgsVectorLayer
+from qgis.gui import QgsExpressionBuilderDialog
 from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
-    QAbstractItemView,
-    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFileDialog,
     QHBoxLayout,
-    QHeaderView,
     QLabel,
     QPushButton,
-    QTableWidget,
-    QTableWidgetItem,
     QVBoxLayout,
     QWidget,
 )
@@ -28,174 +25,163 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...gis.results.staging import Staging
 from ...gis.sources.constraints import (
-    FORBIDDEN,
     SLOPE,
     Constraint,
-    allows_towers,
-    constraints_from,
-    is_forbidden,
     paper_constraints,
     read_constraints,
     write_constraints,
 )
-from ...gis.sources.layer_lookup import name_of, saved_source
-from ...gis.tables.cells import Value, text_of
-from ...gis.tables.numbers import unambiguous
-from ...gis.tables.records import Record
+from ...gis.sources.layer_lookup import find_layer, name_of
+from ...gis.sources.paths import split_band
+from ...gis.study.claims import Claim
+from ...gis.tables.cells import Value
 from ..shared.study import table_filter
-
-NAME, LAYER, FILTER, BANNED, RATE, BUFFER, CROSSING, NO_TOWERS, NOTES = range(9)
-_TEXTS = {NAME: "name", FILTER: "filter", RATE: "cost_per_km", BUFFER: "buffer_m"}
-_TEXTS |= {CROSSING: "crossing_cost", NOTES: "notes"}
-_TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+from .memory import lasting_reference
+from .table import FILTER, ConstraintsTable
 
 
 class ConstraintsEditor(QDialog):
-    def __init__(self, rows: Iterable[dict[str, Value]], parent: QWidget | None = None) -> None:
+    def __init__(
+        self,
+        rows: Iterable[dict[str, Value]],
+        parent: QWidget | None = None,
+        in_model: bool = False,
+    ) -> None:
         super().__init__(parent)
+        self._in_model, self._refused = in_model, False
+        self._context = QgsProcessingContext()
+        self._context.setProject(QgsProject.instance())
         self.setWindowTitle(tr("Constraints"))
-        self.resize(1080, 520)
-        self.table, self.message = self._empty_table(), QLabel()
+        self.resize(1180, 520)
+        self.table = ConstraintsTable(_layer_choices(), _icon("mIconExpression"))
+        self.message = QLabel()
         self.message.setTextFormat(Qt.TextFormat.PlainText)
         self.message.setWordWrap(True)
-        tools = QHBoxLayout()
-        for label, icon, action in [
-            (tr("Add row"), "symbologyAdd", lambda: self.add_rows([{}])),
-            (tr("Remove row"), "symbologyRemove", self.remove_selected),
-            (tr("Add the paper's costs"), "mActionOpenTable", self.add_paper_rows),
-            (tr("Load…"), "mActionFileOpen", self._ask_to_load),
-            (tr("Save…"), "mActionFileSave", self._ask_to_save),
-        ]:
-            button = QPushButton(QgsApplication.getThemeIcon(f"/{icon}.svg"), label)
-            button.setAutoDefault(False)
-            button.clicked.connect(lambda checked, action=action: action())
-            tools.addWidget(button)
-        tools.addStretch()
         kinds = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
-        layout.addLayout(tools)
+        layout.addLayout(self._tools())
         for widget in (self.table, self.message, buttons):
             layout.addWidget(widget)
-        self.table.itemChanged.connect(self._grey_out_rate)
-        self.add_rows(rows)
+        self.table.add_rows(rows)
+        self.table.changed.connect(self._on_change)
+        self.table.filter_wanted.connect(self.build_filter)
 
-    def _empty_table(self) -> QTableWidget:
-        columns = [
-            (tr("Name"), tr("Shown in reports. By default, the layer's.")),
-            (tr("Layer"), tr("A layer of the project, slope, or the path of a file.")),
-            (
-                tr("Filter"),
-                tr("For a vector, a QGIS expression. For a raster or slope, values: 41 42 90..95"),
-            ),
-            (tr("Forbidden"), tr("No route may touch it.")),
-            (tr("Cost per km"), tr("Added to the base cost; negative for a discount.")),
-            (tr("Buffer (m)"), tr("Grows each feature, in metres.")),
-            (tr("Cost per crossing"), tr("Paid each time a line is crossed.")),
-            (tr("No towers"), tr("The line may span this ground, but no tower stands on it.")),
-            (tr("Notes"), tr("Your own remarks.")),
-        ]
-        table = QTableWidget(0, len(columns))
-        for column, (title, tip) in enumerate(columns):
-            table.setHorizontalHeaderItem(column, QTableWidgetItem(title))
-            table.horizontalHeaderItem(column).setToolTip(tip)
-        table.resizeColumnsToContents()
-        table.setColumnWidth(NAME, 160)
-        table.setColumnWidth(FILTER, 130)
-        table.horizontalHeader().setSectionResizeMode(LAYER, QHeaderView.ResizeMode.Stretch)
-        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        return table
+    def _tools(self) -> QHBoxLayout:
+        tools = QHBoxLayout()
+        for label, icon, action in [
+            (tr("Add row"), "symbologyAdd", self.add_empty_row),
+            (tr("Remove row"), "symbologyRemove", self.table.remove_selected),
+            (tr("Add example costs (Vilela et al.)"), "mActionOpenTable", self.add_paper_rows),
+            (tr("Load…"), "mActionFileOpen", self._ask_to_load),
+            (tr("Save…"), "mActionFileSave", self._ask_to_save),
+        ]:
+            button = QPushButton(_icon(icon), label)
+            button.setAutoDefault(False)
+            button.clicked.connect(action)
+            tools.addWidget(button)
+        tools.addStretch()
+        return tools
 
-    def add_rows(self, rows: Iterable[dict[str, Value]]) -> None:
-        choices = _layer_choices()
-        for values in rows:
-            row, banned = self.table.rowCount(), is_forbidden(values.get("cost_per_km", ""))
-            self.table.insertRow(row)
-            self.table.setCellWidget(
-                row, LAYER, _layer_box(choices, text_of(values.get("layer", "")))
-            )
-            for column, name in _TEXTS.items():
-                value = "" if banned and column == RATE else values.get(name, "")
-                item = QTableWidgetItem(value if isinstance(value, str) else unambiguous(value))
-                if column in (RATE, BUFFER, CROSSING):
-                    item.setTextAlignment(
-                        Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-                    )
-                self.table.setItem(row, column, item)
-            ticks = {BANNED: banned, NO_TOWERS: not allows_towers(Record("CONSTRAINTS", values))}
-            for column, ticked in ticks.items():
-                item = QTableWidgetItem()
-                item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsEditable)
-                item.setCheckState(_TICKED if ticked else _CLEAR)
-                self.table.setItem(row, column, item)
+    def add_empty_row(self) -> None:
+        self.table.add_rows([{}])
+        self.table.selectRow(self.table.rowCount() - 1)
 
     def add_paper_rows(self) -> None:
-        self.add_rows(row.cells() for row in paper_constraints())
-        self.message.setText(
-            tr("Choose a layer for each row, and remove the rows that you have none for.")
+        self.table.add_rows(row.cells() for row in paper_constraints())
+        self._say(
+            tr(
+                "These are the costs that Vilela, Fanzeres, Martinelli and Moreno published for a "
+                "500 kV line in Brazil (doi:10.1109/TPWRS.2022.3207666). Choose a layer for each "
+                "row, and remove the rows that you have none for."
+            )
         )
 
-    def remove_selected(self) -> None:
-        for row in sorted({index.row() for index in self.table.selectedIndexes()}, reverse=True):
-            self.table.removeRow(row)
-
-    def constraints(self) -> list[Constraint]:
-        records = []
-        for row in range(self.table.rowCount()):
-            box = self.table.cellWidget(row, LAYER)
-            listed = box.currentText() == box.itemText(box.currentIndex())
-            values = {name: self.table.item(row, column).text() for column, name in _TEXTS.items()}
-            values["layer"] = box.currentData() if listed else box.currentText()
-            if self.table.item(row, BANNED).checkState() == _TICKED:
-                values["cost_per_km"] = FORBIDDEN
-            if self.table.item(row, NO_TOWERS).checkState() == _TICKED:
-                values["towers"] = "no"
-            if filled := {name: value for name, value in values.items() if text_of(value)}:
-                records.append(Record(tr("Row {row}", row=row + 1), filled))
-        return constraints_from(records, None)
+    def build_filter(self, row: int) -> None:
+        reference, box = self.table.layer_in(row), self.table.cellWidget(row, FILTER)
+        if not reference:
+            return self._say(tr("Choose the row's layer first."))
+        try:
+            layer = None if reference.lower() == SLOPE else self._layer(reference)
+        except RoutingError as error:
+            return self._complain(str(error))
+        if not isinstance(layer, QgsVectorLayer):
+            return self._say(
+                tr("For a raster or slope, type values and ranges, such as 41 42 90..95 or 35..")
+            )
+        builder = QgsExpressionBuilderDialog(layer, box.text(), self)
+        builder.setWindowTitle(tr("Which features of “{name}” count?", name=name_of(layer)))
+        if builder.exec():
+            box.setText(builder.expressionText().strip())
+        return builder.deleteLater()
 
     def accept(self) -> None:
-        try:
-            unpaired = [row.where for row in self.constraints() if not row.layer]
-        except RoutingError as error:
-            return self._complain(str(error))
-        if unpaired:
-            return self._complain(
-                f"{unpaired[0]}: " + tr("It has no layer. Choose one, or remove the row.")
-            )
-        return super().accept()
+        self.table.setFocus()  # ends the edit of a cell, where a button takes no focus
+        if self._check():
+            super().accept()
 
     def load(self, path: Path) -> None:
-        self.message.clear()
+        warnings: list[str] = []
         try:
-            rows = read_constraints(path, self.message.setText)
+            rows = read_constraints(path, warnings.append)
         except RoutingError as error:
             return self._complain(str(error))
-        return self.add_rows(row.moved_to(None).cells() for row in rows)
+        self.table.add_rows(row.moved_to(None).cells() for row in rows)
+        return self._say("\n".join(warnings))
 
     def save(self, path: Path) -> None:
         staging = Staging()
         try:
-            rows = [_named(row).moved_to(path.parent) for row in self.constraints()]
+            rows = [_named(row).moved_to(path.parent) for row in self.table.constraints()]
             write_constraints(staging.path_for(path, path.name), rows)
             staging.publish()
-            self.message.setText(tr("Saved as {path}.", path=path))
+            self._say(tr("Saved as {path}.", path=path))
         except (RoutingError, OSError) as error:
             self._complain(str(error))
         finally:
             staging.discard()
 
-    def _complain(self, text: str) -> None:
-        self.message.setText("⚠ " + text)
+    def _check(self) -> bool:
+        """Makes the checks that a run starts with, and shows the first that fails."""
+        try:
+            for row in self.table.constraints():
+                if not self._is_for_another_project(row):
+                    Claim.of_row(row, self._context)
+        except RoutingError as error:
+            self._complain(str(error))
+            self._refused = True
+        else:
+            self._say("")
+        return not self._refused
 
-    def _grey_out_rate(self, item: QTableWidgetItem) -> None:
-        if item.column() == BANNED:
-            rate, enabled = self.table.item(item.row(), RATE), Qt.ItemFlag.ItemIsEnabled
-            rate.setFlags(
-                rate.flags() & ~enabled if item.checkState() == _TICKED else rate.flags() | enabled
-            )
+    def _is_for_another_project(self, row: Constraint) -> bool:
+        """A model may name a layer that is there only when it runs."""
+        try:
+            if self._in_model and row.layer and row.layer.lower() != SLOPE:
+                self._layer(row.layer)
+        except RoutingError:
+            return True
+        return False
+
+    def _layer(self, reference: str) -> QgsMapLayer:
+        return find_layer(split_band(reference)[0], None, self._context)
+
+    def _on_change(self) -> None:
+        if self._refused:
+            self._check()
+        elif self.message.styleSheet():
+            self._say("")
+
+    def _say(self, text: str) -> None:
+        self._refused = False
+        self.message.setStyleSheet("")
+        self.message.setText(text)
+
+    def _complain(self, text: str) -> None:
+        self.message.setStyleSheet("background: #fde3e1; color: #7a1410; padding: 6px")
+        self.message.setText(text)
 
     def _ask_to_load(self) -> None:
         if path := QFileDialog.getOpenFileName(self, tr("Load…"), "", table_filter())[0]:
@@ -209,29 +195,15 @@ class ConstraintsEditor(QDialog):
             self.save(Path(dialog.selectedFiles()[0]))
 
 
+def _icon(name: str) -> QIcon:
+    return QgsApplication.getThemeIcon(f"/{name}.svg")
+
+
 def _layer_choices() -> list[tuple[str, str]]:
-    """Labels and values. Files are kept by path, so that the table works outside this project."""
+    """Labels and values."""
     layers = sorted(QgsProject.instance().mapLayers().values(), key=name_of)
-    sources = [saved_source(layer) for layer in layers]
-    listed = [
-        (name_of(layer), source if source and sources.count(source) == 1 else layer.id())
-        for layer, source in zip(layers, sources)
-        if layer.isSpatial()
-    ]
-    return [("", ""), *listed, (tr("Slope of the DEM (degrees)"), SLOPE)]
-
-
-def _layer_box(choices: list[tuple[str, str]], chosen: str) -> QComboBox:
-    box = QComboBox()
-    box.setEditable(True)
-    box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-    for label, value in choices:
-        box.addItem(label, value)
-    if box.findData(chosen) < 0:
-        box.addItem(Path(chosen).name, chosen)
-        box.setToolTip(chosen)
-    box.setCurrentIndex(box.findData(chosen))
-    return box
+    listed = [(name_of(layer), lasting_reference(layer)) for layer in layers if layer.isSpatial()]
+    return [*listed, (tr("Slope of the DEM (degrees)"), SLOPE)]
 
 
 def _named(row: Constraint) -> Constraint:

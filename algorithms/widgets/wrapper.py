@@ -1,59 +1,58 @@
-"""Puts the constraints editor into Processing's dialogs: single, batch and modeler."""
+"""Puts one of our fields into Processing's dialogs, by the widget API that QGIS 4 keeps."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from processing.gui.wrappers import WidgetWrapper
-from qgis.PyQt.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QWidget
-
-from ...core.common.errors import RoutingError
-from ...core.common.language import tr
-from ...gis.sources.constraints import as_parameter, constraints_from, parameter_records
-from .editor import ConstraintsEditor
+from qgis.core import QgsProcessingContext, QgsProcessingParameterDefinition
+from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtWidgets import QHBoxLayout, QWidget
 
 
-class ConstraintsField(QWidget):
-    """Holds the parameter's value as it was given, until the editor changes it."""
+class Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
+    """A field has `value`, `show_value` and the signal `changed`.
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.value: Any = None
-        self.summary, self.button = QLineEdit(), QPushButton(tr("Edit…"))
-        self.summary.setReadOnly(True)
-        self.summary.setPlaceholderText(tr("No constraints"))
-        self.button.clicked.connect(self.edit)
-        layout = QHBoxLayout(self)
+    QGIS hands Python second objects for the wrapper and its widget. That cuts the first ones off
+    from C++, which still calls their methods (qgis/QGIS#67401). So the methods here use nothing
+    that they inherit, and the widget is only a frame around the field.
+    """
+
+    def __init__(
+        self, field: type, definition: QgsProcessingParameterDefinition, dialog: Any
+    ) -> None:
+        super().__init__(definition, dialog)
+        self._kind, self._definition, self._address = field, definition, sip.unwrapinstance(self)
+        # The enumeration has moved between versions of QGIS, but its members' names have not.
+        names = ("Standard", "Batch", "Modeler")
+        self._dialog = next(name for name in names if dialog == getattr(type(dialog), name))
+        _keep(self)
+
+    def createWidget(self) -> QWidget:
+        self._field = self._kind(self._definition, self._dialog)
+        self._field.setToolTip(self._definition.toolTip())
+        self._field.changed.connect(lambda: self._announce())  # Qt skips a cut-off object's slots
+        frame = QWidget()
+        layout = QHBoxLayout(frame)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.summary)
-        layout.addWidget(self.button)
+        layout.addWidget(self._field)
+        _keep(frame)
+        return frame
 
-    def show_value(self, value: Any) -> None:
-        self.value, self._rows = value or None, []
-        try:
-            rows = constraints_from(parameter_records(value), None)
-            self._rows = [row.cells() for row in rows]
-            self.summary.setText(", ".join(row.name or row.layer.split("/")[-1] for row in rows))
-        except (RoutingError, TypeError) as error:  # a model may hold a link instead of a table
-            self.summary.setText(str(error))
-        self.summary.setCursorPosition(0)
+    def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
+        self._field.show_value(value)
 
-    def edit(self) -> None:
-        editor = ConstraintsEditor(self._rows, self)
-        if editor.exec():
-            self.show_value(as_parameter([row.cells() for row in editor.constraints()]))
-        editor.deleteLater()
+    def widgetValue(self) -> Any:
+        return self._field.value
+
+    def _announce(self) -> None:
+        live = sip.wrapinstance(self._address, QgsAbstractProcessingParameterWidgetWrapper)
+        live.widgetValueHasChanged.emit(live)
 
 
-class ConstraintsWrapper(WidgetWrapper):
-    def createWidget(self) -> ConstraintsField:
-        field = ConstraintsField()
-        field.show_value(None)
-        field.setToolTip(self.parameterDefinition().toolTip())
-        return field
-
-    def setValue(self, value: Any) -> None:
-        self.widget.show_value(value)
-
-    def value(self) -> Any:
-        return self.widget.value
+def _keep(made: QObject) -> None:
+    """Hold a Python object for exactly as long as C++ may call it."""
+    keeper = QObject(made)
+    keeper.kept = made
+    sip.transferto(keeper, keeper)  # out of the garbage collector's reach

@@ -106,6 +106,10 @@ class Arrival:
         return f"{self._title} {1 + max((int(match[1]) for match in matches if match), default=0)}"
 
 
+def is_result(node: QgsLayerTreeNode) -> bool:
+    return bool(node.customProperty(_RANK))
+
+
 def _shape_of(node: QgsLayerTreeLayer) -> QgsWkbTypes.GeometryType | None:
     """None for what covers the map: a raster, a basemap, a mesh."""
     layer = node.layer()
@@ -125,7 +129,7 @@ def _beneath_the_lines(
         shape = _shape_of(node)
         if shape is None and node is not new and node.isVisible():
             break
-        if shape in _FROM_THE_BOTTOM[1:] or (shape is not None and node.customProperty(_RANK)):
+        if shape in _FROM_THE_BOTTOM[1:] or (shape is not None and is_result(node)):
             lowest = node
     if lowest is None:
         return root, 0
