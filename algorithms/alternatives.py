@@ -41,8 +41,8 @@ class Alternatives(Algorithm[Inputs]):
     def shortHelpString(self) -> str:
         return tr(
             "Finds the optimum and then dearer routes, each of which keeps away from all the "
-            "earlier ones over a share of its length. All are priced on the same, unaltered model.\n"
-            "Alignments that are refined get towers, and are ranked by their estimates."
+            "earlier ones over a share of its length. All are priced on the same, unaltered model."
+            "\nAlignments that are refined get towers, and are ranked by their estimates."
         )
 
     def definitions(self) -> list[Any]:

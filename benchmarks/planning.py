@@ -1,4 +1,4 @@
-"""What is built on the searches: alignment, towers, corridor, alternatives and connections."""
+"""What is built on the searches: corridor, alternatives and connections."""
 
 from itertools import combinations
 
@@ -6,26 +6,12 @@ import numpy as np
 from measure import Bench, show, timed
 
 from powerline_router.core import find_routes
-from powerline_router.core.alignment import SectionRules, align
 from powerline_router.core.common.arrays import cell_of
 from powerline_router.core.common.progress import unreported
 from powerline_router.core.planning.alternatives import Wish, find_alternatives
 from powerline_router.core.planning.connections import connect
 from powerline_router.core.planning.corridor import extra_costs
-from powerline_router.core.spotting import SpanRules, spot_towers
 from support.studies import FRANCONIA
-
-
-def alignment_and_towers(bench: Bench) -> None:
-    surface, peer = bench.franconia.surface, bench.peer
-    aqspp = find_routes(surface, *bench.franconia.cells).aqspp
-    aligning, line = timed(lambda: align(surface, bench.franconia.points, aqspp, SectionRules()))
-    spotting, towers = timed(lambda: spot_towers(surface, line.vertices, SpanRules()))
-    saving = f"{100 * (1 - line.cost / aqspp.cost):.2f} % under AQSPP"
-    bends = f"{line.angle_points} angle points for {aqspp.angle_points}"
-    rows = [["alignment", aligning, aligning / peer, f"{saving}, {bends}"]]
-    rows.append(["towers", spotting, spotting / peer, f"{len(towers.towers)} towers"])
-    show(["step", "seconds", "ratio", "result"], rows)
 
 
 def corridor_and_alternatives(bench: Bench) -> None:
@@ -61,7 +47,6 @@ def connections(bench: Bench) -> None:
 
 
 BENCHMARKS = {
-    "lines": alignment_and_towers,
     "planning": corridor_and_alternatives,
     "connections": connections,
 }

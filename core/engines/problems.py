@@ -12,8 +12,8 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
 
-LIFT_PER_CLASS = 0.05
-_SITES_PER_CLASS = 10
+LIFT_PER_CLASS = 0.1
+_SITES_PER_CLASS = 25
 
 
 class Problem(NamedTuple):
@@ -47,6 +47,23 @@ class Problem(NamedTuple):
             self.is_strain | (np.arange(len(self.stations)) % step == 0), dtype=np.int64
         )
 
+    def between(self, start: int, end: int) -> Problem:
+        """The part from one site to another, with a strain tower at each."""
+        own = slice(start, end + 1)
+        return self._replace(
+            stations=self.stations[own],
+            attachments=self.attachments[own],
+            costs=self.costs[own].copy(),
+            extras=self.extras[own],
+            is_strain=np.pad(self.is_strain[own][1:-1], 1, constant_values=True),
+            least_lifts=self.least_lifts[own],
+            first_next=self.first_next[own] - start,
+            last_next=np.minimum(self.last_next[own], end) - start,
+            deadlines=np.minimum(self.deadlines[own], end) - start,
+            hot=self.hot[own],
+            cold=self.cold[own],
+        )
+
 
 class Choice(NamedTuple):
     """By tower."""
@@ -61,7 +78,7 @@ class RoughRules(NamedTuple):
 
     spacing: float  # of the samples
     stride: int  # samples from one site to the next
-    heights: Floats
+    heights: Floats  # rising
     height_costs: Floats
     price: float  # of a suspension tower
     extra: float

@@ -235,10 +235,11 @@ def _first_line(ground: Ground, vertices: Floats, towers: Spotting | None) -> Po
     is_stop[-1] = True
     line = list(zip(keys.tolist(), vertices.tolist(), is_stop.tolist()))
     apart = max(ground.sections.min_section, ground.spans.min_span, 1.0) / size
-    for index in np.flatnonzero(towers.hanging.is_strain) if towers else ():
-        key = towers.stations[index] / size
-        if all(abs(key - other) > apart for other, _, _ in line):
-            line.append((key, towers.points[index].tolist(), False))
+    if towers:
+        strain = towers.hanging.is_strain
+        for key, place in zip(towers.stations[strain] / size, towers.points[strain].tolist()):
+            if all(abs(key - other) > apart for other, _, _ in line):
+                line.append((key, place, False))
     keys, places, is_stop = map(np.array, zip(*sorted(line)))
     return Points(places, keys, is_stop)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, Mask
+from ..common.arrays import Floats, Ints, Mask, pairwise
 from ..costs.turns import TowerTable, angle_between, bearings_of
 
 
@@ -61,7 +61,7 @@ class Pool:
 
     def _unspotted(self, tails: Ints, heads: Ints, wires: Floats) -> Legs:
         shape = len(tails), len(self._height_costs)
-        towers = np.full(shape, np.inf), np.zeros(shape, np.int8)
+        towers = np.full(shape, np.inf), np.zeros(shape, np.int64)
         return Legs(tails, heads, wires, np.zeros(len(tails), np.int64), *towers)
 
     def tower_costs(self, legs: Ints) -> Floats:
@@ -115,12 +115,13 @@ class Pool:
 def _grouped(points: Ints, count: int) -> list[Ints]:
     """By point: the legs that name it."""
     order = np.argsort(points, kind="stable")
-    return np.split(order, np.searchsorted(points[order], np.arange(1, count)))
+    edges = np.searchsorted(points[order], np.arange(count + 1)).tolist()
+    return [order[first:last] for first, last in pairwise(edges)]
 
 
 def _least_sums(tails: Ints, heads: Ints, costs: Floats, count: int) -> Floats:
     sums = np.where(np.arange(count) == 0, 0.0, np.inf)
     for point, into in enumerate(_grouped(heads, count)):
         if len(into):
-            sums[point] = (sums[tails[into]] + costs[into]).min()
+            sums[point] = np.minimum.reduce(sums[tails[into]] + costs[into])
     return sums

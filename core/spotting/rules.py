@@ -66,8 +66,9 @@ class SpanRules:
                     limit=MOST_HEIGHTS,
                 )
             )
-        if self.max_run < self.min_span:
-            raise RoutingError(tr("MAX_RUN must be at least MIN_SPAN."))
+        if self.max_run < max(self.min_span, self.site_spacing):
+            least = max(self.min_span, self.site_spacing)
+            raise RoutingError(tr("MAX_RUN must be at least one span, {least:g} m.", least=least))
 
     def constants(self, ruling_spans: Floats) -> tuple[Floats, Floats]:
         """The hot and the cold catenary constant of sections with these ruling spans."""

@@ -22,6 +22,7 @@ from .rules import SpanRules
 LIKELY_SHARE = 0.9  # of the longest span: the ruling span that is assumed first
 _STRICTER = 0.97  # a failed section's ruling span is next assumed to be this share of itself
 _MOST_ROUNDS = 60
+_SITES_WORTH_HALVING = 2000
 
 
 def solved(problem: Problem, progress: Progress) -> Choice:
@@ -39,7 +40,7 @@ def solved_with_ruling_spans(
     """`hopeful` assumes the longest ruling span. `kinds` are the sites' least tower types."""
     problem = _assuming(hopeful, _likely_spans(hopeful.stations, kinds, rules), rules)
     try:
-        choice = solved(problem, part(progress, 0, 0.5))
+        choice = _solved_in_halves(problem, part(progress, 0, 0.5))
     except NoFitError:
         problem, choice = hopeful, solved(hopeful, part(progress, 0.5, 0.5))
     for round_number in range(_MOST_ROUNDS):
@@ -64,6 +65,25 @@ def solved_with_ruling_spans(
     rule = tr("the sag of CONDUCTOR changes too much with the spans chosen")
     start, end = problem.stations[ends[failed[0] : failed[0] + 2]]
     raise NoFitError(start, end, rule)
+
+
+def _solved_in_halves(problem: Problem, progress: Progress) -> Choice:
+    """On two threads. The halves overlap, and are joined at an angle point where they agree."""
+    last, bends = len(problem.stations) - 1, np.flatnonzero(problem.is_strain)
+    at = int(np.abs(bends - last / 2).argmin())
+    if last > _SITES_WORTH_HALVING and 1 < at < len(bends) - 2:
+        start, joint, end = bends[at - 1 : at + 2]
+        halves, watch = (
+            (problem.between(0, end), problem.between(start, last)),
+            part(progress, 0, 0),
+        )
+        one, other = in_parallel(lambda half: engine().spot(half, watch), halves, watch)
+        if isinstance(one, Choice) and isinstance(other, Choice):
+            other = other._replace(sites=other.sites + start)
+            until, since = one.sites.searchsorted(joint), other.sites.searchsorted(joint)
+            if one.heights[until] == other.heights[since]:
+                return Choice._make(np.r_[a[:until], b[since:]] for a, b in zip(one, other))
+    return solved(problem, progress)
 
 
 def _likely_spans(stations: Floats, kinds: Ints, rules: SpanRules) -> Floats:
@@ -126,26 +146,11 @@ def _spotted_again(
 
 def _between(problem: Problem, choice: Choice, first: int, last: int) -> Problem:
     """The part from one strain tower to another. Their heights stay, unless they end the line."""
-    start, end = choice.sites[[first, last]]
-    own = slice(start, end + 1)
-    costs, is_strain = problem.costs[own].copy(), problem.is_strain[own].copy()
+    stretch = problem.between(*choice.sites[[first, last]])
     for row, tower in ((0, first), (-1, last)):
         if 0 < tower < len(choice.sites) - 1:
-            costs[row, np.arange(costs.shape[1]) != choice.heights[tower]] = np.inf
-    is_strain[[0, -1]] = True
-    return problem._replace(
-        stations=problem.stations[own],
-        attachments=problem.attachments[own],
-        costs=costs,
-        extras=problem.extras[own],
-        is_strain=is_strain,
-        least_lifts=problem.least_lifts[own],
-        first_next=problem.first_next[own] - start,
-        last_next=np.minimum(problem.last_next[own], end) - start,
-        deadlines=np.minimum(problem.deadlines[own], end) - start,
-        hot=problem.hot[own],
-        cold=problem.cold[own],
-    )
+            stretch.costs[row, np.arange(stretch.costs.shape[1]) != choice.heights[tower]] = np.inf
+    return stretch
 
 
 def _without_needless_strain(

@@ -119,9 +119,15 @@ cdef class RoughProgram:
         cdef const double *heights = &self.heights[0]
         cdef const RoughLabel *tail
         cdef double top, cost, lowest, rise, pitch, total
-        cdef int64_t height, there
+        cdef double least = INFINITY
+        cdef int64_t height, there, open_heads = self.kinds
         cdef bint hangs
-        for height in range(self.kinds):
+        if station > 0:  # pass over the tallest heads, which no tail is cheap enough to improve
+            for height in range(self.kinds):
+                least = min(least, tails[height].cost + self.price + self.height_costs[height])
+            while open_heads and least >= heads[open_heads - 1].cost:
+                open_heads -= 1
+        for height in range(self.kinds if open_heads else 0):
             tail, top = tails + height, ground + heights[height]
             if tail.cost == INFINITY:
                 continue
@@ -129,8 +135,10 @@ cdef class RoughProgram:
             if station == 0:
                 cost = 0.5 * self.height_costs[height]
             lowest = top + rise_at(curves, self.needed[height])
-            for there in range(self.kinds):
-                if cost >= heads[there].cost or ground_ahead + heights[there] < lowest:
+            for there in range(open_heads - 1, -1, -1):
+                if ground_ahead + heights[there] < lowest:
+                    break
+                if cost >= heads[there].cost:
                     continue
                 rise = ground_ahead + heights[there] - top
                 pitch = pitch_through(curves + 1, rise)

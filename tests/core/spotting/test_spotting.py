@@ -4,7 +4,8 @@ from scipy.ndimage import map_coordinates
 
 from powerline_router.core import CostSurface, RoutingError
 from powerline_router.core.common.errors import RulesError
-from powerline_router.core.spotting import SpanRules, spot_towers
+from powerline_router.core.spotting import SpanRules, ruling, spot_towers
+from powerline_router.core.spotting.conductor import CONDUCTORS, Stringing
 from support.grids import flat_surface, rolling_case, surface_of
 from support.spans import least_clearance
 
@@ -83,3 +84,13 @@ def test_impossible_rules_are_refused():
         SpanRules(min_span=700)
     with pytest.raises(RoutingError, match="TOWER_HEIGHTS"):
         SpanRules(heights=((20, -5),))
+
+
+def test_a_long_line_spotted_in_halves_costs_what_it_does_whole(monkeypatch):
+    surface = surface_of(rolling_case(1, (40, 500)))
+    vertices = line(*((10 + 9 * (at % 2), 5 + 40 * at) for at in range(13)))
+    rules = SpanRules(stringing=Stringing(CONDUCTORS[2]), max_weight_span=900, max_run=3000)
+    halved = spot_towers(surface, vertices, rules)
+    assert halved.stations[-1] / rules.site_spacing > ruling._SITES_WORTH_HALVING
+    monkeypatch.setattr(ruling, "_SITES_WORTH_HALVING", np.inf)
+    assert halved.cost == pytest.approx(spot_towers(surface, vertices, rules).cost, rel=1e-3)

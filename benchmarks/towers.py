@@ -1,0 +1,155 @@
+"""The alignment, its towers and refining both: times, savings, cancelling, and pyorps."""
+
+import json
+import os
+import subprocess
+import time
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+from measure import BUILD, Bench, show, timed
+from osgeo import gdal, gdal_array, ogr
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+
+from powerline_router.algorithms.route import FindRoute
+from powerline_router.core.alignment import align
+from powerline_router.core.common.arrays import cell_of
+from powerline_router.core.common.progress import unreported
+from powerline_router.core.costs.pricing import Route
+from powerline_router.core.planning.building import Built, build
+from powerline_router.core.planning.refine import Ground
+from powerline_router.core.search.routes import KeptBounds, routes_through
+from support.studies import DATA, FRANCONIA, andorra_pairs
+
+PAPER = {"PRESET": "paper-500"}
+DESIGN = PAPER | {"CONSTRAINTS_FILE": str(DATA / "andorra/design_constraints.csv")}
+WHOLE = FRANCONIA | PAPER | {"ALIGNMENT": "a.gpkg", "TOWERS": "t.gpkg", "REPORT": "r.html"}
+
+
+def _aligned(ground: Ground, repeats: int) -> tuple[float, Route, Route]:
+    """The seconds, AQSPP and the alignment."""
+    kept: KeptBounds = {}
+    surface, stops, sections, _ = ground
+    aqspp = routes_through(surface, list(map(cell_of, stops)), unreported, kept).aqspp
+    seconds, line = timed(lambda: align(surface, stops, aqspp, sections, kept=dict(kept)), repeats)
+    return seconds, aqspp, line
+
+
+def _built(ground: Ground, line: Route, refine: bool, repeats: int) -> tuple[float, Built]:
+    return timed(lambda: build(ground, line, refine, unreported), repeats)
+
+
+def _saving(before: Built, after: Built) -> float:
+    return 100 * (1 - after.towers.built_cost / before.towers.built_cost)
+
+
+def steps(bench: Bench) -> None:
+    rows = []
+    for preset in ({}, PAPER):
+        ground, name = bench.ground(FRANCONIA | preset), preset.get("PRESET", "none")
+        aligning, aqspp, line = _aligned(ground, 3)
+        spotting, plain = _built(ground, line, False, 3)
+        refining, refined = _built(ground, line, True, 1)
+        under = f"{100 * (1 - line.cost / aqspp.cost):.2f} % under AQSPP"
+        bends = f"{line.angle_points} angle points for {aqspp.angle_points}"
+        towers = f"{len(plain.towers.towers)} towers, {plain.towers.built_cost:,.0f}"
+        for step, seconds, result in (
+            ("alignment", aligning, f"{line.cost:,.0f}, {under}, {bends}"),
+            ("towers", spotting, towers),
+            ("refining", refining - spotting, f"saves {_saving(plain, refined):.2f} %"),
+        ):
+            rows.append([name, step, seconds, seconds / bench.peer, result])
+    show(["preset", "step", "seconds", "ratio", "result"], rows)
+
+
+def whole_job(bench: Bench) -> None:
+    runs = {on: bench.command("route", WHOLE | {"REFINE": on}) for on in ("false", "true")}
+    rows = ([on, run.seconds, run.seconds / bench.peer, run.gigabytes] for on, run in runs.items())
+    show(["REFINE", "seconds", "ratio", "peak GB"], rows)
+
+
+def refining(bench: Bench) -> None:
+    rows = []
+    for rules in ({}, DESIGN):
+        for pair, (study, _) in enumerate(andorra_pairs(), 1):
+            ground, ratios = bench.ground(study | rules), []
+            line = _aligned(ground, 1)[2]
+            for engine in ("compiled", "portable"):
+                with patch.dict(os.environ, POWERLINE_ENGINE=engine):
+                    (before, plain), (after, best) = (_built(ground, line, r, 1) for r in (0, 1))
+                ratios.append((after - before) / bench.peer)
+            rows.append([rules.get("PRESET", "none"), pair, _saving(plain, best), *ratios])
+    show(["preset", "Andorra pair", "saves, %", "ratio added", "portable"], rows)
+
+
+class _Watch(QgsProcessingFeedback):
+    """Notes each time that the run asks whether it was cancelled."""
+
+    def __init__(self) -> None:
+        super().__init__(False)
+        self.stage, self.last, self.longest = "Reading", time.perf_counter(), {}
+
+    def setProgressText(self, text: str) -> None:
+        self.stage = text
+
+    def isCanceled(self) -> bool:
+        before, self.last = self.last, time.perf_counter()
+        self.longest[self.stage] = max(self.longest.get(self.stage, 0.0), self.last - before)
+        return False
+
+
+def cancelling(bench: Bench) -> None:
+    files = {name: str(bench.folder / WHOLE[name]) for name in ("ALIGNMENT", "TOWERS", "REPORT")}
+    algorithm, watch = FindRoute().create(), _Watch()
+    algorithm.run(WHOLE | files | {"REFINE": True}, QgsProcessingContext(), watch, {}, False)
+    show(["stage", "longest wait for Cancel, s"], watch.longest.items())
+
+
+def against_pyorps(bench: Bench) -> None:
+    """Flat, and with areas only, which is what both programs can price alike."""
+    rates = {"urban_areas": 9_440_000, "forest": 400_000, "protected_areas": "forbidden"}
+    table = [
+        {"layer": f"{DATA}/andorra/layers.gpkg|layername={name}", "cost_per_km": rate}
+        for name, rate in rates.items()
+    ]
+    study = {"CONSTRAINTS": json.dumps(table), "CRS": "EPSG:25831", "RESOLUTION": 50}
+    study["EXTENT"] = "378700,388700,4708200,4718200 [EPSG:25831]"
+    ends = {name: andorra_pairs()[4][0][name] for name in ("START", "END")}
+    lines = {name: bench.folder / f"{name}.geojson" for name in ("pyorps", "ours")}
+    costs = bench.folder / "costs.tif"
+    bench.qgis.run("powerline:route", **study, **ends, REFINE="true", ALIGNMENT=lines["ours"])
+    bench.qgis.run("powerline:costmap", **study, OUTPUT=costs)
+    ground = bench.ground(study | ends)
+    seconds = {
+        "pyorps": _pyorps(costs, [end.split()[0] for end in ends.values()], lines["pyorps"]),
+        "ours": timed(lambda: build(ground, _aligned(ground, 1)[2], True, unreported))[0],
+    }
+    rows = []
+    for name, line in lines.items():
+        bench.qgis.run("powerline:evaluate", **study, INPUT=line, OUTPUT=bench.folder / "e.gpkg")
+        priced = ogr.Open(str(bench.folder / "e.gpkg"))
+        values = priced.GetLayer().GetNextFeature().items()
+        rows.append(
+            [name, seconds[name], *map(values.get, ("cost", "angle_points", "forbidden_km"))]
+        )
+    show(["program", "seconds", "cost", "angle points", "forbidden km"], rows)
+
+
+def _pyorps(costs: Path, ends: list[str], line: Path) -> float:
+    """It takes whole costs per metre, and prices every tower itself."""
+    source, wires = gdal.Open(str(costs)), costs.with_name("wires.tif")
+    rates = source.ReadAsArray()
+    per_metre = np.where(rates > 0, np.round(rates / 1000 - 176_600 / 450), 65_535)
+    gdal_array.SaveArray(per_metre.astype(np.uint16), str(wires), prototype=source).FlushCache()
+    command = [BUILD / "pyorps/bin/python", Path(__file__).with_name("pyorps_towers.py"), wires]
+    return float(subprocess.check_output([*command, line, *ends], text=True).split()[-1])
+
+
+BENCHMARKS = {
+    "lines": steps,
+    "job": whole_job,
+    "refine": refining,
+    "cancel": cancelling,
+    "pyorps": against_pyorps,
+}
