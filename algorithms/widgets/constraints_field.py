@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition
@@ -11,6 +12,7 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QWidget
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...gis.sources.constraints import as_parameter, constraints_from, parameter_records
+from ...gis.sources.study_file import read_study_file
 from ...gis.tables.cells import Value
 from ..shared.settings import is_empty
 from .editor import ConstraintsEditor
@@ -25,6 +27,7 @@ class ConstraintsField(QWidget):
     def __init__(self, definition: QgsProcessingParameterDefinition, dialog: str) -> None:
         super().__init__()
         self.value: Any = None
+        self.workbook = ""  # the one whose rows count while there are none here
         self._rows: list[dict[str, Value]] = []
         self._name, self._dialog = definition.name(), dialog
         self.summary, self.button = QLineEdit(), QPushButton(tr("Edit…"))
@@ -48,9 +51,27 @@ class ConstraintsField(QWidget):
         self.changed.emit()
 
     def edit(self) -> None:
-        editor = ConstraintsEditor(self._rows, self, self._dialog == "Modeler")
+        # Rows entered here replace all of the workbook's, so the editor starts from those.
+        inherited = [] if self._rows else _rows_in(self.workbook)
+        editor = ConstraintsEditor(self._rows or inherited, self, self._dialog == "Modeler")
+        if inherited:
+            editor.say(
+                tr(
+                    "These are the study workbook's rows. Changes here count in their place, "
+                    "but reach the workbook only by Save a study."
+                )
+            )
         if editor.exec():
-            self.show_value(as_parameter([row.cells() for row in editor.table.constraints()]))
+            rows = [row.cells() for row in editor.table.constraints()]
+            self.show_value(None if rows == inherited else as_parameter(rows))
             if self._dialog == "Standard":  # a table is too much work to lose with a closed dialog
                 project_memory().update({self._name: self.value})
         editor.deleteLater()
+
+
+def _rows_in(workbook: str) -> list[dict[str, Value]]:
+    try:
+        rows = read_study_file(Path(workbook), lambda _: None).constraints if workbook else []
+    except RoutingError:  # the run will say what is wrong with it
+        return []
+    return [row.moved_to(None).cells() for row in rows]

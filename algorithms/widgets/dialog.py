@@ -16,6 +16,7 @@ from ..shared.answers import Answer, take_answer
 from ..shared.fields import Definition
 from ..shared.settings import is_empty
 from . import prefill
+from .constraints_field import ConstraintsField
 from .memory import project_memory
 from .result_page import ResultPage, report_link
 
@@ -48,13 +49,15 @@ class _Additions:
         self._names = prefill.study_names(algorithm)
         self._blank = self._study()
         recalled = prefill.remembered(algorithm)
-        active = utils.iface.activeLayer() if utils.iface else None
-        self._fill(recalled | prefill.obvious(algorithm, active))
-        self._prefilled = self._study()
+        self._start_on(recalled)
         if any(not is_empty(value) for value in recalled.values()):
             self._mention(recalled)
         if "STUDY" in self._names:
             self.mainWidget().wrappers["STUDY"].widgetValueHasChanged.connect(self._give_way)
+        if {"STUDY", "CONSTRAINTS"} <= {*self._names}:
+            for name in ("STUDY", "CONSTRAINTS_FILE"):
+                self.mainWidget().wrappers[name].widgetValueHasChanged.connect(self._share_workbook)
+            self._share_workbook()
         self.algorithmFinished.connect(self._on_finish)
         self.resize(_SIZE.boundedTo(self.screen().availableSize() - QSize(20, 40)))
 
@@ -70,6 +73,11 @@ class _Additions:
         tabs = self.findChild(QTabWidget)
         tabs.removeTab(tabs.indexOf(self.result_page))
         super().runAlgorithm()  # type: ignore[misc]
+
+    def _start_on(self: Any, recalled: dict[str, Any]) -> None:
+        active = utils.iface.activeLayer() if utils.iface else None
+        self._fill(recalled | prefill.obvious(self.algorithm(), active))
+        self._prefilled = self._study()
 
     def _fill(self: Any, values: dict[str, Any]) -> None:
         self.mainWidget().setParameters(values)
@@ -106,7 +114,7 @@ class _Additions:
         project_memory().replace({})
         self._prefilled = {}
         self._reset()
-        self._prefilled = self._study()
+        self._start_on({})
 
     def _reset(self: Any) -> None:
         now = self._study()
@@ -122,6 +130,11 @@ class _Additions:
             untouched = [name for name in now if now[name] == prefilled[name]]
             self._fill({n: None for n in untouched if not is_empty(now[n])})
             self.messageBar().clearWidgets()
+
+    def _share_workbook(self: Any) -> None:
+        now = self._study()
+        if field := self.findChild(ConstraintsField):
+            field.workbook = "" if now["CONSTRAINTS_FILE"] else now["STUDY"] or ""
 
     def _on_finish(self: Any, succeeded: bool, results: dict[str, Any]) -> None:
         algorithm = self.algorithm()

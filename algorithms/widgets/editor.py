@@ -91,7 +91,7 @@ class ConstraintsEditor(QDialog):
 
     def add_paper_rows(self) -> None:
         self.table.add_rows(row.cells() for row in paper_constraints())
-        self._say(
+        self.say(
             tr(
                 "These are the costs that Vilela, Fanzeres, Martinelli and Moreno published for a "
                 "500 kV line in Brazil (doi:10.1109/TPWRS.2022.3207666). Choose a layer for each "
@@ -102,13 +102,13 @@ class ConstraintsEditor(QDialog):
     def build_filter(self, row: int) -> None:
         reference, box = self.table.layer_in(row), self.table.cellWidget(row, FILTER)
         if not reference:
-            return self._say(tr("Choose the row's layer first."))
+            return self.say(tr("Choose the row's layer first."))
         try:
             layer = None if reference.lower() == SLOPE else self._layer(reference)
         except RoutingError as error:
             return self._complain(str(error))
         if not isinstance(layer, QgsVectorLayer):
-            return self._say(
+            return self.say(
                 tr("For a raster or slope, type values and ranges, such as 41 42 90..95 or 35..")
             )
         builder = QgsExpressionBuilderDialog(layer, box.text(), self)
@@ -129,7 +129,7 @@ class ConstraintsEditor(QDialog):
         except RoutingError as error:
             return self._complain(str(error))
         self.table.add_rows(row.moved_to(None).cells() for row in rows)
-        return self._say("\n".join(warnings))
+        return self.say("\n".join(warnings))
 
     def save(self, path: Path) -> None:
         staging = Staging()
@@ -137,7 +137,7 @@ class ConstraintsEditor(QDialog):
             rows = [_named(row).moved_to(path.parent) for row in self.table.constraints()]
             write_constraints(staging.path_for(path, path.name), rows)
             staging.publish()
-            self._say(tr("Saved as {path}.", path=path))
+            self.say(tr("Saved as {path}.", path=path))
         except (RoutingError, OSError) as error:
             self._complain(str(error))
         finally:
@@ -153,7 +153,7 @@ class ConstraintsEditor(QDialog):
             self._complain(str(error))
             self._refused = True
         else:
-            self._say("")
+            self.say("")
         return not self._refused
 
     def _is_for_another_project(self, row: Constraint) -> bool:
@@ -172,9 +172,9 @@ class ConstraintsEditor(QDialog):
         if self._refused:
             self._check()
         elif self.message.styleSheet():
-            self._say("")
+            self.say("")
 
-    def _say(self, text: str) -> None:
+    def say(self, text: str) -> None:
         self._refused = False
         self.message.setStyleSheet("")
         self.message.setText(text)
@@ -203,7 +203,7 @@ def _layer_choices() -> list[tuple[str, str]]:
     """Labels and values."""
     layers = sorted(QgsProject.instance().mapLayers().values(), key=name_of)
     listed = [(name_of(layer), lasting_reference(layer)) for layer in layers if layer.isSpatial()]
-    return [*listed, (tr("Slope of the DEM (degrees)"), SLOPE)]
+    return [*listed, (tr("Slope (degrees)"), SLOPE)]
 
 
 def _named(row: Constraint) -> Constraint:

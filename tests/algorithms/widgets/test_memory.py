@@ -130,6 +130,20 @@ def test_a_table_outlives_a_dialog_that_is_never_run():
     assert second.findChild(ConstraintsField).summary.text() == "Steep"
 
 
+def test_a_row_added_in_the_editor_keeps_the_workbooks_rows(flat, tmp_path):
+    save_layer(layer("Polygon", BAND), tmp_path / "band.gpkg", "band")
+    row = {"layer": str(tmp_path / "band.gpkg"), "cost_per_km": 500.0}
+    study = {"DEM": flat, "BASE_COST": 1000, "CONSTRAINTS": [row]} | ENDS
+    book = run("savestudy", OUTPUT=tmp_path / "a.xlsx", **study)["OUTPUT"]
+    dialog = opened_dialog("corridor", STUDY=book)
+    in_next_window(lambda editor: editor.accept())
+    dialog.findChild(ConstraintsField).button.click()
+    assert not shown(dialog, "CONSTRAINTS")
+    in_next_window(lambda editor: (editor.table.add_rows([row]), editor.accept()))
+    dialog.findChild(ConstraintsField).button.click()
+    assert optimum(dialog) == pytest.approx(6000)
+
+
 def test_what_is_obvious_is_preselected(flat, tmp_path):
     add_raster(raster(tmp_path / "classes.tif", np.ones((40, 60), np.uint8)))
     terrain = add_raster(flat)
