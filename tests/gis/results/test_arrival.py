@@ -1,5 +1,7 @@
 """What a run from a dialog leaves in the project, and what the map then shows."""
 
+from xml.etree import ElementTree
+
 import numpy as np
 import pytest
 from qgis.core import (
@@ -20,7 +22,7 @@ from qgis.PyQt.QtCore import QEventLoop, QSize, QThread, QThreadPool
 
 from powerline_router.gis.results import styles
 from powerline_router.palette import ROUTE_COLOURS, SERIES_COLOURS
-from support.maps import ENDS, NORTH, WEST, Log, layer, raster, rows
+from support.maps import ENDS, Log, layer, raster, rows
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 
@@ -162,7 +164,7 @@ def test_every_format_arrives_with_its_features_in_sight(study, tmp_path, suffix
 
 @pytest.fixture
 def hanging(study):
-    drawing = layer("LineString", "LineString(450 2050, 2450 2050)")
+    drawing = layer("LineString", "LineString(450 2050, 2450 2777)")
     inputs = {"DEM": study["DEM"], "INPUT": drawing}
     run_as_a_dialog("towers", inputs, TOWERS=TEMPORARY, SPANS=TEMPORARY)
     return drawing, named("Towers"), named("Spans")
@@ -172,21 +174,28 @@ def test_the_3d_view_takes_z_as_it_is(hanging, tmp_path):
     pytest.importorskip("qgis._3d")
     for shown in hanging[1:]:
         shown.saveNamedStyle(str(tmp_path / "style.qml"))
-        assert 'alt-clamping="absolute"' in (tmp_path / "style.qml").read_text()
+        solid = ElementTree.parse(tmp_path / "style.qml").find("renderer-3d")
+        assert {data.get("alt-clamping") for data in solid.iter("data")} == {"absolute"}
+        lengths = {float(one.get("value")) for one in solid.iterfind(".//Option[@name='length']")}
+        assert lengths >= {row["height_m"] for row in rows(shown) if "height_m" in row}
 
 
 @pytest.mark.skipif(Qgis.versionInt() < 32600, reason="no elevation profile before QGIS 3.26")
-def test_the_profile_shows_each_tower_from_the_ground_to_its_top(hanging):
-    from qgis.core import QgsGeometry, QgsProfileRequest
+def test_the_profile_shows_whole_spans_and_each_tower_from_the_ground_to_its_top(hanging):
+    from qgis.core import QgsProfileRequest
 
-    drawing, towers, _ = hanging
-    along = QgsGeometry.fromWkt(f"LineString({WEST} {NORTH - 2050}, {WEST + 3000} {NORTH - 2050})")
-    request = QgsProfileRequest(along.constGet().clone())
-    request.setCrs(drawing.crs())
-    request.setTolerance(5)
-    generator = towers.createProfileGenerator(request)
-    assert generator.generateProfile()
-    results = generator.takeResults()
-    shown = sorted(sorted(p.z() for p in shape.vertices()) for shape in results.asGeometries())
+    drawing, towers, spans = hanging
+
+    def in_profile(shown):
+        request = QgsProfileRequest(rows(drawing)[0]["shape"].constGet().clone())
+        request.setCrs(drawing.crs())
+        request.setTolerance(0 if Qgis.versionInt() >= 34400 else 5)
+        generator = shown.createProfileGenerator(request)
+        assert generator.generateProfile()
+        return generator.takeResults().asGeometries()
+
+    masts = sorted(sorted(p.z() for p in shape.vertices()) for shape in in_profile(towers))
     expected = sorted([100, 100 + tower["height_m"]] for tower in rows(towers))
-    assert np.array(shown) == pytest.approx(np.array(expected))
+    assert np.array(masts) == pytest.approx(np.array(expected))
+    wires = sum(shape.length() for shape in in_profile(spans))
+    assert wires == pytest.approx(np.hypot(2000, 727), rel=1e-3)
