@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +14,6 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsField,
     QgsGeometry,
-    QgsUnitTypes,
     QgsWkbTypes,
 )
 
@@ -27,10 +24,6 @@ from .layers_out import Table, fields_of
 
 _NO_INFINITY = ("XLSX", "ODS", "GeoJSON", "GeoJSONSeq")
 _NAMING_FIELDS = ("name", "label", "number", "tower", "rank", "method")
-_DXF_UNITS = {
-    QgsUnitTypes.DistanceUnit.DistanceMeters: 6,
-    QgsUnitTypes.DistanceUnit.DistanceFeet: 2,
-}
 
 
 def fitted(
@@ -76,12 +69,6 @@ def layer_options(table: Table, driver: str) -> list[str]:
         return [] if all(map(str.isascii, texts)) else ["WRITE_BOM=YES"]
     # FlatGeobuf's index would shuffle the rows, and drop those with no shape.
     return {"FlatGeobuf": ["SPATIAL_INDEX=NO"], "GPX": ["FORCE_GPX_TRACK=YES"]}.get(driver, [])
-
-
-def state_dxf_units(path: Path, crs: Crs) -> None:
-    """GDAL's header says inches, by which CAD programs would scale the drawing."""
-    code = str(_DXF_UNITS.get(crs.mapUnits(), 0)).encode()
-    path.write_bytes(re.sub(rb"(\$INSUNITS\s+70\s+)\d+", rb"\g<1>" + code, path.read_bytes()))
 
 
 def is_points(table: Table) -> bool:

@@ -19,9 +19,10 @@ from qgis.PyQt import sip
 
 from ..common.gdal_calls import gdal_errors
 from .destinations import Destination, vector_driver
+from .dxf_header import correct_header
 from .layers_out import Table
 from .staging import unwritable
-from .table_formats import fitted, layer_options, state_dxf_units
+from .table_formats import fitted, layer_options
 
 
 def write_table(
@@ -49,7 +50,7 @@ def write_table(
         for written in [file for file in path.parent.iterdir() if file.stem == path.name]:
             written.replace(path)
     if driver == "DXF":
-        state_dxf_units(path, table.crs)
+        correct_header(path, table.crs)
 
 
 def fields_in(table: Table) -> QgsFields:

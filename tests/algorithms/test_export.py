@@ -154,6 +154,8 @@ def test_kmz_has_towers_at_their_height_and_hanging_conductors(tmp_path):
 def test_dxf_is_sound_and_has_named_layers_in_three_dimensions(tmp_path):
     document = drawing(export(tmp_path, ["DXF"]))
     assert document.units == ezdxf.units.M
+    [view] = document.viewports
+    assert (abs(PLAN - view.dxf.center.xyz[:2]) < view.dxf.height / 2).all()
     masts = np.array([list(mast.points()) for mast in on_layer(document, "TOWERS")])
     assert masts == near(np.stack([FEET, TOPS], axis=1))
     numbers = on_layer(document, "TOWER_NUMBERS")

@@ -14,8 +14,8 @@ from ....core.common.arrays import Floats
 from ....core.common.language import tr
 from ...common.crs import label_of
 from ...common.gdal_calls import gdal_errors
+from ..dxf_header import correct_header
 from ..staging import unwritable
-from ..table_formats import state_dxf_units
 from .model import HandedLine, Handover
 
 _COLOURS = {"TOWERS": "#ff0000", "CONDUCTORS": "#0000ff", "GROUND": "#00a500"}
@@ -43,7 +43,7 @@ def write_dxf(path: Path, handover: Handover) -> None:
         finally:
             drawing = sheet = None  # which closes it
     path.write_bytes(re.sub(rb"\\U\+([0-9a-fA-F]{4})", _unshielded, path.read_bytes()))
-    state_dxf_units(path, handover.study.grid.crs)
+    correct_header(path, handover.study.grid.crs)
 
 
 def _entities(line: HandedLine, handover: Handover) -> Iterator[_Entity]:

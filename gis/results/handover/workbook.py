@@ -77,7 +77,7 @@ def _estimate(line: HandedLine) -> Iterator[list[Any]]:
     if estimate is None:
         yield [line.spotting.no_estimate, None, None, None]
         return
-    yield [tr("Wires"), route.length_3d_km, "km", estimate.wires]
+    yield [tr("Wires"), route.length_3d_km, tr("km along the ground"), estimate.wires]
     for unit, charges in (
         (tr("towers"), estimate.towers),
         ("km", estimate.zones),
