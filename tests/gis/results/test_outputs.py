@@ -12,6 +12,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from powerline_router.algorithms.shared.about import VERSION
 from powerline_router.gis.results.project import save_layer
 from support.maps import BAND, ENDS, STRAIGHT, Log, at, layer, rows, run
 
@@ -126,7 +127,7 @@ def test_the_report_adds_up_and_keeps_names_as_text(sample, tmp_path):
     costs = [round(result[f"{route}_COST"]) for route in ("SPP", "AQSPP", "ALIGNMENT")]
     assert list(map(sum, zip(*parts, strict=True))) == totals == costs
     assert all(
-        word in page for word in ("Tower schedule", "Ground profile", "1.0.", sample["START"])
+        word in page for word in ("Tower schedule", "Plan and profile", VERSION, sample["START"])
     )
 
 
