@@ -63,7 +63,7 @@ zip: build
 	$(PYTHON) scripts/build_zips.py dist
 
 bench: build
-	scripts/install_packages.sh grass-core time
+	scripts/install_packages.sh grass-core osmium-tool time
 	$(PYTHON) -m pip install --quiet -c $(VENV)/pins.txt scikit-image
 	test -d build/pyorps || { $(SYSTEM_PYTHON) -m venv build/pyorps && build/pyorps/bin/pip install --quiet pyorps; }
 	PYTHONPATH=$(PYTHONPATH):tests:scripts $(PYTHON) benchmarks/run.py $(ONLY)
