@@ -16,14 +16,20 @@ from foreign import PYTHONS
 from toolbox import ROOT, call
 
 FOLDERS = ["tests/core", "tests/files", "tests/platforms"]
-# qemu ignores caps on memory.
-OPTIONS = {"arm": ["-k", "not allocation"], "windows-3.9": ["-p", "support.old_python"]}
+# The portable engine's tests are slow, so only Python 3.9, which has no other, runs them all.
+BINARY = "(not portable and not every_engine or against_linux)"
+OPTIONS = {
+    "linux": ["-k", BINARY],
+    "windows": ["-k", BINARY],
+    "windows-3.9": ["-p", "support.old_python", "-k", "not test_building or another_line"],
+    "arm": ["-k", f"{BINARY} and not allocation"],  # qemu ignores caps on memory
+}
 
 
 def run_pytest(platform: str, plugins: Path, arguments: list[str], **settings: str) -> bool:
     python = PYTHONS[platform](paths=[plugins, ROOT / "tests"])
     command = [*python.command, "-m", "pytest", "-q", "-p", "no:cacheprovider"]
-    command += [*OPTIONS.get(platform, []), *arguments]
+    command += [*OPTIONS[platform], *arguments]
     print(f"== {platform}", flush=True)
     # Python under Wine starts only if all three streams are pipes.
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
