@@ -65,7 +65,7 @@ def test_alternatives_are_ordered_apart_and_honestly_priced(seed, sections):
     assert costs == sorted(costs)
     optimum = case.turning_cost([(1, 1), (34, 42)])
     assert costs[0] < optimum if sections else costs[0] == pytest.approx(optimum, rel=1e-9)
-    for rank, (route, extra, separate) in enumerate(found[1:], 1):
+    for rank, (route, extra, separate, _) in enumerate(found[1:], 1):
         earlier = cKDTree(np.concatenate([evenly(one.route.vertices) for one in found[:rank]]))
         share = (earlier.query(evenly(route.vertices))[0] >= 3).mean()
         assert separate / 100 == pytest.approx(share, abs=0.02)
