@@ -33,6 +33,7 @@ class ConstraintsField(QWidget):
         self.summary, self.button = QLineEdit(), QPushButton(tr("Edit…"))
         self.summary.setReadOnly(True)
         self.summary.setPlaceholderText(tr("None entered here"))
+        self.button.setAutoDefault(False)
         self.button.clicked.connect(self.edit)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

@@ -21,7 +21,7 @@ from .memory import project_memory
 from .result_page import ResultPage, report_link
 
 _STOCK_DIALOGS = {"algorithm_widget": "AlgorithmWidget", "AlgorithmDialog": "AlgorithmDialog"}
-_SIZE = QSize(940, 690)  # shows a first run's fields, and fits a laptop
+SIZE = QSize(940, 690)  # shows a first run's fields, and fits a laptop
 
 
 def dialog_for(algorithm: QgsProcessingAlgorithm, parent: QWidget | None) -> QWidget | None:
@@ -43,6 +43,9 @@ def dialog_for(algorithm: QgsProcessingAlgorithm, parent: QWidget | None) -> QWi
 class _Additions:
     """Mixed into the stock dialog, whichever class that is."""
 
+    _given: dict[str, Any]  # to the latest run
+    _prefilled: dict[str, Any]  # by us, and not by the user
+
     def begin(self: Any) -> None:
         algorithm = self.algorithm()
         self.result_page, self._given = ResultPage(), {}
@@ -59,7 +62,7 @@ class _Additions:
                 self.mainWidget().wrappers[name].widgetValueHasChanged.connect(self._share_workbook)
             self._share_workbook()
         self.algorithmFinished.connect(self._on_finish)
-        self.resize(_SIZE.boundedTo(self.screen().availableSize() - QSize(20, 40)))
+        self.resize(SIZE.boundedTo(self.screen().availableSize() - QSize(20, 40)))
 
     def setParameters(self: Any, parameters: dict[str, Any]) -> None:
         """A caller with a study of its own, such as the history, gets none of the project's."""

@@ -8,6 +8,8 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildParameterSource,
+    QgsProcessingModelParameter,
+    QgsProcessingParameterString,
 )
 from qgis.PyQt.QtCore import QPoint, QUrl
 from qgis.PyQt.QtWidgets import QScrollArea
@@ -15,6 +17,7 @@ from qgis.PyQt.QtWidgets import QScrollArea
 import powerline_router
 from powerline_router.algorithms import ALGORITHMS
 from powerline_router.algorithms.widgets.constraints_field import ConstraintsField
+from powerline_router.algorithms.widgets.dialog import SIZE
 from support.dialogs import in_next_window, opened_dialog
 from support.maps import BAND, ENDS, STRAIGHT, cost, layer, rows, run
 
@@ -118,11 +121,28 @@ def test_a_step_of_version_1_keeps_its_table_and_gains_no_preset():
         assert not any(source.staticValue() for source in sources.get(name, []))
 
 
+def test_a_models_input_can_give_the_table_and_the_preset():
+    from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(MODEL)
+    child, source = model.childAlgorithm("route"), QgsProcessingModelChildParameterSource
+    for name in ("CONSTRAINTS", "PRESET"):
+        text = QgsProcessingParameterString(f"MY_{name}", name)
+        model.addModelParameter(text, QgsProcessingModelParameter(text.name()))
+        child.addParameterSources(name, [source.fromModelParameter(f"MY_{name}")])
+    step = ModelerParametersDialog(child.algorithm(), model, "route")
+    saved = step.createAlgorithm()
+    for name in ("CONSTRAINTS", "PRESET"):
+        assert saved.parameterSources()[name][0].parameterName() == f"MY_{name}"
+
+
 def test_a_first_run_needs_no_scrolling_on_a_laptop():
     dialog = opened_dialog("route")
-    dialog.resize(940, 690)
+    dialog.resize(SIZE)  # the tests' own screen is smaller still
     dialog.show()
-    assert dialog.height() <= 690
+    assert dialog.width() <= 1366
+    assert dialog.height() <= 700  # leaves room for a title bar and a task bar
     view = dialog.mainWidget().findChild(QScrollArea).viewport()
     for name in ("STUDY", "DEM", "START", "END", "WAYPOINTS", "PRESET", "CONSTRAINTS"):
         field = dialog.mainWidget().wrappers[name].wrappedWidget()
