@@ -200,8 +200,8 @@ def test_the_example_model(portable, tmp_path):
     assert min(route["shape"].distance(town["shape"]) for town in rows(inputs["SITES"])) > 480
 
 
-def test_the_tutorials_commands(compiled, tmp_path):
-    page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8").replace("\\\n", " ")
+def test_the_manuals_commands(compiled, tmp_path):
+    page = (ROOT / "docs/command-line.md").read_text(encoding="utf-8").replace("\\\n", " ")
     commands, said = re.findall(r"^qgis_process (.*)$", page, re.M), ""
     assert len(commands) >= 5
     for command in commands:
