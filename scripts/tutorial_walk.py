@@ -10,10 +10,11 @@ from pathlib import Path
 from PIL import Image
 from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDialog, QDockWidget, QTextEdit, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QTextEdit, QWidget
 from qgis.utils import iface
 
 from powerline_router.algorithms.widgets.constraints_field import ConstraintsField
+from powerline_router.algorithms.widgets.menu import Menu
 
 Steps = Iterator[Callable[[], object]]
 PICTURES, STUDY = Path(os.environ["PICTURES"]), Path(os.environ["STUDY"])
@@ -47,7 +48,7 @@ def map_picture(name: str, widget: QWidget) -> Steps:
 
 
 def choose(name: str, **entered: object) -> Steps:
-    actions = iface.mainWindow().findChildren(QAction)
+    actions = iface.mainWindow().findChild(Menu).actions()
     (action,) = (one for one in actions if one.data() == f"powerline:{name}")
     QTimer.singleShot(0, action.trigger)
     yield window

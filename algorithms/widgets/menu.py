@@ -37,9 +37,9 @@ class Menu(QMenu):
         self.deleteLater()
 
     def _open_dialog(self) -> None:
-        import processing
+        from processing import execAlgorithmDialog
 
-        processing.execAlgorithmDialog(self.sender().data())
+        execAlgorithmDialog(self.sender().data())
 
     def _open_tutorial(self) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(HELP / "tutorial.html")))
