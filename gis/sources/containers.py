@@ -7,11 +7,13 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from qgis.core import (
+    QgsDataProvider,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingUtils,
     QgsProviderRegistry,
     QgsRasterLayer,
+    QgsSingleBandGrayRenderer,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -35,7 +37,7 @@ def sole_layer(given: str, context: QgsProcessingContext, kind: type) -> QgsMapL
     if layer is not None and given in (layer.id(), layer.name()) and given != layer.source():
         return layer
     require_one_layer(given, kind)
-    if layer is None and _chosen_in(given) and file_source(given, Path()):
+    if layer is None and (kind is QgsRasterLayer or _chosen_in(given)) and names_a_file(given):
         layer = open_layer(given, kind)
         context.temporaryLayerStore().addMapLayer(layer)
     if layer is None or not layer.isValid():
@@ -136,4 +138,11 @@ def _opened(source: str, name: str, provider: str) -> QgsMapLayer:
     kind = QgsVectorLayer if provider == "ogr" else QgsRasterLayer
     options = kind.LayerOptions(loadDefaultStyle=False)
     options.skipCrsValidation = True  # or QGIS may ask for a CRS, or assume one
-    return kind(source, name, provider, options)
+    if kind is QgsVectorLayer:
+        return kind(source, name, provider, options)
+    # To style a new raster, QGIS takes its statistics, and GDAL saves those in a VRT or beside any
+    # other file. A layer that changes its source keeps the style that it has.
+    layer = kind("", name, provider, options)
+    layer.setRenderer(QgsSingleBandGrayRenderer(None, 1))
+    layer.setDataSource(source, name, provider, QgsDataProvider.ProviderOptions(), False)
+    return layer

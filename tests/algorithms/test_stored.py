@@ -21,7 +21,6 @@ CALLS = json.loads((STORED / "1.0.0/calls.json").read_text(encoding="utf-8"))
 
 @pytest.fixture(autouse=True)
 def in_a_copy(tmp_path, monkeypatch):
-    """QGIS leaves statistics beside a raster that it opens."""
     monkeypatch.chdir(shutil.copytree(STORED / "1.0.0", tmp_path / "study"))
 
 

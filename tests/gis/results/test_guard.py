@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from osgeo import gdal
-from qgis.core import QgsProcessingException, QgsRasterLayer
+from qgis.core import QgsProcessingException
 
 from powerline_router.gis.results.project import save_layer
 from support.locks import held_open
@@ -35,9 +35,6 @@ def inputs(flat, tmp_path):
     gdal.BuildVRT(str(folder / "mosaic.vrt"), [str(folder / "tile.bil")])
     table = "".join(f"{name},1\n" for name in [*VECTORS, "mosaic.vrt"])
     (folder / "table.csv").write_text("layer,cost_per_km\n" + table)
-    # QGIS notes a raster's statistics when it first opens it.
-    for name in ("dem.asc", "mosaic.vrt"):
-        assert QgsRasterLayer(str(folder / name)).isValid()
     return folder
 
 

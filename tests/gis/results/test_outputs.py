@@ -21,8 +21,7 @@ FILES |= {"TOWERS": "d.csv", "COST_MAP": "e.tif", "REPORT": "f.html"}
 
 
 def snapshot(folder):
-    # QGIS itself leaves statistics beside any raster that it opens.
-    paths = sorted(path for path in folder.rglob("*") if not path.name.endswith(".aux.xml"))
+    paths = sorted(folder.rglob("*"))
     return {path: path.is_file() and hashlib.sha256(path.read_bytes()).digest() for path in paths}
 
 
