@@ -18,6 +18,7 @@ from qgis.core import (
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
+from ...core.costs.surface import DEAREST
 from ...gis.common.crs import Crs, label_of, lattice_over
 from ...gis.common.feedback import Feedback
 from ...gis.common.places import Area, Stop
@@ -93,14 +94,7 @@ class Values:
             number = float(round(number))  # so that the record has the value that is used
         low, high = definition.minimum(), definition.maximum()
         if not low <= number <= high:
-            raise RoutingError(
-                tr(
-                    "{name} must be from {low:g} to {high:g}.",
-                    name=self.where(name),
-                    low=low,
-                    high=high,
-                )
-            )
+            raise _out_of_range(self.where(name), low, high)
         self.note(name, text_of(number))
         return number
 
@@ -140,6 +134,9 @@ class Values:
             rows.append(
                 tuple(reader.read(c, where) if is_number else as_name(c) for c, is_number in pairs)
             )
+            for cell, is_number in zip(rows[-1], numeric):
+                if is_number and cell > DEAREST:
+                    raise _out_of_range(where, 0, DEAREST)
         self.note(name, "; ".join(", ".join(map(text_of, row)) for row in rows))
         return rows
 
@@ -242,6 +239,12 @@ def _as_value(cell: Any, plain: bool = False) -> Value:
     if isinstance(cell, (int, float)) or (plain and re.fullmatch(r"-?\d+\.\d+", str(cell))):
         return float(cell)
     return "" if is_empty(cell) else str(cell)
+
+
+def _out_of_range(name: str, low: float, high: float) -> RoutingError:
+    return RoutingError(
+        tr("{name} must be from {low:g} to {high:g}.", name=name, low=low, high=high)
+    )
 
 
 def _unknown_crs(name: str, given: object) -> RoutingError:

@@ -19,6 +19,7 @@ from .turns import PAPER_TOWER_TYPES, TowerTable
 from .zones import RasterZone, TallGround, Zone
 
 DEFAULT_BASE_COST = 1_230_000.0
+DEAREST = 1e100  # no sum of such prices overflows
 
 
 class Lift(NamedTuple):

@@ -14,6 +14,7 @@ from typing import Any
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
+from ...core.costs.surface import DEAREST
 from ..tables.cells import NO, YES, Value, as_name, shielded, text_of, unshielded
 from ..tables.numbers import NumberReader, unambiguous, without_unit
 from ..tables.records import Layout, Record, read_records
@@ -207,18 +208,13 @@ def _constraint(record: Record, numbers: NumberReader, folder: Path | None) -> C
     def number(name: str) -> float:
         value, where = record.values.get(name, 0.0), f"{record.where}, {name}"
         value = without_unit(value, _UNITS.get(name, ""))
-        if name == "cost_per_km":
-            return math.inf if is_forbidden(value) else numbers.read(value, where)
-        if (amount := numbers.read(value, where)) < 0:
+        if name == "cost_per_km" and is_forbidden(value):
+            return math.inf
+        if (amount := numbers.read(value, where)) < 0 and name != "cost_per_km":
             raise RoutingError(tr("{where} is negative. Give zero or more.", where=where))
-        if amount > LARGEST.get(name, math.inf):
+        if amount > (largest := LARGEST.get(name, DEAREST)):
             raise RoutingError(
-                tr(
-                    "{name} must be from {low:g} to {high:g}.",
-                    name=where,
-                    low=0,
-                    high=LARGEST[name],
-                )
+                tr("{name} must be from {low:g} to {high:g}.", name=where, low=0, high=largest)
             )
         return amount
 

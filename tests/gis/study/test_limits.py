@@ -48,6 +48,17 @@ def test_a_rasters_buffer_reaches_in_from_outside_as_far_as_memory_allows(tmp_pa
     refused("row 1: With buffer_m it spans 40,0.. million", CONSTRAINTS=[row], **small)
 
 
+def test_prices_that_would_overflow(flat):
+    road = {"layer": layer("LineString", "LineString(3000 0,3000 4000)").id()}
+    for name in ("cost_per_km", "crossing_cost"):
+        table = [road | {name: 1.7e308}]
+        refused(rf"row 1, {name} must be from 0 to 1e\+100", DEM=flat, CONSTRAINTS=table)
+    refused("TOWER_TYPES.*row 2 must be", DEM=flat, TOWER_TYPES=["A", 2, 1, "B", 90, 1.7e308])
+    refused("TOWER_HEIGHTS.*row 1 must be", DEM=flat, TOWERS=True, TOWER_HEIGHTS=[30, 1.7e308])
+    found = cost(DEM=flat, CONSTRAINTS=[road | {"crossing_cost": 1e100}], TOWERS=True)
+    assert found == pytest.approx(1e100)
+
+
 def test_rows_and_pixels(tmp_path, flat):
     table = [{"layer": "slope", "filter": "5..", "cost_per_km": 1}] * 1001
     refused("row 1001: a constraints table may have 1,000 rows", DEM=flat, CONSTRAINTS=table)
