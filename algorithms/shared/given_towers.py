@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 from qgis.core import QgsProcessingFeatureSource, QgsProcessingParameterField
 
+from ...core.common.arrays import Floats, Ints
 from ...core.common.errors import RoutingError, RulesError
 from ...core.common.language import tr
+from ...core.costs.turns import TowerTable
 from ...core.spotting import SpanRules, Spotting, assess
 from ...core.spotting.assessment import kinds_by_angle
 from ...gis.sources.towers import GivenTowers, TowerFields, read_towers
@@ -81,7 +84,7 @@ def assessed(
         step(index / len(lines))
         points = line.on_grid(study.grid, study.inputs.projector)
         surface = study.surface.lifted(points[[0, -1]], study.inputs.terminal_radius)
-        kinds = kinds_by_angle(surface.towers, points) if line.kinds is None else line.kinds
+        kinds = _kinds_of(line, surface.towers, points)
         try:
             spotting = assess(surface, points, line.heights, kinds, rules, line.numbers)
         except RulesError as error:
@@ -96,3 +99,11 @@ def assessed(
                 )
             )
     return spottings
+
+
+def _kinds_of(line: GivenTowers, table: TowerTable, points: Floats) -> Ints:
+    """Of types that share a name, a tower is the one that its angle asks for."""
+    by_angle, names = kinds_by_angle(table, points), np.array([kind.name for kind in table.types])
+    if line.kinds is None:
+        return by_angle
+    return np.where(names[by_angle] == names[line.kinds], by_angle, line.kinds)

@@ -128,6 +128,14 @@ def test_there_is_no_estimate_where_tangent_towers_cost_more_than_the_rate(flat)
     assert "392,444 per km, more than the rate of 300,000" in found["warnings"]
 
 
+def test_types_that_share_a_name_are_told_apart_by_their_angles(flat):
+    study = {"DEM": flat, "TOWER_TYPES": [PLAIN, 2, 1e5, "Angle", 20, 2e5, "Angle", 90, 4e5]}
+    drawn = layer("LineString", "LineString(500 500,1500 500,2500 700,3000 1500)")
+    ours = run("towers", INPUT=drawn, TOWERS=True, **study)
+    found = run("check", INPUT=ours["TOWERS"], **study)
+    assert (found["VIOLATIONS"], found["BUILT_COST"]) == (0, pytest.approx(ours["BUILT_COST"]))
+
+
 def test_another_firms_layer_in_degrees_with_its_own_fields_and_order(flat):
     items = [(f"Point({x} {y})", f"T{at + 7}", "30,0") for at, (x, y, *_) in enumerate(BENT)]
     theirs = layer("Point", *items[::-1], crs="EPSG:4326", fields="&field=id:string&field=h:string")
