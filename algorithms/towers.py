@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 from ..core.common.errors import RoutingError, RulesError
 from ..core.common.language import tr
 from ..core.common.progress import nth
 from ..core.spotting import SpanRules, spot_towers
+from ..core.spotting.spotter import spot_off_bans
 from ..gis.results.outputs import Outputs
 from ..gis.sources.features import DrawnLine
-from ..gis.study.study import StudyInputs
+from ..gis.study.study import Study, StudyInputs
 from ..report.lines import in_series
 from .shared import fields, rules, towered
 from .shared.base import Algorithm
@@ -61,6 +63,7 @@ class Towers(Algorithm[Inputs]):
         if not inputs.study.dem:
             job.feedback.warn(tr("With no DEM, towers are spotted on flat ground."))
         step, routes, spottings = job.feedback.step(tr("Spotting towers"), 95), [], []
+        spot = spot_towers if _has_plain_rules(study, inputs.spans) else spot_off_bans
         for index, line in enumerate(inputs.lines):
             route, *detached = priced_parts(line, study, job)
             if detached:
@@ -74,9 +77,11 @@ class Towers(Algorithm[Inputs]):
             surface = study.surface.lifted(route.vertices[[0, -1]], inputs.study.terminal_radius)
             try:
                 progress = nth(step, index, len(inputs.lines))
-                spotting = spot_towers(surface, route.vertices, inputs.spans, progress)
+                spotting = spot(surface, route.vertices, inputs.spans, progress)
             except RulesError as error:
-                raise RoutingError(f"{line.name}: {error}") from None
+                hint = tr("To cross forbidden ground, give it a price instead of a ban.")
+                hint = hint if route.forbidden_km and spot is spot_off_bans else ""
+                raise RoutingError(f"{line.name}: {error} {hint}".rstrip()) from None
             routes.append(route)
             spottings.append((line.name, spotting))
         towered.log_towers(job, study, spottings)
@@ -84,3 +89,15 @@ class Towers(Algorithm[Inputs]):
         lines = in_series([line.name for line in inputs.lines], routes)
         job.compare(lines)
         write_report(job, study, lines, spottings)
+
+
+def _has_plain_rules(study: Study, spans: SpanRules) -> bool:
+    """Only then is forbidden ground a mere warning, as scripts for version 1.0.0 expect."""
+    rows = (claim.row for claim in study.inputs.claims)
+    return not (
+        spans.stringing
+        or spans.phase_offset
+        or min(spans.max_weight_span, spans.max_run) < math.inf
+        or study.inputs.right_of_way
+        or any(row.clearance_m or row.min_angle for row in rows)
+    )

@@ -13,10 +13,9 @@ from ..common.language import tr
 from ..common.progress import Progress, nth, part
 from ..costs.pricing import Route
 from ..costs.surface import CostSurface
-from ..spotting import Spotting, spot_towers
-from ..spotting.assessment import IN_LINE
-from ..spotting.findings import describe_finding
+from ..spotting import Spotting
 from ..spotting.program import NoFitError
+from ..spotting.spotter import spot_off_bans
 from .refine import Ground, refined
 from .separation import cells_near
 
@@ -53,12 +52,7 @@ def build(ground: Ground, alignment: Route, refine: bool, progress: Progress) ->
 
 
 def _along(ground: Ground, vertices: Floats, progress: Progress) -> Spotting:
-    towers = spot_towers(ground.surface, vertices, ground.spans, progress)
-    if towers.findings:  # a span cuts across a slight bend, and clips a ban
-        towers = spot_towers(ground.surface, vertices, ground.spans, progress, IN_LINE)
-    for finding in towers.findings:
-        raise NoFitError(finding.station, finding.station, describe_finding(finding).rstrip("."))
-    return towers
+    return spot_off_bans(ground.surface, vertices, ground.spans, progress)
 
 
 def _another(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -35,9 +36,24 @@ def spot_towers(
         # Spans cut across slight bends, and so may pass over other ground than was measured.
         corners = corners_of(spotting.points)
         spotting = _spotted(surface, corners, rules, IN_LINE, part(progress, 1, 1))
-    for finding in _broken(spotting):
-        raise NoFitError(finding.station, finding.station, describe_finding(finding).rstrip("."))
+    _refuse(_broken(spotting))
     return spotting
+
+
+def spot_off_bans(
+    surface: CostSurface, vertices: Floats, rules: SpanRules, progress: Progress
+) -> Spotting:
+    """Like `spot_towers`, but forbidden ground raises a `NoFitError` too."""
+    spotting = spot_towers(surface, vertices, rules, progress)
+    if spotting.findings:  # a span may cut across a slight bend, and clip a ban
+        spotting = spot_towers(surface, vertices, rules, progress, IN_LINE)
+    _refuse(spotting.findings)
+    return spotting
+
+
+def _refuse(findings: Iterable[Finding]) -> None:
+    for finding in findings:
+        raise NoFitError(finding.station, finding.station, describe_finding(finding).rstrip("."))
 
 
 def _broken(spotting: Spotting) -> list[Finding]:

@@ -80,6 +80,19 @@ def test_towers_and_spans_along_a_drawn_line(flat):
         run("towers", INPUT=drawn, DEM=flat, CONSTRAINTS=lake, MAX_SPAN=400, TOWERS=True)
 
 
+def test_towers_on_forbidden_ground_are_given_only_under_the_plain_rules(flat):
+    park = {"name": "Park", "layer": layer("Polygon", BAND).id(), "cost_per_km": "forbidden"}
+    drawn = layer("LineString", "LineString(450 2050,5450 2050)")
+    study = {"INPUT": drawn, "DEM": flat, "CONSTRAINTS": [park], "TOWERS": True}
+    plain = run("towers", **study)
+    assert len(rows(plain["TOWERS"])) == 10
+    assert "1.000 km over ground that is forbidden" in plain["warnings"]
+    tall = {"CONSTRAINTS": [park | {"clearance_m": 15}]}
+    for more in ({"PRESET": "miso-230"}, {"RIGHT_OF_WAY": 40}, {"CONDUCTOR": "Rail"}, tall):
+        with pytest.raises(QgsProcessingException, match=r"forbidden ground.*Park.*a price"):
+            run("towers", **study | more)
+
+
 def test_route_still_delivers_when_nothing_can_be_built(flat):
     wanted = {
         "DEM": flat,
