@@ -102,7 +102,7 @@ def test_a_step_of_version_1_keeps_its_table_and_gains_no_preset():
     from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 
     model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(MODEL)  # as version 1.0.0 shipped it
+    assert model.fromFile(str(Path(__file__).parents[2] / "stored/1.0.0/clear_of_sites.model3"))
     child = model.childAlgorithm("route")
     child.addParameterSources(
         "CONSTRAINTS", [QgsProcessingModelChildParameterSource.fromStaticValue(TABLE)]
