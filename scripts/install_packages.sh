@@ -19,4 +19,4 @@ as_root=
 $as_root apt-get update -qq || true
 # shellcheck disable=SC2086
 $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-    $missing >/dev/null
+    -o DPkg::Lock::Timeout=300 $missing >/dev/null
