@@ -98,6 +98,8 @@ class Alternatives(Algorithm[Inputs]):
             rules.read_section_rules(values) if aligns else None,
             rules.read_span_rules(values) if aligns and values.flag("REFINE") else None,
         )
+        if outputs.wants("TOWERS") and not wish.spans:
+            values.feedback.warn(tr("TOWERS stays empty unless ALIGN and REFINE are both on."))
         return Inputs(study, read_stops(values, study), wish)
 
     def work(self, inputs: Inputs, job: Job) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
-from support.maps import BASE, ENDS, STRAIGHT, at, box, cost, layer, read, rows, run
+from support.checker import PRESETS, violations
+from support.maps import BAND, BASE, ENDS, STRAIGHT, at, box, cost, layer, raster, read, rows, run
 from support.studies import ANDORRA, needs_data
 
 PLACES = {"A": (450, 2050), "B": (5450, 2050), "Çé": (2450, 350), "Walled": (850, 3650)}
@@ -37,6 +38,28 @@ def test_fewer_alternatives_are_said_so(flat):
     assert [row["rank"] for row in rows(found["OUTPUT"])] == [1, 2, 3]
     assert "Only 3 of 9" in found["warnings"]
     assert "Alternative 3" in Path(found["REPORT"]).read_text(encoding="utf-8")
+
+
+def test_refined_alternatives_keep_the_rules_and_are_ranked_by_their_own_estimates(tmp_path):
+    south, east = np.mgrid[:40, :60]
+    hills = raster(tmp_path / "hills.tif", 500 + 40 * np.sin(east / 3) * np.cos(south / 4))
+    forest = {"layer": layer("Polygon", BAND).id(), "cost_per_km": 400_000}
+    study = {"DEM": hills, "CONSTRAINTS": [forest], "PRESET": "paper-500"}
+    wanted = ENDS | {"COUNT": 2, "ALIGN": True, "OUTPUT": True, "TOWERS": True}
+    assert "TOWERS stays empty" in run("alternatives", **study, **wanted)["warnings"]
+    found = run("alternatives", **study, **wanted, REFINE=True)
+    (best, other), towers = rows(found["OUTPUT"]), rows(found["TOWERS"])
+    assert best["built_cost"] == run("route", **study, **ENDS, REFINE=True)["BUILT_COST"]
+    extra = 100 * (other["built_cost"] / best["built_cost"] - 1)
+    assert 0 < other["extra_cost_pct"] == pytest.approx(extra)
+    for route in (best, other):
+        own = [tower for tower in towers if tower["line"] == f"Alternative {route['rank']}"]
+        assert violations(own, hills, PRESETS["paper-500"]) == []
+        wires = route["line_cost"] - 176_600 / 0.45 * route["length_3d_km"]
+        assert route["built_cost"] == pytest.approx(wires + sum(tower["cost"] for tower in own))
+    checked = run("check", **study, INPUT=found["TOWERS"])
+    assert checked["VIOLATIONS"] == 0
+    assert checked["BUILT_COST"] == pytest.approx(best["built_cost"] + other["built_cost"], 1e-9)
 
 
 @needs_data
