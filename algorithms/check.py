@@ -17,10 +17,10 @@ from ..gis.study.study import StudyInputs
 from ..report.lines import in_series
 from .shared import fields, rules, towered
 from .shared.base import Algorithm
-from .shared.given_towers import assessed, read_given_towers, tower_definitions
+from .shared.given_towers import assessed, read_given_towers, read_towers_study, tower_definitions
 from .shared.job import Job
 from .shared.reporting import write_report
-from .shared.study import read_study, study_definitions
+from .shared.study import study_definitions
 from .shared.values import Values
 
 _MOST_LOGGED = 20
@@ -60,7 +60,7 @@ class Check(Algorithm[Inputs]):
         ]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
-        study = read_study(values)
+        study = read_towers_study(values)
         return Inputs(read_given_towers(values, study), study, rules.read_span_rules(values))
 
     def work(self, inputs: Inputs, job: Job) -> None:

@@ -29,9 +29,15 @@ from ..gis.study.study import StudyInputs
 from .shared import fields, rules, towered
 from .shared.about import VERSION
 from .shared.base import Algorithm
-from .shared.given_towers import assessed, read_given_towers, tower_definitions
+from .shared.given_towers import (
+    assessed,
+    numbers_in,
+    read_given_towers,
+    read_towers_study,
+    tower_definitions,
+)
 from .shared.job import Job
-from .shared.study import read_study, study_definitions
+from .shared.study import study_definitions
 from .shared.values import Values
 
 _SUFFIXES = {"KMZ": "kmz", "DXF": "dxf", "GPX": "gpx", "WORKBOOK": "xlsx"}
@@ -83,14 +89,14 @@ class Export(Algorithm[Inputs]):
         ]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
-        study, spans = read_study(values), rules.read_span_rules(values)
+        study, spans = read_towers_study(values), rules.read_span_rules(values)
         lines = read_given_towers(values, study)
         _require_sound_outputs(outputs, lines)
         if not study.dem:
-            _require_no_ground(outputs, any(_numbers_in(values, "ground_m")))
+            _require_no_ground(outputs, any(numbers_in(values, "ground_m")))
         side = spans.phase_offset or _USUAL_SIDE_OFFSET
         side = side if values.raw("SIDE_OFFSET") is None else values.number("SIDE_OFFSET")
-        return Inputs(lines, study, spans, side, _numbers_in(values, "built_cost"))
+        return Inputs(lines, study, spans, side, numbers_in(values, "built_cost"))
 
     def work(self, inputs: Inputs, job: Job) -> None:
         study = job.load(inputs.study, [line.area for line in inputs.lines], 60)
@@ -133,13 +139,6 @@ def _file(name: str, label: str, text: str) -> fields.Definition:
         name, label, kind, None, True, name in _SUFFIXES
     )
     return fields.helped(definition, text)
-
-
-def _numbers_in(values: Values, field: str) -> list[float]:
-    layer: Any = values.features("INPUT")
-    index = layer.fields().lookupField(field)
-    found = layer.uniqueValues(index) if index >= 0 else ()
-    return [value for value in found if isinstance(value, (int, float))]
 
 
 def _require_sound_outputs(outputs: Outputs, lines: Sequence[GivenTowers]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from qgis.core import QgsProcessingFeatureSource, QgsProcessingParameterField
@@ -17,6 +18,7 @@ from ...gis.sources.towers import GivenTowers, TowerFields, read_towers
 from ...gis.study.study import Study, StudyInputs
 from .fields import POINTS, Definition, advanced, helped, source
 from .job import Job
+from .study import CELL_SIZES, read_study
 from .values import Values
 
 
@@ -45,6 +47,21 @@ def tower_definitions() -> list[Definition]:
             ),
         ),
     ]
+
+
+def numbers_in(values: Values, field: str) -> list[float]:
+    layer: QgsProcessingFeatureSource = values.features("INPUT")
+    index = layer.fields().lookupField(field)
+    found = layer.uniqueValues(index) if index >= 0 else ()
+    return [value for value in found if isinstance(value, (int, float))]
+
+
+def read_towers_study(values: Values) -> StudyInputs:
+    """With no raster, the cell size would follow the towers' extent, and not be their own."""
+    study, sizes = read_study(values), numbers_in(values, "cell_m")
+    if study.raster or study.grid.resolution or len(sizes) != 1 or not sizes[0] >= CELL_SIZES[0]:
+        return study
+    return replace(study, grid=replace(study.grid, resolution=sizes[0]))
 
 
 def read_given_towers(values: Values, study: StudyInputs) -> list[GivenTowers]:

@@ -30,6 +30,7 @@ _TOWER_FIELDS: dict[str, type] = {
     "weight_span_m": float,
     "strain_reason": str,
     "built_cost": float,
+    "cell_m": float,
 }
 _SPAN_FIELDS: dict[str, type] = {
     "from_tower": int,
@@ -71,6 +72,7 @@ def tower_table(grid: Grid, lines: Lines) -> Table:
             ]
             values += [round(tower.angle, 6), ahead[index], tower.cost, int(tower.uplift), name]
             values += [tower.wind_span, tower.weight_span, tower.strain_reason, spotting.built_cost]
+            values += [grid.cell_size]
             rows.append((QgsGeometry(QgsPoint(*top)), dict(zip(_TOWER_FIELDS, values))))
     return Table(fields_of(_TOWER_FIELDS), QgsWkbTypes.Type.PointZ, grid.crs, rows)
 

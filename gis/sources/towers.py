@@ -87,7 +87,7 @@ def read_towers(
             points = np.array([_point_of(source, feature) for feature in features])
             heights = _heights(source, features, fields.height)
             kinds = _kinds(source, features, fields.kind, type_names) if fields.kind else None
-            labels = [as_text(each[fields.order]) if fields.order else "" for each in features]
+            labels = _labels(features, fields.order)
             label = name or source.sourceName()
             lines.append(GivenTowers(label, points, crs, heights, kinds, labels))
     return lines
@@ -111,7 +111,9 @@ def _in_order(
     edges = [*(at for at, key in enumerate(keys) if key == "1"), len(keys)]
     if keys == [str(at + 1) for a, b in pairwise(edges) if b > a + 1 for at in range(b - a)]:
         return [features[first:last] for first, last in pairwise(edges)]
-    seen = {""}
+    numbered = [feature for feature, key in zip(features, keys) if key]
+    added = [feature for feature, key in zip(features, keys) if not key]
+    seen = set() if len(added) < len(numbered) else {""}
     for feature, key in zip(features, keys):
         if key in seen:
             raise RoutingError(
@@ -122,11 +124,35 @@ def _in_order(
                     field=field,
                 )
             )
-        seen.add(key)
+        seen |= {key} - {""}
     try:
-        return [sorted(features, key=lambda feature: float(as_text(feature[field])))]
+        line = sorted(numbered, key=lambda feature: float(as_text(feature[field])))
     except ValueError:
-        return [sorted(features, key=lambda feature: natural(as_text(feature[field])))]
+        line = sorted(numbered, key=lambda feature: natural(as_text(feature[field])))
+    return [_with_added(source, line, added)]
+
+
+def _with_added(
+    source: QgsProcessingFeatureSource, line: list[QgsFeature], added: list[QgsFeature]
+) -> list[QgsFeature]:
+    """A tower with no number goes where it lengthens the line least."""
+    points = [_point_of(source, feature) for feature in line]
+    for feature in added:
+        point, known = _point_of(source, feature), np.array(points)
+        away = np.hypot(*(known - point).T)
+        at = int(np.r_[away[0], away[:-1] + away[1:] - leg_lengths(known), away[-1]].argmin())
+        line, points = [*line[:at], feature, *line[at:]], [*points[:at], point, *points[at:]]
+    return line
+
+
+def _labels(features: list[QgsFeature], field: str) -> list[str]:
+    """A tower with no number that follows 7 is 7a."""
+    if not field:
+        return [""] * len(features)
+    labels = ["0"]
+    for feature in features:
+        labels.append(as_text(feature[field]) or f"{labels[-1]}a")
+    return labels[1:]
 
 
 def _point_of(source: QgsProcessingFeatureSource, feature: QgsFeature) -> list[float]:

@@ -5,7 +5,7 @@ import pytest
 from qgis.core import NULL, QgsProcessingException
 
 from powerline_router.core.spotting.findings import rule_names
-from support.maps import BAND, box, layer, raster, rows, run
+from support.maps import BAND, ENDS, box, layer, raster, rows, run
 from support.spans import hang
 
 FIELDS = "&field=number:integer&field=height_m:double&field=type:string"
@@ -134,6 +134,33 @@ def test_types_that_share_a_name_are_told_apart_by_their_angles(flat):
     ours = run("towers", INPUT=drawn, TOWERS=True, **study)
     found = run("check", INPUT=ours["TOWERS"], **study)
     assert (found["VIOLATIONS"], found["BUILT_COST"]) == (0, pytest.approx(ours["BUILT_COST"]))
+
+
+def test_towers_added_with_no_number_join_the_span_that_they_stand_in(flat):
+    def checked(numbers):
+        items = [
+            (f"Point({x} {y})", n, *rest) for n, (x, y, *rest) in zip(numbers, SOUND, strict=True)
+        ]
+        return run("check", INPUT=layer("Point", *items[::-1], fields=FIELDS), DEM=flat, SPANS=True)
+
+    for numbers in ([1, 2, None, None, 3], [None, 1, 2, 3, None]):
+        found = checked(numbers)
+        assert [span["span_m"] for span in rows(found["SPANS"])] == pytest.approx([400] * 4)
+        assert "count the towers from 1" in found["warnings"]
+    for numbers in ([1, 2, 2, 3, 4], [1, None, None, None, 2]):
+        with pytest.raises(QgsProcessingException, match="empty or repeated"):
+            checked(numbers)
+
+
+def test_with_no_raster_towers_are_checked_on_the_grid_that_they_were_placed_on():
+    table = [
+        {"layer": layer("Polygon", box(2013, -333, 2987, 6000)).id(), "cost_per_km": "forbidden"},
+        {"layer": layer("Polygon", box(3333, -9000, 3777, 9000)).id(), "cost_per_km": 1e6},
+    ]
+    ours = run("route", **ENDS, CONSTRAINTS=table, TOWERS=True)
+    found = run("check", INPUT=ours["TOWERS"], CONSTRAINTS=table)
+    assert found["VIOLATIONS"] == 0
+    assert found["BUILT_COST"] == pytest.approx(ours["BUILT_COST"], rel=1e-9)
 
 
 def test_another_firms_layer_in_degrees_with_its_own_fields_and_order(flat):
