@@ -112,7 +112,7 @@ class _Batch:
         tails: Floats,
         heads: Floats,
         station: float,
-        runs: Floats,
+        runs: Floats,  # by [site ahead, 1], or by [1, leg]
         tops: Floats,  # by [height here, leg]
         ground: Floats,  # by [site ahead, leg]
         needed: Floats,  # by [height here, site ahead, leg]
@@ -131,7 +131,7 @@ class _Batch:
         heaviest = tops[:, None] + cold.rise_at(most[:, None] * np.exp(rules.least_lift))
         ahead = ground + rules.heights[:, None, None]  # by [height ahead, site ahead, leg]
         best = np.full(ahead.shape, np.inf)
-        for height in np.flatnonzero((costs < np.inf).any(axis=1)):
+        for height in (costs < np.inf).any(axis=1).nonzero()[0].tolist():
             hangs = ahead <= lightest[height]
             if rules.least_lift > -np.inf:
                 hangs &= ahead >= heaviest[height]
@@ -140,11 +140,12 @@ class _Batch:
             np.minimum(best, offers, out=best)
         # Costs are whole or half numbers, and heights are fewer than half the codes.
         totals = np.floor(best / (_CODES / 2)) / 2
-        better = there, site, leg = np.nonzero(totals < heads[0].transpose(1, 0, 2))
+        better = there, site, leg = (totals < heads[0].transpose(1, 0, 2)).nonzero()
         height = (best[better] - totals[better] * _CODES).astype(np.int64)
         tail, span, reached = (height, leg), (height, site, leg), ahead[better]
         hangs = (heaviest[span] <= reached) & (reached <= lightest[span])
-        own = _Curve._make(np.broadcast_to(part, ground.shape)[site, leg] for part in cold)
+        which_run = site if runs.shape[1] == 1 else leg
+        own = _Curve._make(part.take(which_run) for part in cold)
         heads[:, site, there, leg] = (
             totals[better],
             own.pitch_through(reached - tops[tail]) / (own.shrink * own.shrink),
