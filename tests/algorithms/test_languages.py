@@ -14,11 +14,12 @@ from support.maps import ENDS, at, run
 
 def translatable_texts():
     texts, root = {SEPARATORS: None}, Path(powerline_router.__file__).parent
-    for folder in ("algorithms", "core", "gis", "report"):
-        for path in sorted((root / folder).rglob("*.py")):
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "tr":
-                    texts[ast.literal_eval(node.args[0])] = {word.arg for word in node.keywords}
+    # The package's folders are links, which one rglob from its root would not follow.
+    nested = [path for folder in root.iterdir() if folder.is_dir() for path in folder.rglob("*.py")]
+    for path in sorted([*root.glob("*.py"), *nested]):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "tr":
+                texts[ast.literal_eval(node.args[0])] = {word.arg for word in node.keywords}
     return texts
 
 
