@@ -183,7 +183,7 @@ def _warn_of_surprises(lines: Sequence[HandedLine], inputs: Inputs, job: Job) ->
         if line.spotting.findings:
             job.feedback.warn(
                 tr(
-                    "{label}: the towers break {count:,} rules. Check towers shows where.",
+                    "{label}: broken rules: {count:,}. Check towers shows where.",
                     label=line.name,
                     count=len(line.spotting.findings),
                 )

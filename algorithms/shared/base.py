@@ -168,7 +168,7 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
 
 
 def study_parameters() -> dict[str, fields.Definition]:
-    """Those of every algorithm that takes a study file, by name, with `route`'s first."""
+    """Those of every algorithm that takes a study workbook, by name, with `route`'s first."""
     found: dict[str, fields.Definition] = {}
     for kind in sorted(Algorithm.__subclasses__(), key=lambda kind: kind.ID != "route"):
         own = [] if kind.ID == "savestudy" else kind().parameters()

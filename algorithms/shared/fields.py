@@ -44,7 +44,7 @@ def string(name: str, label: str, text: str) -> Definition:
 
 
 def leave_empty(definition: Definition) -> None:
-    """Move the default aside, so that a study file or a preset can come before it."""
+    """Move the default aside, so that a study workbook or a preset can come before it."""
     default = definition.defaultValue()
     if default is None or default == NULL or definition.isDestination():
         return

@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterMatri
 
 from ...core.alignment import SectionRules
 from ...core.common.errors import RoutingError
-from ...core.common.language import tr
+from ...core.common.language import figure, tr
 from ...core.spotting import SpanRules
 from ...core.spotting.conductor import CONDUCTORS, Conductor, Stringing
 from ...gis.tables.numbers import NumberReader
@@ -209,7 +209,8 @@ def _read_stringing(values: Values) -> Stringing | None:
     elif values.rank("CONDUCTOR") == values.rank("CATENARY") != Rank.DEFAULT:
         values.feedback.warn(tr("CATENARY replaces CONDUCTOR. Clear it to use the conductor."))
     if conductor and conductor in CONDUCTORS:
-        figures = (f"{n:g} {unit}" for n, (unit, *_) in zip(conductor[1:], _CONDUCTOR_LIMITS))
+        numbers = (figure(n, 4).rstrip("0").rstrip(".,") for n in conductor[1:])
+        figures = (f"{n} {unit}" for n, (unit, *_) in zip(numbers, _CONDUCTOR_LIMITS))
         origin = tr("second-hand, from published conductor tables")
         values.record.append([conductor.name, "; ".join(figures), origin])
     if conductor:

@@ -1,4 +1,4 @@
-"""Where each value comes from: the parameter, else the study file, the preset, or the default."""
+"""Where each value comes from: the parameter, else the workbook, the preset, or the default."""
 
 from __future__ import annotations
 
@@ -77,11 +77,15 @@ def _not_displaced(
     given = {name: one.value for name, one in settings.items() if one.rank == Rank.PARAMETER}
     displaced: set[str] = set()
     if given.keys() & _TABLES and stored.keys() & _TABLES:
-        feedback.warn(tr("The constraints that you gave replace all of those in the study file."))
+        feedback.warn(
+            tr("The constraints that you gave replace all of those in the study workbook.")
+        )
         displaced |= _TABLES
     ends_in_layer = "WAYPOINTS" in stored and not stored.keys() & _ENDS
     if ends_in_layer and given.keys() >= _ENDS and "WAYPOINTS" not in given:
-        feedback.warn(tr("START and END replace the study file's WAYPOINTS, which gave its ends."))
+        feedback.warn(
+            tr("START and END replace the study workbook's WAYPOINTS, which gave its ends.")
+        )
         displaced.add("WAYPOINTS")
     if given.keys() & _TERRAINS:
         displaced |= _TERRAINS
@@ -93,7 +97,7 @@ def _not_displaced(
         if is_prefilled and given[name] != stored[name].value:
             feedback.warn(
                 tr(
-                    "{name} is {given}, which replaces the study file's {stored}.",
+                    "{name} is {given}, which replaces the study workbook's {stored}.",
                     name=name,
                     given=shown(given[name]),
                     stored=shown(stored[name].value),

@@ -261,7 +261,7 @@ def _raster(values: Values, name: str, band: str) -> Raster | None:
 def constraint_rows(values: Values) -> list[Constraint]:
     if values.rank("CONSTRAINTS") == Rank.STUDY:
         rows = list(values.raw("CONSTRAINTS"))
-        values.note("CONSTRAINTS", tr("{count} rows", count=len(rows)))
+        values.note("CONSTRAINTS", tr("rows: {count}", count=len(rows)))
     else:
         rows = constraints_from(parameter_records(values.raw("CONSTRAINTS")), None)
     if path := values.file("CONSTRAINTS_FILE"):

@@ -58,7 +58,7 @@ class Values:
         return self._settings[name].value
 
     def where(self, name: str) -> str:
-        """For a message: the parameter, with its row if it came from the study file."""
+        """For a message: the parameter, with its row if it came from the study workbook."""
         setting = self._settings[name]
         return f"{setting.origin}, {name}" if setting.rank == Rank.STUDY else name
 

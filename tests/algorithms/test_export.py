@@ -331,7 +331,7 @@ def test_a_forgotten_study_is_noticed(tmp_path, flat):
 
 def test_broken_rules_are_handed_over_too(tmp_path):
     made = export(tmp_path, ["WORKBOOK"], MAX_SPAN=410)
-    assert "the towers break" in made["warnings"]
+    assert "broken rules: " in made["warnings"]
     assert ("max_span", 4) in [(row["rule"], row["tower"]) for row in sheet(made, "findings")]
 
 

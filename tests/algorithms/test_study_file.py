@@ -111,13 +111,13 @@ def test_the_order_of_precedence(book):
 def test_a_dialogs_preset_does_not_replace_the_files_in_silence(book):
     result = run("route", STUDY=book(("PRESET", "miso-69")), PRESET="paper-500")
     assert result["AQSPP_COST"] == pytest.approx(STRAIGHT)
-    assert "replaces the study file's miso-69" in result["warnings"]
+    assert "replaces the study workbook's miso-69" in result["warnings"]
 
 
 def test_nor_does_a_tick_box(book):
     result = run("alternatives", STUDY=book(("ALIGN", "Yes"), ("COUNT", 1.2)), ALIGN=False)
     assert "  COUNT = 1 (study.xlsx, settings, row 6)" in result["log"]
-    assert "is no, which replaces the study file's yes" in result["warnings"]
+    assert "is no, which replaces the study workbook's yes" in result["warnings"]
 
 
 def test_the_order_of_waypoints_is_not_that_of_towers(book):
@@ -148,7 +148,7 @@ def test_given_ends_replace_a_layer_of_ends(book, flat, tmp_path):
     assert cost(STUDY=study) == pytest.approx(STRAIGHT / 5)
     result = run("route", STUDY=study, **ENDS)
     assert result["AQSPP_COST"] == pytest.approx(STRAIGHT)
-    assert "replace the study file's WAYPOINTS" in result["warnings"]
+    assert "replace the study workbook's WAYPOINTS" in result["warnings"]
 
 
 def test_a_projects_choice_of_crs_and_a_custom_one_are_kept(tmp_path):
