@@ -134,6 +134,8 @@ def test_types_that_share_a_name_are_told_apart_by_their_angles(flat):
     ours = run("towers", INPUT=drawn, TOWERS=True, **study)
     found = run("check", INPUT=ours["TOWERS"], **study)
     assert (found["VIOLATIONS"], found["BUILT_COST"]) == (0, pytest.approx(ours["BUILT_COST"]))
+    with pytest.raises(QgsProcessingException, match="first row's name, “Tangent”"):
+        findings(flat, TOWER_TYPES=[PLAIN, 2, 1e5, PLAIN, 20, 2e5, END, 90, 4e5])
 
 
 def test_towers_added_with_no_number_join_the_span_that_they_stand_in(flat):
