@@ -11,12 +11,15 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 
 from ...core.common.language import tr
+from ...gis.sources.containers import names_a_file
 from ...gis.tables.cells import text_of
 
 if TYPE_CHECKING:
@@ -26,6 +29,21 @@ Definition: TypeAlias = QgsProcessingParameterDefinition
 Kind = QgsProcessing.SourceType
 POINTS, LINES, POLYGONS = Kind.TypeVectorPoint, Kind.TypeVectorLine, Kind.TypeVectorPolygon
 LAYER_TYPES = ("raster", "vector", "layer", "source", "multilayer")
+
+
+class RasterInput(QgsProcessingParameterRasterLayer):
+    """`qgis_process` tests a file by opening it, which would leave statistics in or beside it."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return names_a_file(value) or bool(super().checkValueIsAcceptable(value, context))
+
+
+class RasterInputs(QgsProcessingParameterMultipleLayers):
+    """As `RasterInput`."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        items = value if isinstance(value, list) else [value]
+        return any(map(names_a_file, items)) or bool(super().checkValueIsAcceptable(value, context))
 
 
 def helped(definition: Definition, text: str) -> Definition:

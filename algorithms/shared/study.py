@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterMatrix,
     QgsProcessingParameterMultipleLayers,
-    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsRasterLayer,
     QgsVectorLayer,
@@ -35,7 +34,7 @@ from ...gis.sources.units import FOOT, US_FOOT
 from ...gis.study.claims import Claim
 from ...gis.study.grid_choice import GridRequest
 from ...gis.study.study import StudyInputs
-from .fields import Definition, Kind, advanced, helped, number, string
+from .fields import Definition, Kind, RasterInput, RasterInputs, advanced, helped, number, string
 from .presets import FIRST_PRESET, preset_names
 from .settings import Rank
 from .values import Values
@@ -99,7 +98,7 @@ def study_definitions(*own: Definition) -> list[Definition]:
     return [
         study_file(),
         helped(
-            QgsProcessingParameterRasterLayer("DEM", tr("Terrain model (DEM)"), optional=True),
+            RasterInput("DEM", tr("Terrain model (DEM)"), optional=True),
             tr("Ground heights, in any coordinate system. Without one the ground is flat."),
         ),
         *ends,
@@ -120,9 +119,7 @@ def study_definitions(*own: Definition) -> list[Definition]:
 def _ground_definitions() -> list[Definition]:
     return [
         helped(
-            QgsProcessingParameterMultipleLayers(
-                "DEM_TILES", tr("Terrain in tiles"), Kind.TypeRaster, optional=True
-            ),
+            RasterInputs("DEM_TILES", tr("Terrain in tiles"), Kind.TypeRaster, optional=True),
             tr("In place of the DEM: several .hgt or GeoTIFF files, which are joined as one."),
         ),
         number(
@@ -178,7 +175,7 @@ def _price_definitions() -> list[Definition]:
             ),
         ),
         helped(
-            QgsProcessingParameterRasterLayer("COST_RASTER", tr("Cost raster"), optional=True),
+            RasterInput("COST_RASTER", tr("Cost raster"), optional=True),
             tr(
                 "Your own cost per km; cells with no data are forbidden. With a DEM it adds to "
                 "the base cost. Without one it is the whole rate."

@@ -37,7 +37,7 @@ def sole_layer(given: str, context: QgsProcessingContext, kind: type) -> QgsMapL
     if layer is not None and given in (layer.id(), layer.name()) and given != layer.source():
         return layer
     require_one_layer(given, kind)
-    if layer is None and (kind is QgsRasterLayer or _chosen_in(given)) and names_a_file(given):
+    if layer is None and (kind is not QgsVectorLayer or _chosen_in(given)) and names_a_file(given):
         layer = open_layer(given, kind)
         context.temporaryLayerStore().addMapLayer(layer)
     if layer is None or not layer.isValid():

@@ -10,6 +10,7 @@ from zipfile import ZipFile
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import QgsCoordinateTransform, QgsProject, QgsVectorLayer
 from qgis_command import QgisProcess, as_arguments
 
@@ -59,6 +60,13 @@ def assert_clear_of_forbidden_features(routes, study, folder):
             assert min(route["shape"].distance(shape) for route in routes) > 0.999 * float(
                 row.get("buffer_m") or 0
             )
+
+
+def test_no_statistics_are_left_in_or_beside_a_raster(compiled, flat, tmp_path):
+    gdal.BuildVRT(str(mosaic := tmp_path / "mosaic.vrt"), [flat])
+    before = mosaic.read_bytes()
+    compiled.run("powerline:route", DEM_TILES=flat, COST_RASTER=mosaic, **ENDS)
+    assert (mosaic.read_bytes(), list(tmp_path.glob("*.aux.xml"))) == (before, [])
 
 
 @needs_data
