@@ -134,9 +134,8 @@ class Values:
             rows.append(
                 tuple(reader.read(c, where) if is_number else as_name(c) for c, is_number in pairs)
             )
-            for cell, is_number in zip(rows[-1], numeric):
-                if is_number and cell > DEAREST:
-                    raise _out_of_range(where, 0, DEAREST)
+            if any(isinstance(cell, float) and cell > DEAREST for cell in rows[-1]):
+                raise _out_of_range(where, 0, DEAREST)
         self.note(name, "; ".join(", ".join(map(text_of, row)) for row in rows))
         return rows
 
