@@ -17,7 +17,7 @@ from toolbox import ROOT, call
 
 FOLDERS = ["tests/core", "tests/files", "tests/platforms"]
 # The portable engine's tests are slow, so only Python 3.9, which has no other, runs them all.
-BINARY = "(not portable and not every_engine or against_linux)"
+BINARY = "(not [portable and not every_engine or against_linux)"
 OPTIONS = {
     "linux": ["-k", BINARY],
     "windows": ["-k", BINARY],

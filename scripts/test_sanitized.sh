@@ -13,4 +13,4 @@ CFLAGS="$flags -fno-wrapv" LDFLAGS="$flags" "$python" scripts/build_kernels.py b
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
     PYTHONPATH=build/sanitized "$python" -m pytest tests/core -n 2 --capture=sys \
-    -k "not portable and not allocation and not dask" # the sanitizer cannot run under a memory cap
+    -k "not [portable and not allocation and not dask" # it cannot run under a memory cap
