@@ -17,6 +17,7 @@ from . import fields
 from .job import Job
 
 Towered = Sequence[tuple[str, Spotting]]
+_LONG_SPANS = 1.35  # times the typical span
 
 
 def built_cost_output() -> QgsProcessingOutputNumber:
@@ -41,8 +42,25 @@ def describe_lines(job: Job, study: Study, lines: Towered) -> None:
         job.say(describe_towers(label, spotting, job.currency))
         if spotting.no_estimate:
             job.feedback.warn(f"{label}: {spotting.no_estimate}")
+        else:
+            _warn_of_long_spans(job, label, spotting)
     if skipped := dict.fromkeys(checks_not_made(study.surface, lines[0][1]).values()):
         job.say(tr("Not checked: {checks}.", checks="; ".join(skipped)))
+
+
+def _warn_of_long_spans(job: Job, label: str, spotting: Spotting) -> None:
+    mean, typical = spotting.stations[-1] / len(spotting.spans), spotting.rules.typical_span
+    if mean > _LONG_SPANS * typical:
+        job.feedback.warn(
+            tr(
+                "{label}: spans average {mean:,.0f} m, against a TYPICAL_SPAN of {typical:,.0f} m. "
+                "The estimate is too low if towers at these prices cannot carry such spans. If so, "
+                "lower MAX_SPAN.",
+                label=label,
+                mean=mean,
+                typical=typical,
+            )
+        )
 
 
 def describe_towers(label: str, spotting: Spotting, currency: str) -> str:

@@ -187,3 +187,11 @@ def test_another_firms_layer_in_degrees_with_its_own_fields_and_order(flat):
 def test_towers_that_cannot_be_checked_are_named(flat, towers, words):
     with pytest.raises(QgsProcessingException, match=words):
         run("check", INPUT=towers_at(towers), DEM=flat)
+
+
+def test_spans_far_longer_than_the_prices_assume_are_warned_of(flat):
+    def warnings(typical):
+        return run("check", INPUT=towers_at(SOUND), DEM=flat, TYPICAL_SPAN=typical)["warnings"]
+
+    assert "spans average 400 m, against a TYPICAL_SPAN of 250 m" in warnings(250)
+    assert warnings(300) == ""
