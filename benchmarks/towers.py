@@ -119,7 +119,7 @@ def against_pyorps(bench: Bench) -> None:
     lines = {name: bench.folder / f"{name}.geojson" for name in ("pyorps", "ours")}
     costs = bench.folder / "costs.tif"
     bench.qgis.run("powerline:route", **study, **ends, REFINE="true", ALIGNMENT=lines["ours"])
-    bench.qgis.run("powerline:costmap", **study, OUTPUT=costs)
+    bench.qgis.run("powerline:costmap", **study, COST_MAP=costs)
     ground = bench.ground(study | ends)
     seconds = {
         "pyorps": _pyorps(costs, [end.split()[0] for end in ends.values()], lines["pyorps"]),

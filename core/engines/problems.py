@@ -13,7 +13,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints, Mask
 
 LIFT_PER_CLASS = 0.1
-_SITES_PER_CLASS = 25
+_SITES_PER_CLASS = 64
 
 
 class Problem(NamedTuple):
