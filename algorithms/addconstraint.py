@@ -10,7 +10,6 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMapLayer,
-    QgsProcessingParameterString,
     QgsVectorLayer,
 )
 
@@ -57,11 +56,6 @@ class AddConstraint(Algorithm[Inputs]):
         )
 
     def definitions(self) -> list[Any]:
-        def text(name: str, label: str, explained: str) -> fields.Definition:
-            return fields.helped(
-                QgsProcessingParameterString(name, label, optional=True), explained
-            )
-
         towers = QgsProcessingParameterEnum(
             "TOWERS", tr("Towers may stand here"), ["yes", "no"], False, "yes", False, True
         )
@@ -71,13 +65,13 @@ class AddConstraint(Algorithm[Inputs]):
                 QgsProcessingParameterMapLayer("LAYER", tr("Layer")),
                 tr("A vector or raster layer."),
             ),
-            text("NAME", tr("Name"), tr("Shown in reports. By default, the layer's.")),
-            text(
+            fields.string("NAME", tr("Name"), tr("Shown in reports. By default, the layer's.")),
+            fields.string(
                 "FILTER",
                 tr("Filter"),
                 tr("For a vector, a QGIS expression. For a raster, values: 41 42 90..95"),
             ),
-            text(
+            fields.string(
                 "COST_PER_KM",
                 tr("Cost per km"),
                 tr("Added to the base cost; negative for a discount; or the word forbidden."),

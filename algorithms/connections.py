@@ -132,7 +132,7 @@ def _place(study: Study, name: str, stop: Stop | None) -> Floats | RoutingError:
         point = locate(study, stop)
         lift = study.surface.lift_at(point, study.inputs.terminal_radius)
         if not (lift and cell_of(point) in zip(lift.rows, lift.columns)):
-            require_open(study.surface, stop, point)
+            require_open(study.surface, stop, point, study.inputs.right_of_way)
     except RoutingError as error:
         return error.with_traceback(None)
     return point

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -50,7 +49,6 @@ class Inputs(NamedTuple):
     study: StudyInputs
     spans: SpanRules
     side_offset: float
-    earlier_costs: list[float]  # what the layer says that its lines cost
 
 
 class Export(Algorithm[Inputs]):
@@ -96,7 +94,7 @@ class Export(Algorithm[Inputs]):
             _require_no_ground(outputs, any(numbers_in(values, "ground_m")))
         side = spans.phase_offset or _USUAL_SIDE_OFFSET
         side = side if values.raw("SIDE_OFFSET") is None else values.number("SIDE_OFFSET")
-        return Inputs(lines, study, spans, side, numbers_in(values, "built_cost"))
+        return Inputs(lines, study, spans, side)
 
     def work(self, inputs: Inputs, job: Job) -> None:
         study = job.load(inputs.study, [line.area for line in inputs.lines], 60)
@@ -179,24 +177,12 @@ def _require_no_ground(outputs: Outputs, was_on_terrain: bool) -> None:
 
 def _warn_of_surprises(lines: Sequence[HandedLine], inputs: Inputs, job: Job) -> None:
     for line in lines:
-        cost, earlier = line.spotting.built_cost, inputs.earlier_costs
         if line.spotting.findings:
             job.feedback.warn(
                 tr(
                     "{label}: broken rules: {count:,}. Check towers shows where.",
                     label=line.name,
                     count=len(line.spotting.findings),
-                )
-            )
-        if cost and earlier and not any(math.isclose(cost, e, rel_tol=1e-4) for e in earlier):
-            job.feedback.warn(
-                tr(
-                    "{label}: the estimate is {cost:,.0f}, and the layer's built_cost is "
-                    "{earlier:,.0f}. Unless you edited the towers, they were placed with another "
-                    "study or preset.",
-                    label=line.name,
-                    cost=cost,
-                    earlier=min(earlier, key=lambda other: abs(other - cost)),
                 )
             )
     own, used = inputs.lines[0].crs, lines[0].study.grid.crs

@@ -61,7 +61,7 @@ class FindRoute(Algorithm[Inputs]):
 
     def definitions(self) -> list[Any]:
         return [
-            *study_definitions(*end_definitions(optional=True), *waypoint_definitions()),
+            *study_definitions(*end_definitions(), *waypoint_definitions()),
             *fields.advanced(rules.refine(), rules.min_section(), *rules.span_definitions()),
             fields.sink(
                 "ALIGNMENT",

@@ -14,6 +14,7 @@ from ..gis.results.staging import unwritable
 from ..gis.sources.constraints import Constraint
 from ..gis.sources.rasters import Raster
 from ..gis.sources.study_file import write_study_file
+from ..gis.sources.units import unit_for_copy
 from ..gis.tables.xlsx import Sheet
 from .shared import fields, rules
 from .shared.base import Algorithm
@@ -85,7 +86,7 @@ class SaveStudy(Algorithm[Inputs]):
         step = job.feedback.step(tr("Writing the results"), 99)
         for index, (copy, layer) in enumerate(copies.items()):
             if isinstance(layer, Raster):
-                layer.save(staged[copy], nth(step, index, len(copies)))
+                layer.save(staged[copy], nth(step, index, len(copies)), unit_for_copy(layer))
             else:
                 save_layer(layer, staged[copy], copy.stem)
             job.feedback.stop_if_cancelled()

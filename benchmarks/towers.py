@@ -101,9 +101,19 @@ class _Watch(QgsProcessingFeedback):
 
 def cancelling(bench: Bench) -> None:
     files = {name: str(bench.folder / WHOLE[name]) for name in ("ALIGNMENT", "TOWERS", "REPORT")}
-    algorithm, watch = FindRoute().create(), _Watch()
-    algorithm.run(WHOLE | files | {"REFINE": True}, QgsProcessingContext(), watch, {}, False)
-    show(["stage", "longest wait for Cancel, s"], watch.longest.items())
+    runs = [
+        ("Franconia", "compiled", WHOLE | {"REFINE": True}),
+        ("Franconia", "portable", WHOLE),
+        ("Andorra", "portable", andorra_pairs()[5][0] | DESIGN | {"REFINE": True}),
+    ]
+    rows = []
+    for name, engine, parameters in runs:
+        algorithm, watch = FindRoute().create(), _Watch()
+        with patch.dict(os.environ, POWERLINE_ENGINE=engine):
+            algorithm.run(parameters | files, QgsProcessingContext(), watch, {}, False)
+        watch.isCanceled()  # counts the time after the last question
+        rows += [[name, engine, *stage] for stage in watch.longest.items()]
+    show(["study", "engine", "stage", "longest wait for Cancel, s"], rows)
 
 
 def against_pyorps(bench: Bench) -> None:

@@ -13,11 +13,11 @@ from .fields import POINTS, Definition, advanced, helped, source
 from .values import Values
 
 
-def end_definitions(optional: bool = True) -> list[Definition]:
+def end_definitions() -> list[Definition]:
     """For an algorithm that takes two ends and nothing between them."""
     text = tr("A substation: click it on the map, or write x,y [EPSG:code].")
     points = [
-        helped(QgsProcessingParameterPoint(name, label, optional=optional), text)
+        helped(QgsProcessingParameterPoint(name, label, optional=True), text)
         for name, label in (("START", tr("Start")), ("END", tr("End")))
     ]
     text = tr("With no start and end, its first and last points are the ends.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -89,7 +90,9 @@ def read_given_towers(values: Values, study: StudyInputs) -> list[GivenTowers]:
         values.feedback.warn(
             tr("With no TYPE_FIELD, each tower is given the lightest type for its angle.")
         )
-    return read_towers(layer, fields, [kind.name for kind in study.tower_types])
+    lines = read_towers(layer, fields, [kind.name for kind in study.tower_types])
+    earlier = numbers_in(values, "built_cost")
+    return [replace(line, earlier_costs=earlier) for line in lines]
 
 
 def assessed(
@@ -107,6 +110,7 @@ def assessed(
         except RulesError as error:
             raise RoutingError(f"{line.name}: {error}") from None
         spottings.append((line.name, spotting))
+        _warn_of_another_cost(line, spotting.built_cost, job)
         if any(line.labels) and not line.numbers:
             job.feedback.warn(
                 tr(
@@ -116,6 +120,22 @@ def assessed(
                 )
             )
     return spottings
+
+
+def _warn_of_another_cost(line: GivenTowers, cost: float | None, job: Job) -> None:
+    """The types have the same names in every preset, so nothing else shows a forgotten one."""
+    earlier = line.earlier_costs
+    if cost and earlier and not any(math.isclose(cost, e, rel_tol=1e-4) for e in earlier):
+        job.feedback.warn(
+            tr(
+                "{label}: the estimate is {cost:,.0f}, and the layer's built_cost is "
+                "{earlier:,.0f}. Unless you edited the towers, they were placed with another "
+                "study or preset.",
+                label=line.name,
+                cost=cost,
+                earlier=min(earlier, key=lambda other: abs(other - cost)),
+            )
+        )
 
 
 def _kinds_of(line: GivenTowers, table: TowerTable, points: Floats) -> Ints:

@@ -11,12 +11,12 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import figure, tr
 from ...core.spotting import SpanRules
 from ...core.spotting.conductor import CONDUCTORS, Conductor, Stringing
+from ...core.spotting.rules import TALLEST
 from ...gis.tables.numbers import NumberReader
 from .fields import Definition, advanced, helped, number, string
-from .settings import Rank
+from .settings import Rank, names_no_conductor
 from .values import Values
 
-_TALLEST = 1000
 _STRINGING = ("EVERYDAY_TENSION", "HOT_TEMPERATURE", "COLD_TEMPERATURE")
 _CONDUCTOR_NAMES = ", ".join(conductor.name for conductor in CONDUCTORS)
 # Wide enough for any wire or bundle, and narrow enough to catch another unit.
@@ -190,13 +190,13 @@ def read_span_rules(values: Values) -> SpanRules:
 
 def _read_heights(values: Values) -> tuple[tuple[float, float], ...]:
     rows = tuple(values.matrix("TOWER_HEIGHTS", [True, True]))
-    if (tallest := max(rows, default=(0,))[0]) > _TALLEST:
+    if (tallest := max(rows, default=(0,))[0]) > TALLEST:
         raise RoutingError(
             tr(
                 "TOWER_HEIGHTS has a height of {height:g}, and the limit is {limit} m. Give the "
                 "height first, in metres, and then its cost.",
                 height=tallest,
-                limit=_TALLEST,
+                limit=TALLEST,
             )
         )
     return rows
@@ -223,7 +223,7 @@ def _read_stringing(values: Values) -> Stringing | None:
 
 def _conductor(text: str) -> Conductor | None:
     text = text.strip()
-    if text.lower() in ("none", tr("none")):
+    if names_no_conductor(text):
         return None
     for conductor in CONDUCTORS:
         if text.lower() == conductor.name.lower():

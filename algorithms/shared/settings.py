@@ -89,7 +89,15 @@ def _not_displaced(
         displaced.add("WAYPOINTS")
     if given.keys() & _TERRAINS:
         displaced |= _TERRAINS
-    if "CONDUCTOR" in given:
+        if inherited := sorted({"DEM_BAND", "HEIGHT_UNIT"} & stored.keys() - given.keys()):
+            names = ", ".join(inherited)
+            feedback.warn(
+                tr(
+                    "The terrain that you gave is read with the study workbook's {names}.",
+                    names=names,
+                )
+            )
+    if "CONDUCTOR" in given and not names_no_conductor(str(given["CONDUCTOR"])):
         displaced.add("CATENARY")
     for name in given.keys() & stored.keys():
         # A dialog starts on a preset, which is easily left there, and a tick box is never empty.
@@ -104,6 +112,10 @@ def _not_displaced(
                 )
             )
     return {name: setting for name, setting in stored.items() if name not in displaced}
+
+
+def names_no_conductor(text: str) -> bool:
+    return text.strip().lower() in ("none", tr("none"))
 
 
 def _fill(settings: dict[str, Setting], offered: dict[str, Setting]) -> None:

@@ -69,6 +69,8 @@ class _Additions:
         if parameters.keys() & prefill.TERRAINS:
             self._prefilled = {}
             self._reset()
+            # A call that names no preset ran with none, and must run so again.
+            parameters = dict.fromkeys(prefill.started_names(self.algorithm())) | parameters
         self._fill(parameters)
 
     def runAlgorithm(self: Any) -> None:

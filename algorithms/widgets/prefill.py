@@ -37,7 +37,9 @@ def study_names(algorithm: QgsProcessingAlgorithm) -> list[str]:
 def remembered(algorithm: QgsProcessingAlgorithm) -> dict[str, Any]:
     values, names = project_memory().values, study_names(algorithm)
     # With a workbook, not even the value that dialogs start on may outrank it.
-    blank = dict.fromkeys(_started(algorithm)) if values.get("STUDY") and "STUDY" in names else {}
+    blank = (
+        dict.fromkeys(started_names(algorithm)) if values.get("STUDY") and "STUDY" in names else {}
+    )
     return blank | {name: values[name] for name in names if name in values}
 
 
@@ -61,7 +63,7 @@ def obvious(algorithm: QgsProcessingAlgorithm, active: QgsMapLayer | None) -> di
 
 def remember(algorithm: QgsProcessingAlgorithm, given: Mapping[str, Any]) -> None:
     """`given` holds a value, or an empty one, for each of its `study_names`."""
-    memory, started = project_memory(), _started(algorithm)
+    memory, started = project_memory(), started_names(algorithm)
     is_new_study = given.get("STUDY") and given["STUDY"] != memory.values.get("STUDY")
     # What other dialogs were given would outrank the new workbook, unseen.
     values = {} if is_new_study else dict(memory.values)
@@ -96,7 +98,8 @@ def _study_meanings() -> set[tuple[str, ...]]:
     return set(map(_meaning, held_definitions()))
 
 
-def _started(algorithm: QgsProcessingAlgorithm) -> list[str]:
+def started_names(algorithm: QgsProcessingAlgorithm) -> list[str]:
+    """Those on which a dialog starts with a value that a script would not get."""
     definitions = map(algorithm.parameterDefinition, study_names(algorithm))
     return [one.name() for one in definitions if not is_empty(one.guiDefaultValueOverride())]
 

@@ -97,9 +97,5 @@ class Spotting:
         """The towers' (row, column)."""
         return self.profile.vertices
 
-    @property
-    def suspension_kind(self) -> str:
-        return self.tower_types.types[0].name
-
     def conductor_at(self, stations: Floats, cold: bool = False) -> Floats:
         return self.hanging.conductor_at(stations, cold)

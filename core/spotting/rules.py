@@ -23,6 +23,7 @@ DEFAULT_HEIGHTS = (
     (55.0, 138_000.0),
     (60.0, 172_000.0),
 )
+TALLEST = 1000  # metres
 MOST_HEIGHTS = 50  # the work grows with their square
 
 

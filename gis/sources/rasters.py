@@ -124,7 +124,7 @@ class Raster:
         axes = self.axes * ((window.high - window.low) / shape[::-1])[:, None]
         return x, axes[0, 0], axes[1, 0], y, axes[0, 1], axes[1, 1]
 
-    def save(self, path: Path, progress: Progress) -> None:
+    def save(self, path: Path, progress: Progress, unit: str = "") -> None:
         """As a GeoTIFF that reads the same with no settings from a project."""
         (width, height), origin = self.size.tolist(), np.zeros(2, np.int64)
         options = ["COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"]
@@ -137,6 +137,7 @@ class Raster:
                 )
                 copy.SetProjection(wkt_of(self.crs))
                 copy.GetRasterBand(1).SetNoDataValue(np.nan)
+                copy.GetRasterBand(1).SetUnitType(unit)
                 for rows in row_bands((height, width)):
                     window = Window(np.array([0, rows.start]), np.array([width, rows.stop]))
                     copy.GetRasterBand(1).WriteArray(self.read(window, unheeded), 0, rows.start)

@@ -12,6 +12,7 @@ from qgis.core import QgsFeature, QgsProcessingFeatureSource
 from ...core.common.arrays import Floats, Ints, leg_lengths, pairwise
 from ...core.common.errors import RoutingError
 from ...core.common.language import quoted, tr
+from ...core.spotting.rules import TALLEST
 from ..common.crs import Crs, Projector, required_crs
 from ..common.grid import Grid
 from ..common.places import Area
@@ -20,7 +21,6 @@ from .features import as_text, cells_near_grid, features_of, natural, points_of,
 from .paths import folded
 
 _LINE_FIELD = "line"
-_TALLEST = 1000.0  # metres
 _SAME_PLACE = 0.1
 
 
@@ -40,6 +40,7 @@ class GivenTowers:
     heights: Floats
     kinds: Ints | None  # rows of the tower table
     labels: list[str]  # each tower's value in the order field; empty if there is none
+    earlier_costs: Sequence[float] = ()  # what the layer says that its lines cost
 
     @property
     def area(self) -> Area:
@@ -170,13 +171,13 @@ def _heights(source: QgsProcessingFeatureSource, features: list[QgsFeature], fie
     for feature, value in zip(features, values):
         where = f"{_where(source, feature)}, “{field}”"
         heights.append(reader.read(value, where) if value != "" else 0.0)
-        if not 0 < heights[-1] <= _TALLEST:
+        if not 0 < heights[-1] <= TALLEST:
             raise RoutingError(
                 tr(
                     "{where}: give the conductor's height above the ground at this tower, in "
                     "metres, above 0 and up to {limit:,.0f}.",
                     where=where,
-                    limit=_TALLEST,
+                    limit=TALLEST,
                 )
             )
     return np.array(heights)

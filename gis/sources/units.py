@@ -52,6 +52,19 @@ def height_unit(dem: Raster, warn: Warn) -> float:
     return next(iter(units)) or 1.0
 
 
+def unit_for_copy(raster: Raster) -> str:
+    """A band's unit, by which a copy's heights are read, or refused, as the raster's own are."""
+    units: set[float] = set()
+    try:
+        for band in raster.bands:
+            with reading(band.name):
+                units |= _units_of(band)
+    except RoutingError:
+        return "unclear"
+    names = {_unit_named(name): name for name in ("m", "ft", "US survey foot", "dm", "cm", "mm")}
+    return " and ".join(names.get(unit, f"units of {unit:g} m") for unit in units)
+
+
 def _units_of(band: Band) -> set[float]:
     shown = osr.SpatialReference(band.crs.toWkt(Crs.WktVariant.WKT_PREFERRED))
     return _stated_units(band.file, band.number, band.name, shown)

@@ -29,6 +29,7 @@ class Journey:
     surface: CostSurface
     stops: Sequence[Stop]
     points: list[Floats]
+    right_of_way: float
 
     @property
     def cells(self) -> list[tuple[int, int]]:
@@ -49,14 +50,16 @@ class Journey:
                     end=second.name,
                     layers=quoted(bans_between(self.surface, start, end)),
                 )
+                + _of_grown_bans(self.right_of_way)
             ) from None
 
 
 def plan_journey(study: Study, stops: Sequence[Stop]) -> Journey:
     points = [locate(study, stop) for stop in stops]
     surface = study.surface.lifted([points[0], points[-1]], study.inputs.terminal_radius)
+    width = study.inputs.right_of_way
     for stop, point in zip(stops, points):
-        require_open(surface, stop, point)
+        require_open(surface, stop, point, width)
     # A waypoint this close to another stop means the same place, not a tower and a turn.
     same_place, kept = min(_SAME_PLACE / surface.cell_size, 0.5), [0]
     for index, point in enumerate(points[1:-1], 1):
@@ -64,7 +67,7 @@ def plan_journey(study: Study, stops: Sequence[Stop]) -> Journey:
     if len(kept) > 1 and math.dist(points[-1], points[kept[-1]]) < same_place:
         kept.pop()
     kept.append(-1)
-    return Journey(surface, [stops[i] for i in kept], [points[i] for i in kept])
+    return Journey(surface, [stops[i] for i in kept], [points[i] for i in kept], width)
 
 
 def locate(study: Study, stop: Stop) -> Floats:
@@ -88,7 +91,7 @@ def locate(study: Study, stop: Stop) -> Floats:
     )
 
 
-def require_open(surface: CostSurface, stop: Stop, point: Floats) -> None:
+def require_open(surface: CostSurface, stop: Stop, point: Floats, right_of_way: float) -> None:
     if surface.additional_cost[cell_of(point)] == np.inf:
         raise RoutingError(
             tr(
@@ -98,7 +101,13 @@ def require_open(surface: CostSurface, stop: Stop, point: Floats) -> None:
                 place=stop,
                 layers=quoted(bans_at(surface, cell_of(point))),
             )
+            + _of_grown_bans(right_of_way)
         )
+
+
+def _of_grown_bans(width: float) -> str:
+    said = tr("Bans are grown by half of RIGHT_OF_WAY, which is {width:g} m.", width=width)
+    return f" {said}" if width else ""
 
 
 def _on_grid(study: Study, x: float, y: float, crs: Crs) -> Floats | None:

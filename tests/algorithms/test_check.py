@@ -195,3 +195,9 @@ def test_spans_far_longer_than_the_prices_assume_are_warned_of(flat):
 
     assert "spans average 400 m, against a TYPICAL_SPAN of 250 m" in warnings(250)
     assert warnings(300) == ""
+
+
+def test_a_forgotten_preset_is_warned_of(flat):
+    towers = run("route", DEM=flat, **ENDS, PRESET="miso-500", TOWERS=True)["TOWERS"]
+    assert "another study or preset" in run("check", INPUT=towers, DEM=flat)["warnings"]
+    assert "another" not in run("check", INPUT=towers, DEM=flat, PRESET="miso-500")["warnings"]

@@ -16,7 +16,7 @@ def sound_towers(study, refine=False, dem=None):
     """The run's results, once both checks have passed its towers."""
     found = run("route", **study, REFINE=refine, TOWERS=True, ALIGNMENT=True)
     towers, (line,) = rows(found["TOWERS"]), rows(found["ALIGNMENT"])
-    table = None if dem else study["CONSTRAINTS_FILE"]
+    table = study["CONSTRAINTS_FILE"]
     assert towers, found["warnings"]
     assert violations(towers, dem or study["DEM"], PRESETS[study.get("PRESET")], table) == []
     assert towers[-1]["station_m"] == pytest.approx(1000 * line["length_km"])
@@ -47,11 +47,20 @@ def test_two_steps_cost_what_they_did_and_refining_saves():
     assert np.mean(savings) >= 0.007
 
 
-def test_the_checker_sends_back_towers_that_were_spotted_without_the_rules():
-    study = andorra_pairs()[0][0]
+def test_the_checker_sends_back_towers_for_each_rule_that_they_were_spotted_without(tmp_path):
+    study, layers = andorra_pairs()[0][0], DATA / "andorra/layers.gpkg"
     towers = rows(run("route", **study, TOWERS=True)["TOWERS"])
-    found = "\n".join(violations(towers, study["DEM"], PRESETS["paper-500"], *DESIGN.values()))
-    for words in ("clears the ground", "weight span", "passes at"):
+    towers = [tower | {"type": "Tangent"} if tower["angle"] > 2 else tower for tower in towers]
+    (tmp_path / "strict.csv").write_text(
+        "name,layer,cost_per_km,towers,clearance_m,min_angle\n"
+        f"Forest,{layers}|layername=forest,forbidden,no,,\n"
+        f"Roads,{layers}|layername=roads,,,40,90\n"
+    )
+    rules = PRESETS["paper-500"]._replace(max_span=500)
+    found = "\n".join(violations(towers, study["DEM"], rules, tmp_path / "strict.csv"))
+    for words in ("clears the ground", "weight span", "turns by", "run from", "long\n"):
+        assert words in found
+    for words in ("from a ban", "where none may", "passes at", "crosses at"):
         assert words in found
 
 

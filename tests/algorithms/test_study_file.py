@@ -229,3 +229,27 @@ def test_the_samples_workbook_is_a_whole_study_with_notes(sample):
     settings = list(openpyxl.load_workbook(study)["settings"].values)
     assert settings[1][:2] == ("format", 1)
     assert all(note for _, _, note in settings)
+
+
+@pytest.mark.parametrize("unit", ["ft", "US survey foot", "cm", ""])
+def test_a_dem_that_is_copied_beside_the_workbook_keeps_its_unit(tmp_path, unit):
+    slope = np.arange(60.0)[None].repeat(40, 0) * 100
+    dem = QgsRasterLayer(raster(tmp_path / "d.tif", slope, crs="EPSG:32632", UnitType=unit))
+    dem.setCrs(QgsCoordinateReferenceSystem(UTM))
+    QgsProject.instance().addMapLayer(dem)
+    study = run("savestudy", DEM=dem, **ENDS, OUTPUT=tmp_path / "s.xlsx")["OUTPUT"]
+    rise = {"ft": 0.3048, "US survey foot": 1200 / 3937, "cm": 0.01, "": 1}[unit]
+    assert (tmp_path / "s_dem1.tif").exists()
+    assert cost(STUDY=study) == pytest.approx(STRAIGHT * np.hypot(1, rise), rel=1e-10)
+
+
+def test_no_conductor_leaves_the_workbooks_catenary(book):
+    study = book(("CATENARY", 1300), ("PRESET", "paper-500"))
+    spans = rows(run("route", STUDY=study, CONDUCTOR="none", SPANS=True)["SPANS"])
+    assert {span["catenary_m"] for span in spans} == {1300}
+
+
+def test_another_dem_does_not_take_the_workbooks_unit_in_silence(book, flat):
+    study = book(("HEIGHT_UNIT", "Feet"))
+    assert "workbook's HEIGHT_UNIT" in run("route", STUDY=study, DEM=flat)["warnings"]
+    assert run("route", STUDY=study, DEM=flat, HEIGHT_UNIT=1)["warnings"] == ""

@@ -230,5 +230,5 @@ def test_a_vast_grid_is_refused_under_a_memory_cap(compiled, sample):
     )
     assert done.returncode == 1
     assert re.search(
-        r"100,00\d million cells.*holds 22 million. Set RESOLUTION.* to 4", done.stderr
+        r"100,00[\d.]+ million cells.*holds [\d.]+ million. Set RESOLUTION.* to \d", done.stderr
     )

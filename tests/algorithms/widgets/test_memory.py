@@ -84,7 +84,7 @@ def test_scripts_batches_and_the_history_get_none_of_it(flat, registry):
     assert not batch.wrappers[0][batch.parameter_to_column["BASE_COST"]].parameterValue()
     from_history = opened_dialog("corridor")
     from_history.setParameters({"DEM": flat} | ENDS)
-    assert not shown(from_history, "BASE_COST")
+    assert [shown(from_history, name) for name in ("BASE_COST", "PRESET")] == [None, None]
     run("corridor", DEM=flat, BASE_COST=7, CORRIDOR=True, **ENDS)
     assert shown(opened_dialog("corridor"), "BASE_COST") == 1000
 

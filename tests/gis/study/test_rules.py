@@ -16,7 +16,7 @@ from powerline_router.gis.sources.constraints import (
 from powerline_router.gis.study.growing import grown_by
 from powerline_router.gis.study.study import describe_priced
 from support.loading import loaded, rows_of
-from support.maps import ENDS, box, layer, raster, run
+from support.maps import ENDS, STRAIGHT, box, cost, layer, raster, run
 
 ROAD = "LineString(3020 -100, 3020 4100)"
 CELLS = np.indices((40, 60))
@@ -141,3 +141,10 @@ def test_what_was_priced(flat):
         "Priced: the terrain of “Terrain”; a base cost of 1,230,000 per km; "
         "the constraints “Steep”."
     )
+
+
+def test_a_ban_that_only_the_right_of_way_makes_is_blamed_on_it(flat):
+    near = [{"layer": layer("Polygon", box(510, 2010, 590, 2090)).id(), "cost_per_km": "forbidden"}]
+    assert cost(DEM=flat, CONSTRAINTS=near) > STRAIGHT
+    with pytest.raises(QgsProcessingException, match=r"half of RIGHT_OF_WAY.*which is 60 m"):
+        cost(DEM=flat, CONSTRAINTS=near, PRESET="paper-500")
