@@ -20,8 +20,8 @@ import threading
 import numpy as np
 
 
-cdef extern from "pythread.h" nogil:
-    int PyThread_acquire_lock_timed(PyThread_type_lock lock, long long microseconds, int signals)
+cdef extern from "waiting.h" nogil:
+    void wait_briefly()
 
 
 cdef enum:
@@ -65,7 +65,7 @@ cdef class TileSearch:
     cdef double[::1] target_costs
     cdef bint every_heading, bounded, stopped
     cdef int path
-    cdef PyThread_type_lock lock, never_free
+    cdef PyThread_type_lock lock
 
     def __init__(self, terrain, query, threads):
         cdef TiledLabels labels = TiledLabels(terrain, query)
@@ -79,10 +79,9 @@ cdef class TileSearch:
         self.targets, self.every_heading = query.targets, query.every_heading
         self.target_costs = labels.at(query.targets)[:, 0].copy()
         self.path = VECTOR_PATHS.index(vector_path)
-        self.lock, self.never_free = PyThread_allocate_lock(), PyThread_allocate_lock()
-        if self.lock == NULL or self.never_free == NULL:
+        self.lock = PyThread_allocate_lock()
+        if self.lock == NULL:
             raise MemoryError
-        PyThread_acquire_lock(self.never_free, WAIT_LOCK)
 
         labels.require_inside(row, column)
         cdef int32_t tile = labels.tile_of(row, column)
@@ -95,9 +94,6 @@ cdef class TileSearch:
     def __dealloc__(self):
         if self.lock:
             PyThread_free_lock(self.lock)
-        if self.never_free:
-            PyThread_release_lock(self.never_free)
-            PyThread_free_lock(self.never_free)
 
     def stop(self):
         with nogil:
@@ -129,7 +125,7 @@ cdef class TileSearch:
             if tile == FINISHED:
                 return False
             if tile == IDLE:
-                PyThread_acquire_lock_timed(self.never_free, 50, 0)  # a portable short sleep
+                wait_briefly()
                 continue
             visit.labels = self.labels.tile_labels(tile)
             visit.top = tile // self.labels.tile_columns * TILE
