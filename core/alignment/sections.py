@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Floats, Mask, batches, cells_of, on_grid
+from ..common.arrays import Floats, Mask, cells_of, on_grid
 from ..common.progress import Progress, in_parallel, unreported
 from ..costs.legs import step_counts
 from ..costs.surface import CostSurface
-from ..engines.engine import engine
+from ..engines.engine import engine, tasks_for_cores
 from ..engines.kernels import NO_TOWER, LegRules
 from .flags import cell_flags
 
@@ -61,5 +61,5 @@ class Sections:
             )
 
         steps = step_counts(tails[wanted], heads[wanted]) + 5.0
-        in_parallel(price, batches(steps, _STEPS_PER_TASK), progress)
+        in_parallel(price, tasks_for_cores(steps, _STEPS_PER_TASK), progress)
         return costs

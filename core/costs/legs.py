@@ -105,7 +105,8 @@ def heights_at(elevation: Floats, rows: Floats, columns: Floats) -> Floats:
     rows, columns = np.clip(rows, 0, last_row), np.clip(columns, 0, last_column)
     top, left = rows.astype(np.int64), columns.astype(np.int64)
     bottom, right = np.minimum(top + 1, last_row), np.minimum(left + 1, last_column)
-    corners = np.array([elevation[r, c] for r in (top, bottom) for c in (left, right)])
+    starts = top * elevation.shape[1], bottom * elevation.shape[1]
+    corners = np.array([elevation.take(r + c) for r in starts for c in (left, right)])
     if np.isnan(corners).any():
         corners = np.where(np.isnan(corners), elevation[cells_of(rows), cells_of(columns)], corners)
     upper = corners[0] + (corners[1] - corners[0]) * (columns - left)

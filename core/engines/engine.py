@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import importlib
+import math
 import os
+from collections.abc import Iterator
 from functools import cache
 from typing import Any, cast
 
+from ..common.arrays import Floats, batches
 from ..common.language import tr
+from ..common.progress import core_count
 from .kernels import Engine
 from .proof import wrong_answers
 
@@ -18,6 +22,15 @@ def engine() -> Engine:
 
 def is_compiled() -> bool:
     return not _portable_is_forced() and _has_binary() and not _fault()
+
+
+def tasks_for_cores(weights: Floats, limit: float) -> Iterator[slice]:
+    """Batches of a kernel's work that weigh at most about `limit`, and leave no core idle."""
+    total, cores = float(weights.sum()), core_count()
+    # The portable engine loses more on smaller batches than another core gains.
+    if is_compiled() and total > limit / 8:
+        limit = (total + 1) / (cores * math.ceil(total / (cores * limit)))
+    return batches(weights, limit)
 
 
 def describe_engine() -> str:

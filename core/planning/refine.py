@@ -117,7 +117,7 @@ class _Search:
             waiting = np.flatnonzero((pool.legs.stride != stride) & np.isfinite(through))
             waiting = waiting[np.argsort(through[waiting], kind="stable")]
             effort = _EFFORT / 2 * self._line.keys[-1] * stride / 2
-            count = np.searchsorted(np.cumsum(self._lengths()[waiting]), effort) + 1
+            count = np.searchsorted(np.cumsum(pool.legs.lengths[waiting]), effort) + 1
             self._spot_roughly(
                 np.union1d(waiting[:count], self._own_legs()), nth(progress, half, 2)
             )
@@ -147,11 +147,6 @@ class _Search:
             :, None
         ]
         return None if towers.findings else towers
-
-    def _lengths(self) -> Floats:
-        places, legs = self._pool.points.places, self._pool.legs
-        lengths: Floats = np.hypot(*(places[legs.heads] - places[legs.tails]).T)
-        return lengths
 
     def _spotted(self) -> Ints:
         legs = self._pool.legs
@@ -190,7 +185,7 @@ class _Search:
 
     def _likely_towers(self) -> Floats:
         """By leg. One that is not spotted is hoped to do as well as the best line beside it."""
-        pool, lengths = self._pool, self._lengths()
+        pool, lengths = self._pool, self._pool.legs.lengths
         spent = np.interp(pool.points.keys, self._line.keys, self._spent)
         along = np.interp(pool.points.keys, self._line.keys, stations_of(self._line.places))
         tails, heads = pool.legs.tails, pool.legs.heads
@@ -211,15 +206,14 @@ class _Search:
     def _follow(self, legs: Ints) -> None:
         pool = self._pool
         self._line = Points._make(each[np.append(0, pool.legs.heads[legs])] for each in pool.points)
-        costs = pool.tower_costs(legs) + self._rough.price - self._run_towers(self._lengths()[legs])
+        costs = (
+            pool.tower_costs(legs) + self._rough.price - self._run_towers(pool.legs.lengths[legs])
+        )
         self._spent = np.append(0, np.cumsum(costs))
 
     def _prune(self) -> None:
         pool = self._pool
-        through = pool.through_costs(self._likely_towers())
-        best = np.full(len(pool.points.keys), np.inf)
-        order = np.argsort(-through, kind="stable")
-        best[pool.legs.heads[order]] = through[order]
+        best = pool.least_into(pool.through_costs(self._likely_towers()))
         best[np.isin(pool.points.keys, self._line.keys)] = -np.inf
         ranked = np.argsort(best, kind="stable")[: _KEPT * len(self._line.keys)]
         pool.keep_points(np.sort(ranked))

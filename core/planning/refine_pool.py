@@ -25,6 +25,7 @@ class Legs(NamedTuple):
 
     tails: Ints
     heads: Ints
+    lengths: Floats  # in cells
     wires: Floats  # all but the towers
     stride: Ints  # of the sites on which its towers were spotted; 0 if they were not
     towers: Floats  # those between its ends
@@ -57,12 +58,15 @@ class Pool:
         self.legs = Legs._make(map(np.concatenate, zip(self.legs, added)))
 
     def keep_legs(self, kept: Mask) -> None:
-        self.legs = Legs._make(column[kept] for column in self.legs)
+        if not kept.all():
+            numbers = np.flatnonzero(kept)
+            self.legs = Legs._make(column.take(numbers, axis=0) for column in self.legs)
 
     def _unspotted(self, tails: Ints, heads: Ints, wires: Floats) -> Legs:
         shape = len(tails), len(self._height_costs)
         towers = np.full(shape, np.inf), np.zeros(shape, np.int64)
-        return Legs(tails, heads, wires, np.zeros(len(tails), np.int64), *towers)
+        lengths = np.hypot(*(self.points.places[heads] - self.points.places[tails]).T)
+        return Legs(tails, heads, lengths, wires, np.zeros(len(tails), np.int64), *towers)
 
     def tower_costs(self, legs: Ints) -> Floats:
         """At each leg's best heights, with half of what the heights at its ends cost."""
@@ -78,6 +82,11 @@ class Pool:
         after = _least_sums(count - 1 - heads, count - 1 - tails, costs, count)[::-1]
         through: Floats = before[tails] + costs + after[heads]
         return through
+
+    def least_into(self, costs: Floats) -> Floats:
+        """By point: the least of `costs` among the legs that end at it."""
+        groups = _grouped(self.legs.heads, len(self.points.keys))
+        return np.array([costs[into].min(initial=np.inf) for into in groups])
 
     def cheapest_line(self, usable: Ints) -> Ints:
         """Its legs, which are among the spotted legs `usable`; none if there is no line."""
@@ -114,7 +123,8 @@ class Pool:
 
 def _grouped(points: Ints, count: int) -> list[Ints]:
     """By point: the legs that name it."""
-    order = np.argsort(points, kind="stable")
+    # NumPy sorts integers of up to 16 bits in linear time.
+    order = np.argsort(points.astype(np.min_scalar_type(count)), kind="stable")
     edges = np.searchsorted(points[order], np.arange(count + 1)).tolist()
     return [order[first:last] for first, last in pairwise(edges)]
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, batches, cells_of, expand
+from ..common.arrays import Floats, Ints, cells_of, expand
 from ..common.progress import Progress, in_parallel
 from ..costs.legs import heights_at
 from ..costs.surface import CostSurface
-from ..engines.engine import engine
+from ..engines.engine import engine, tasks_for_cores
 from ..engines.problems import RoughLegs, RoughRules, RoughTowers
 from .obstacles import obstacles_of, passes_over
 from .profile import track_legs
@@ -53,7 +53,7 @@ class RoughSpotter:
             return engine().rough_towers(rules, self._sampled(tails[batch], heads[batch]))
 
         samples = np.hypot(*(heads - tails).T) * self._surface.cell_size / rules.spacing + 2
-        found = in_parallel(price, batches(samples, _SAMPLES_PER_TASK), progress)
+        found = in_parallel(price, tasks_for_cores(samples, _SAMPLES_PER_TASK), progress)
         costs, tail_heights = map(np.concatenate, zip(*found))
         return RoughTowers(
             (costs - rules.height_costs[tail_heights] / 2) * self._unit, tail_heights
