@@ -59,7 +59,7 @@ def impacts(bench: Bench) -> None:
     given |= {"STRIP": "strip.gpkg", "AFFECTED": "affected.gpkg", "REPORT": "impacts.html"}
     rows = []
     for distance in (0, 200, 1000):
-        run = bench.command("impacts", given | {"DISTANCE": distance}, repeats=1)
+        run = bench.command("impacts", given | {"DISTANCE": distance})
         affected = ogr.Open(str(bench.folder / "affected.gpkg"))
         count = affected.GetLayer().GetFeatureCount()
         rows.append([distance, f"{count:,}", run.seconds, run.seconds / peer, run.gigabytes])

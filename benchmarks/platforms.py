@@ -22,16 +22,20 @@ def under_wine(bench: Bench) -> None:
     with ZipFile(bench.folder / "powerline_router.zip") as archive:
         archive.extractall(plugins)
 
-    def search(python: Python) -> list:
+    def search(python: Python, **settings: str) -> list:
         command = [*python.command, Path(__file__).with_name("timed_search.py"), study]
-        done = subprocess.run(command, env=python.environment, input=b"", capture_output=True)
+        environment = python.environment | settings
+        done = subprocess.run(command, env=environment, input=b"", capture_output=True)
         if done.returncode:
             sys.exit(done.stderr.decode())
         return json.loads(done.stdout)
 
+    linux = PYTHONS["linux"](paths=[plugins])
     runs = {
         "Linux, `make build`": search(PYTHONS["linux"](paths=[BUILD / "plugins"])),
-        "Linux, the zip": search(PYTHONS["linux"](paths=[plugins])),
+        "Linux, the zip": search(linux),
+        # NumPy asks only Linux for them.
+        "Linux, the zip, no huge pages": search(linux, NUMPY_MADVISE_HUGEPAGE="0"),
         "Wine, the zip": search(PYTHONS["windows"](paths=[plugins])),
     }
     native = next(iter(runs.values()))[1]

@@ -15,7 +15,7 @@ if __name__ == "__main__":
     if not is_compiled():
         sys.exit(describe_engine())
     (surface, cells), times = pickle.loads(Path(sys.argv[1]).read_bytes()), []
-    for _ in range(7):
+    for _ in range(15):
         began = time.perf_counter()
         routes = find_routes(surface, *cells)
         times.append(time.perf_counter() - began)
