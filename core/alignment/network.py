@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, Mask
+from ..common.arrays import Floats, Ints, Mask, order_of
 from ..common.progress import Progress, part
 from ..costs.turns import TowerTable, angle_between, bearings_of
 from .sections import Sections
@@ -35,10 +35,11 @@ def cheapest_chain(sections: Sections, network: Network, progress: Progress) -> 
     points, is_stop, tails, heads, budgets = network
     usable = is_stop | sections.takes_tower(points)
     kept = np.flatnonzero(usable[tails] & usable[heads])
-    kept = kept[np.argsort(tails[kept], kind="stable")]
+    kept = kept[order_of(tails[kept], len(points))]
     tails, heads = tails[kept], heads[kept]
     fixed = is_stop[tails] & is_stop[heads]
-    costs = sections.costs(points[tails], points[heads], fixed, budgets[kept], progress)
+    ends = points.take(tails, axis=0), points.take(heads, axis=0)  # faster than indexing
+    costs = sections.costs(*ends, fixed, budgets[kept], progress)
     tails, heads, costs = (array[np.isfinite(costs)] for array in (tails, heads, costs))
 
     totals, before = _cheapest_arrivals(
@@ -70,7 +71,7 @@ def _cheapest_arrivals(
     # Free slight bends would draw curves. Even with free towers, fewer vertices are better.
     least_charge = max(towers.cheapest_turn, 1e-6 * costs[costs > 0].min(initial=1.0))
     charges = np.where(network.is_stop, 0, least_charge)
-    by_head = np.argsort(heads, kind="stable")
+    by_head = order_of(heads, len(points))
     leaving = np.searchsorted(tails, numbers).tolist()
     arriving = np.searchsorted(heads[by_head], numbers).tolist()
     # One more section, number -1, is never reached. It pads the table of arrivals.

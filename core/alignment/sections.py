@@ -56,10 +56,11 @@ class Sections:
 
         def price(batch: slice) -> None:
             legs = wanted[batch]
+            ends = tails.take(legs, axis=0), heads.take(legs, axis=0)
             costs[legs] = engine().leg_costs(
-                self.surface.terrain, self._rules, tails[legs], heads[legs], budgets[legs]
+                self.surface.terrain, self._rules, *ends, budgets[legs]
             )
 
-        steps = step_counts(tails[wanted], heads[wanted]) + 5.0
+        steps = step_counts(tails, heads)[wanted] + 5.0
         in_parallel(price, tasks_for_cores(steps, _STEPS_PER_TASK), progress)
         return costs

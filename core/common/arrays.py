@@ -32,6 +32,11 @@ def expand(counts: Ints) -> tuple[Ints, Ints]:
     return group, np.arange(len(group), dtype=np.int64) - (np.cumsum(counts) - counts)[group]
 
 
+def order_of(numbers: Ints, count: int) -> Ints:
+    """The stable order of numbers under `count`. NumPy sorts up to 16 bits in linear time."""
+    return np.argsort(numbers.astype(np.min_scalar_type(count)), kind="stable")
+
+
 def batches(weights: Floats, limit: float) -> Iterator[slice]:
     """Consecutive slices that each weigh about `limit`, to bound temporary memory."""
     if len(weights):

@@ -116,7 +116,7 @@ def heights_at(elevation: Floats, rows: Floats, columns: Floats) -> Floats:
 
 
 def step_counts(tails: Floats, heads: Floats) -> Ints:
-    longer = np.abs(heads - tails).max(axis=1)
+    longer = np.maximum(*np.abs(heads - tails).T)
     counts: Ints = np.maximum(np.ceil(longer - SLIVER), 1).astype(np.int64)
     return counts
 

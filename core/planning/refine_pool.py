@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, Mask, pairwise
+from ..common.arrays import Floats, Ints, Mask, order_of, pairwise
 from ..costs.turns import TowerTable, angle_between, bearings_of
 
 
@@ -123,8 +123,7 @@ class Pool:
 
 def _grouped(points: Ints, count: int) -> list[Ints]:
     """By point: the legs that name it."""
-    # NumPy sorts integers of up to 16 bits in linear time.
-    order = np.argsort(points.astype(np.min_scalar_type(count)), kind="stable")
+    order = order_of(points, count)
     edges = np.searchsorted(points[order], np.arange(count + 1)).tolist()
     return [order[first:last] for first, last in pairwise(edges)]
 
