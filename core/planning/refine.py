@@ -171,9 +171,11 @@ class _Search:
         heads = tails + 1 + ahead
         tails, heads = (each[is_new[tails] | is_new[heads]] for each in (tails, heads))
         fixed, budgets = is_stop[tails] & is_stop[heads], np.full(len(tails), np.inf)
-        wires = self._sections.costs(places[tails], places[heads], fixed, budgets, progress)
-        km = np.hypot(*(places[heads] - places[tails]).T) * self._ground.surface.cell_size / 1000
-        self._pool.add_legs(tails, heads, wires - self._rebate * km)
+        starts, ends = places[tails], places[heads]
+        wires = self._sections.costs(starts, ends, fixed, budgets, progress)
+        lengths = np.hypot(*(ends - starts).T)
+        km = lengths * self._ground.surface.cell_size / 1000
+        self._pool.add_legs(tails, heads, lengths, wires - self._rebate * km)
 
     def _run_towers(self, lengths: Floats) -> Floats:
         """What the strain towers that MAX_RUN asks for would add."""

@@ -35,7 +35,8 @@ class Legs(NamedTuple):
 class Pool:
     def __init__(self, points: Points, table: TowerTable, height_costs: Floats) -> None:
         self.points, self._table, self._height_costs = points, table, height_costs
-        self.legs = self._unspotted(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+        no_points = np.empty(0, np.int64)
+        self.legs = self._unspotted(no_points, no_points, np.empty(0), np.empty(0))
         self._vertex_price = table.types[0].cost + table.cheapest_turn
 
     def add_points(self, places: Floats, keys: Floats) -> Mask:
@@ -53,8 +54,9 @@ class Pool:
         self.legs = self.legs._replace(tails=number[self.legs.tails], heads=number[self.legs.heads])
         self.keep_legs((self.legs.tails >= 0) & (self.legs.heads >= 0))
 
-    def add_legs(self, tails: Ints, heads: Ints, wires: Floats) -> None:
-        added = self._unspotted(*(column[np.isfinite(wires)] for column in (tails, heads, wires)))
+    def add_legs(self, tails: Ints, heads: Ints, lengths: Floats, wires: Floats) -> None:
+        usable = np.isfinite(wires)
+        added = self._unspotted(*(column[usable] for column in (tails, heads, lengths, wires)))
         self.legs = Legs._make(map(np.concatenate, zip(self.legs, added)))
 
     def keep_legs(self, kept: Mask) -> None:
@@ -62,10 +64,9 @@ class Pool:
             numbers = np.flatnonzero(kept)
             self.legs = Legs._make(column.take(numbers, axis=0) for column in self.legs)
 
-    def _unspotted(self, tails: Ints, heads: Ints, wires: Floats) -> Legs:
+    def _unspotted(self, tails: Ints, heads: Ints, lengths: Floats, wires: Floats) -> Legs:
         shape = len(tails), len(self._height_costs)
         towers = np.full(shape, np.inf), np.zeros(shape, np.int64)
-        lengths = np.hypot(*(self.points.places[heads] - self.points.places[tails]).T)
         return Legs(tails, heads, lengths, wires, np.zeros(len(tails), np.int64), *towers)
 
     def tower_costs(self, legs: Ints) -> Floats:
