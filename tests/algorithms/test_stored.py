@@ -1,12 +1,16 @@
 """What users wrote and stored with a release must give the same in every later one.
 
-The files in `stored/1.0.0` were written or read by that release, and `calls.json` holds its
-results. Those in `stored/format-1` are study workbooks on the same layers. Never write any again.
+The files in `stored/<release>` were written or read by that release, and `calls.json` holds its
+results. A release's calls also use the files of those before it, as if all were in one folder.
+Those in `stored/format-1` are study workbooks on the layers of 1.0.0. Never write any again: where
+a result is corrected on purpose, list it in `CORRECTED`.
 """
 
 import json
 import shutil
+from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import NamedTuple
 
 import openpyxl
 import pytest
@@ -14,31 +18,105 @@ from qgis.core import QgsProcessingModelAlgorithm
 
 from support.maps import ENDS, UTM, at, layer, rows, run
 from support.outcomes import outcome
+from support.replay import replay
 
 STORED = Path(__file__).parents[1] / "stored"
-CALLS = json.loads((STORED / "1.0.0/calls.json").read_text(encoding="utf-8"))
+RELEASES = ["1.0.0", "1.1.0"]
+CALLS = {
+    f"{release}: {title}": call
+    for release in RELEASES
+    for title, call in json.loads((STORED / release / "calls.json").read_bytes()).items()
+}
+
+# What may be corrected. A call lists those that bear on it under "depends".
+CAUSES = {
+    "miso": "the tower limits and weather of the miso presets",
+    "sag": "a conductor's sag on steep spans",
+    "shapes": "the estimate, the check and spotting meet vector rows by their cells",
+    "alignment": "the alignment and refining, which are heuristics",
+    "osm": "the rows and prices that fromosm writes",
+}
+# The file of 1.0.0 is older than these marks.
+DEPENDS = {title: call.get("depends", []) for title, call in CALLS.items()} | {
+    "1.0.0: route at the defaults": ["shapes", "alignment"],
+    "1.0.0: route with every parameter, as a dialog gave them": ["shapes", "alignment"],
+    "1.0.0: towers": ["shapes"],
+    "1.0.0: aligned alternatives": ["shapes", "alignment"],
+}
+NEVER_CORRECTED = ("SPP", "AQSPP", "COST_MAP")
+
+
+class Correction(NamedTuple):
+    call: str  # a key of CALLS
+    result: str  # its name, in which * stands for anything
+    cause: str  # one that the call depends on
+    reason: str
+    within: float | None  # the relative tolerance that still holds; None if it need only be there
+
+
+# Such as: Correction("1.1.0: check under paper-500", "SPANS.*catenary_m", "sag", "Why.", 0.01)
+CORRECTED: list[Correction] = []
 
 
 @pytest.fixture(autouse=True)
 def in_a_copy(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(STORED / "1.0.0", tmp_path / "study"))
+    for release in reversed(RELEASES):  # so that no file hides an older one
+        shutil.copytree(STORED / release, tmp_path / "study", dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path / "study")
 
 
-def roughly(value):
+def roughly(value, within):
     if isinstance(value, list):
-        return list(map(roughly, value))
-    return pytest.approx(value, rel=1e-7, abs=1e-6) if isinstance(value, float) else value
+        return [roughly(each, within) for each in value]
+    if type(value) is float or (within and type(value) is int):
+        return pytest.approx(value, rel=max(within, 1e-7), abs=1e-6)
+    return value
 
 
-def assert_holds(found, expected):
+def differences(found, expected, corrections):
+    """By name, what was found and what was stored. The last correction that fits counts."""
+    wrong = {}
     for name, value in expected.items():
-        assert found[name] == roughly(value), name
+        *_, within = 0, *(one.within for one in corrections if fnmatchcase(name, one.result))
+        if name not in found or (within is not None and found[name] != roughly(value, within)):
+            wrong[name] = found.get(name, "missing"), value
+    return wrong
 
 
 @pytest.mark.parametrize("title", CALLS)
-def test_a_call_of_1_0_0_gives_what_it_gave(title):
-    call = CALLS[title]
-    assert_holds(outcome(call["algorithm"], call["parameters"]), call["results"])
+def test_a_stored_call_gives_what_it_gave(title):
+    call, corrections = CALLS[title], [one for one in CORRECTED if one.call == title]
+    wrong = differences(replay(call), call["results"], corrections)
+    assert not wrong, "\n".join(
+        f"{name}: {new}, and was {old}" for name, (new, old) in wrong.items()
+    )
+
+
+def test_only_what_depends_on_a_cause_is_corrected():
+    assert DEPENDS.keys() == CALLS.keys()
+    assert {cause for causes in DEPENDS.values() for cause in causes} <= CAUSES.keys()
+    for one in CORRECTED:
+        names = [name for name in CALLS[one.call]["results"] if fnmatchcase(name, one.result)]
+        assert one.cause in DEPENDS[one.call], one
+        assert one.reason, one
+        assert names, one
+        assert not any(name.startswith(NEVER_CORRECTED) for name in names), one
+
+
+@pytest.mark.parametrize(
+    ("found", "within", "wrong"),
+    [
+        ({"A": 1.0, "B.x": [100.0], "B.new": [1]}, 0, []),
+        ({"A": 1.0, "B.x": [100.001]}, 0, ["B.x"]),
+        ({"A": 1.001, "B.x": [100.5]}, 0.01, ["A"]),
+        ({"A": 1.0, "B.x": [102.0]}, 0.01, ["B.x"]),
+        ({"A": 1.0, "B.x": [5.0, 6.0]}, None, []),
+        ({"A": 1.0}, None, ["B.x"]),
+    ],
+)
+def test_a_result_may_be_added_or_corrected_but_never_lost(found, within, wrong):
+    corrections = [Correction("", "B.*", "", "", within)]
+    assert list(differences(found, {"A": 1.0, "B.x": [100.0]}, corrections)) == wrong
 
 
 def test_a_model_of_1_0_0_is_valid_and_gives_what_it_gave():
