@@ -25,7 +25,7 @@ class PowerlineRouterPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
-        from .algorithms.widgets import factories, memory, menu
+        from .desktop import factories, memory, menu
 
         self.initProcessing()
         factories.register_widgets()

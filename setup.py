@@ -15,7 +15,7 @@ sys.modules["pythran"] = None  # type: ignore[assignment]
 from Cython.Build import cythonize  # noqa: E402
 
 ROOT = Path(__file__).parent
-FOLDERS = ["algorithms", "core", "gis", "processing_provider", "report"]
+FOLDERS = ["algorithms", "core", "desktop", "gis", "processing_provider", "report"]
 PACKAGES = [".".join(p.parent.parts) for name in FOLDERS for p in Path(name).rglob("__init__.py")]
 STABLE_ABI = sys.version_info >= (3, 11)  # memoryviews joined it in 3.11
 # No fused multiply-adds and no fast maths: both engines must round alike, and inf is a value.

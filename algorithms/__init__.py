@@ -6,7 +6,7 @@ import importlib
 import pkgutil
 from typing import Any
 
-from .shared.base import Algorithm
+from .framework.base import Algorithm
 
 _MODULES = [
     importlib.import_module(f".{found.name}", __name__)

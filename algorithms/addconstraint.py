@@ -14,9 +14,9 @@ from qgis.core import (
 )
 
 from ..core.common.language import tr
-from ..gis.results.outputs import Outputs
-from ..gis.results.project import save_layer
-from ..gis.results.staging import unwritable
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.publishing.project import save_layer
+from ..gis.results.publishing.staging import unwritable
 from ..gis.sources.constraints import (
     LARGEST,
     Constraint,
@@ -29,11 +29,11 @@ from ..gis.sources.rasters import Raster
 from ..gis.study.claims import Claim
 from ..gis.tables.cells import Value
 from ..gis.tables.records import Record
-from .shared import fields
-from .shared.base import Algorithm
-from .shared.job import Job
-from .shared.study import constraints_file
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields
+from .settings.study import constraints_file
+from .settings.values import Values
 
 
 class Inputs(NamedTuple):

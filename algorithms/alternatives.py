@@ -9,19 +9,20 @@ from qgis.core import QgsProcessingParameterBoolean
 from ..core.common.language import figure, tr
 from ..core.planning.alternatives import Wish, find_alternatives
 from ..gis.common.places import Stop
-from ..gis.results import styles
-from ..gis.results.layers_out import route_row, route_table, with_built_costs
-from ..gis.results.outputs import Outputs
+from ..gis.results.display import styles
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.schemas.routes import route_row, route_table, with_built_costs
 from ..gis.study.stops import plan_journey
 from ..gis.study.study import StudyInputs
 from ..report.lines import in_series
-from .shared import fields, rules, towered
-from .shared.base import Algorithm
-from .shared.ends import end_definitions, read_stops
-from .shared.job import Job
-from .shared.reporting import write_report
-from .shared.study import read_study, study_definitions
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields, rules
+from .settings.ends import end_definitions, read_stops
+from .settings.study import read_study, study_definitions
+from .settings.values import Values
+from .steps import towered
+from .steps.reporting import write_report
 
 _FIELDS: dict[str, type] = {"rank": int, "extra_cost_pct": float, "separate_pct": float}
 

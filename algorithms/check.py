@@ -9,19 +9,20 @@ from qgis.core import QgsProcessingOutputNumber
 from ..core.common.language import tr
 from ..core.spotting import SpanRules
 from ..core.spotting.findings import describe_finding
-from ..gis.results import styles
-from ..gis.results.outputs import Outputs
-from ..gis.results.tower_layers import finding_table
+from ..gis.results.display import styles
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.schemas.towers import finding_table
 from ..gis.sources.towers import GivenTowers
 from ..gis.study.study import StudyInputs
 from ..report.lines import in_series
-from .shared import fields, rules, towered
-from .shared.base import Algorithm
-from .shared.given_towers import assessed, read_given_towers, read_towers_study, tower_definitions
-from .shared.job import Job
-from .shared.reporting import write_report
-from .shared.study import study_definitions
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields, rules
+from .settings.study import study_definitions
+from .settings.values import Values
+from .steps import towered
+from .steps.given_towers import assessed, read_given_towers, read_towers_study, tower_definitions
+from .steps.reporting import write_report
 
 _MOST_LOGGED = 20
 

@@ -15,19 +15,19 @@ from ..core.common.language import tr
 from ..core.costs.pricing import Route
 from ..core.planning.connections import connect
 from ..gis.common.places import Stop
-from ..gis.results import styles
-from ..gis.results.layers_out import route_row, route_table
-from ..gis.results.outputs import Outputs
+from ..gis.results.display import styles
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.schemas.routes import route_row, route_table
 from ..gis.sources.features import read_substations
 from ..gis.sources.pairs import read_pairs
 from ..gis.study.stops import locate, require_open
 from ..gis.study.study import Study, StudyInputs
 from ..report.lines import in_series
-from .shared import fields
-from .shared.base import Algorithm
-from .shared.job import Job
-from .shared.study import read_study, study_definitions
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields
+from .settings.study import read_study, study_definitions
+from .settings.values import Values
 
 _FIELDS: dict[str, type] = {"from": str, "to": str, "reason": str}
 

@@ -8,22 +8,22 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ..core.common.language import tr
+from ..core.common.palette import ROUTE_COLOURS
 from ..core.common.progress import nth
 from ..core.planning.corridor import BYTES_PER_CELL, extra_costs
 from ..gis.common.places import Stop
-from ..gis.results import styles
-from ..gis.results.layers_out import Table, fields_of
-from ..gis.results.outputs import Outputs
-from ..gis.results.rasters_out import polygon_of, write_raster
+from ..gis.results.display import styles
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.publishing.rasters_out import polygon_of, write_raster
+from ..gis.results.schemas.routes import Table, fields_of
 from ..gis.study.stops import plan_journey
 from ..gis.study.study import StudyInputs
-from ..palette import ROUTE_COLOURS
-from .shared import fields
-from .shared.base import Algorithm
-from .shared.ends import end_definitions, read_stops
-from .shared.job import Job
-from .shared.study import read_study, study_definitions
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields
+from .settings.ends import end_definitions, read_stops
+from .settings.study import read_study, study_definitions
+from .settings.values import Values
 
 
 class Inputs(NamedTuple):

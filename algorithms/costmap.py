@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from ..core.common.language import tr
-from ..gis.results.outputs import Outputs
+from ..gis.results.publishing.outputs import Outputs
 from ..gis.study.study import StudyInputs
-from .shared import fields
-from .shared.base import Algorithm
-from .shared.job import Job
-from .shared.study import read_study, study_definitions
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields
+from .settings.study import read_study, study_definitions
+from .settings.values import Values
 
 
 class CostMap(Algorithm[StudyInputs]):

@@ -7,22 +7,29 @@ from typing import Any, NamedTuple
 from qgis.core import QgsField, QgsGeometry, QgsWkbTypes
 
 from ..core.common.language import tr
+from ..core.common.palette import SERIES_COLOURS
 from ..core.costs.pricing import Route
 from ..gis.common.grid import Grid
-from ..gis.results import styles
-from ..gis.results.layers_out import ROUTE_FIELDS, Row, Table, angle_point_table, fields_of, line_on
-from ..gis.results.outputs import Outputs
+from ..gis.results.display import styles
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.schemas.routes import (
+    ROUTE_FIELDS,
+    Row,
+    Table,
+    angle_point_table,
+    fields_of,
+    line_on,
+)
 from ..gis.sources.features import DrawnLine
 from ..gis.study.study import StudyInputs
-from ..palette import SERIES_COLOURS
 from ..report.lines import in_series
-from .shared import fields
-from .shared.base import Algorithm
-from .shared.drawn import line_definition, priced_parts, read_input_lines
-from .shared.job import Job
-from .shared.reporting import write_report
-from .shared.study import read_study, study_definitions
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields
+from .settings.study import read_study, study_definitions
+from .settings.values import Values
+from .steps.drawn import line_definition, priced_parts, read_input_lines
+from .steps.reporting import write_report
 
 _FIELDS = ROUTE_FIELDS | {"forbidden_km": float}
 

@@ -19,25 +19,26 @@ from ..gis.results.handover.dxf import write_dxf
 from ..gis.results.handover.gpx import write_gpx
 from ..gis.results.handover.kmz import write_kmz
 from ..gis.results.handover.landxml import write_landxml
-from ..gis.results.handover.model import HandedLine, Handover
+from ..gis.results.handover.placed import HandedLine, Handover
 from ..gis.results.handover.plscadd import write_pfl, write_xyz
 from ..gis.results.handover.workbook import write_schedules
-from ..gis.results.outputs import Outputs
+from ..gis.results.publishing.outputs import Outputs
 from ..gis.sources.towers import GivenTowers
 from ..gis.study.study import StudyInputs
-from .shared import fields, rules, towered
-from .shared.about import VERSION
-from .shared.base import Algorithm
-from .shared.given_towers import (
+from .framework.about import VERSION
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields, rules
+from .settings.study import study_definitions
+from .settings.values import Values
+from .steps import towered
+from .steps.given_towers import (
     assessed,
     numbers_in,
     read_given_towers,
     read_towers_study,
     tower_definitions,
 )
-from .shared.job import Job
-from .shared.study import study_definitions
-from .shared.values import Values
 
 _SUFFIXES = {"KMZ": "kmz", "DXF": "dxf", "GPX": "gpx", "WORKBOOK": "xlsx"}
 _OF_GROUND = {"XYZ": "xyz", "PFL": "pfl", "LANDXML": "xml"}

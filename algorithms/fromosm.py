@@ -13,16 +13,16 @@ from qgis.core import (
 
 from ..core.common.errors import RoutingError
 from ..core.common.language import figure, tr
-from ..gis.results import styles
-from ..gis.results.osm_out import LAYERS, TABLE, write_layers, write_table
-from ..gis.results.outputs import Outputs
+from ..gis.results.display import styles
+from ..gis.results.publishing.osm_out import LAYERS, TABLE, write_layers, write_table
+from ..gis.results.publishing.outputs import Outputs
 from ..gis.sources.osm import CREDIT
 from ..gis.sources.osm_tags import AREAS, LINES, USUAL_TAGS, Theme, read_themes
-from .shared import fields
-from .shared.base import Algorithm
-from .shared.job import Job
-from .shared.study import table_filter
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields
+from .settings.study import table_filter
+from .settings.values import Values
 
 
 class Inputs(NamedTuple):

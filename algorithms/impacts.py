@@ -23,20 +23,20 @@ from ..core.common.names import distinct
 from ..core.common.progress import Progress, nth
 from ..gis.common.crs import Crs, Projector, label_of, misplaced
 from ..gis.common.grid import Grid
-from ..gis.results import styles
-from ..gis.results.layers_out import Table, fields_of
-from ..gis.results.outputs import Outputs
+from ..gis.results.display import styles
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.schemas.routes import Table, fields_of
 from ..gis.sources.features import DrawnLine
 from ..gis.sources.neighbours import Neighbours
 from ..gis.study.grid_choice import GridRequest, choose_grid
 from ..gis.study.strips import Strips
 from ..report.impacts import Impact, Strip, impact_sections, totals
-from .shared import fields, study
-from .shared.base import Algorithm
-from .shared.drawn import line_definition, read_input_lines
-from .shared.job import Job
-from .shared.reporting import write_page
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields, study
+from .settings.values import Values
+from .steps.drawn import line_definition, read_input_lines
+from .steps.reporting import write_page
 
 _STRIP = {"line": str, "length_km": float, "width_m": float, "area_ha": float}
 _AFFECTED = {"line": str, "layer": str, "feature": np.int64, "label": str}

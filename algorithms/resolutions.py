@@ -13,25 +13,25 @@ from qgis.core import QgsProcessingParameterString
 
 from ..core.common.errors import RoutingError
 from ..core.common.language import figure, tr
+from ..core.common.palette import ROUTE_COLOURS, SERIES_COLOURS
 from ..core.costs.pricing import Route, deflection_shares
 from ..core.search.routes import find_routes
 from ..gis.common.grid import Grid
 from ..gis.common.places import Stop
-from ..gis.results import styles
-from ..gis.results.layers_out import Row, route_row, route_table
-from ..gis.results.outputs import Outputs
+from ..gis.results.display import styles
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.schemas.routes import Row, route_row, route_table
 from ..gis.study.stops import plan_journey
 from ..gis.study.study import Study, StudyInputs
-from ..palette import ROUTE_COLOURS, SERIES_COLOURS
 from ..report.costs import deflection_rows
 from ..report.lines import Line, by_method
-from .shared import fields
-from .shared.base import Algorithm
-from .shared.ends import end_definitions, read_stops
-from .shared.job import Job
-from .shared.reporting import write_report
-from .shared.study import CELL_SIZES, read_study, study_definitions
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields
+from .settings.ends import end_definitions, read_stops
+from .settings.study import CELL_SIZES, read_study, study_definitions
+from .settings.values import Values
+from .steps.reporting import write_report
 
 _SHARES = ("share_0_pct", "share_45_pct", "share_90_pct", "share_sharper_pct")
 _FIELDS: dict[str, type] = dict.fromkeys(("resolution_m", *_SHARES, "seconds"), float)

@@ -10,24 +10,25 @@ from ..core.alignment import SectionRules, align
 from ..core.common.errors import RulesError
 from ..core.common.language import tr
 from ..core.costs.pricing import Route
-from ..core.planning.building import build
-from ..core.planning.refine import Ground
+from ..core.design.building import build
+from ..core.design.refine import Ground
 from ..core.search.routes import KeptBounds, find_spp, routes_through
 from ..core.spotting import SpanRules, Spotting
 from ..gis.common.places import Stop
-from ..gis.results import styles
-from ..gis.results.layers_out import route_row, route_table, with_built_costs
-from ..gis.results.outputs import Outputs
+from ..gis.results.display import styles
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.schemas.routes import route_row, route_table, with_built_costs
 from ..gis.study.stops import Journey, plan_journey
 from ..gis.study.study import StudyInputs
 from ..report.lines import by_method
-from .shared import fields, rules, towered
-from .shared.base import Algorithm
-from .shared.ends import end_definitions, read_stops, waypoint_definitions
-from .shared.job import Job
-from .shared.reporting import write_report
-from .shared.study import read_study, study_definitions
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields, rules
+from .settings.ends import end_definitions, read_stops, waypoint_definitions
+from .settings.study import read_study, study_definitions
+from .settings.values import Values
+from .steps import towered
+from .steps.reporting import write_report
 
 _OUTPUTS = {  # by method: the layer, and the number
     "SPP": ("SPP_ROUTE", "SPP_COST"),

@@ -14,15 +14,15 @@ from qgis.core import (
 from ..core.common.errors import RoutingError
 from ..core.common.language import tr
 from ..gis import sample
-from ..gis.results.outputs import Outputs
+from ..gis.results.publishing.outputs import Outputs
 from ..gis.sources.study_file import write_study_file
 from ..gis.tables.cells import Value
-from .shared import fields
-from .shared.base import Algorithm
-from .shared.job import Job
-from .shared.presets import FIRST_PRESET
-from .shared.storing import setting_rows
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields
+from .settings.presets import FIRST_PRESET
+from .settings.values import Values
+from .settings.workbook_writing import setting_rows
 
 
 class Sample(Algorithm[None]):

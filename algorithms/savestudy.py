@@ -8,21 +8,21 @@ from qgis.core import QgsProcessingParameterFileDestination
 
 from ..core.common.language import quoted, tr
 from ..core.common.progress import nth
-from ..gis.results.outputs import Outputs
-from ..gis.results.project import save_layer
-from ..gis.results.staging import unwritable
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.publishing.project import save_layer
+from ..gis.results.publishing.staging import unwritable
 from ..gis.sources.constraints import Constraint
 from ..gis.sources.rasters import Raster
 from ..gis.sources.study_file import write_study_file
 from ..gis.sources.units import unit_for_copy
 from ..gis.tables.xlsx import Sheet
-from .shared import fields, rules
-from .shared.base import Algorithm
-from .shared.job import Job
-from .shared.settings import Rank
-from .shared.storing import NOT_SETTINGS, Storing, held_definitions, setting_rows
-from .shared.study import read_study
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields, rules
+from .settings.precedence import Rank
+from .settings.study import read_study
+from .settings.values import Values
+from .settings.workbook_writing import NOT_SETTINGS, Storing, held_definitions, setting_rows
 
 _NUMERIC_COLUMNS = {"TOWER_TYPES": [False, True, True], "TOWER_HEIGHTS": [True, True]}
 

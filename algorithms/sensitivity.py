@@ -9,10 +9,10 @@ from ..core.common.progress import nth
 from ..core.planning.repricing import BYTES_PER_CELL
 from ..core.planning.sensitivity import Doubt, frequency, vary_prices
 from ..gis.common.places import Stop
-from ..gis.results import styles
-from ..gis.results.layers_out import route_row, route_table
-from ..gis.results.outputs import Outputs
-from ..gis.results.rasters_out import write_raster
+from ..gis.results.display import styles
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.publishing.rasters_out import write_raster
+from ..gis.results.schemas.routes import route_row, route_table
 from ..gis.study.stops import plan_journey
 from ..gis.study.study import StudyInputs
 from ..report.sensitivity import (
@@ -22,13 +22,13 @@ from ..report.sensitivity import (
     labels_of,
     sensitivity_sections,
 )
-from .shared import fields
-from .shared.base import Algorithm
-from .shared.ends import end_definitions, read_stops
-from .shared.job import Job
-from .shared.reporting import write_report
-from .shared.study import read_study, study_definitions
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields
+from .settings.ends import end_definitions, read_stops
+from .settings.study import read_study, study_definitions
+from .settings.values import Values
+from .steps.reporting import write_report
 
 _FIELDS: dict[str, type] = {
     "number": int,

@@ -10,17 +10,18 @@ from ..core.common.language import tr
 from ..core.common.progress import nth
 from ..core.spotting import SpanRules, spot_towers
 from ..core.spotting.spotter import spot_off_bans
-from ..gis.results.outputs import Outputs
+from ..gis.results.publishing.outputs import Outputs
 from ..gis.sources.features import DrawnLine
 from ..gis.study.study import Study, StudyInputs
 from ..report.lines import in_series
-from .shared import fields, rules, towered
-from .shared.base import Algorithm
-from .shared.drawn import line_definition, priced_parts, read_input_lines
-from .shared.job import Job
-from .shared.reporting import write_report
-from .shared.study import read_study, study_definitions
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields, rules
+from .settings.study import read_study, study_definitions
+from .settings.values import Values
+from .steps import towered
+from .steps.drawn import line_definition, priced_parts, read_input_lines
+from .steps.reporting import write_report
 
 
 class Inputs(NamedTuple):

@@ -18,20 +18,20 @@ from ..core.planning.repricing import BYTES_PER_CELL, without_ban
 from ..core.planning.tradeoff import Tradeoff, trade_off
 from ..core.search.routes import find_routes
 from ..gis.common.places import Stop
-from ..gis.results import styles
-from ..gis.results.layers_out import route_row, route_table
-from ..gis.results.outputs import Outputs
+from ..gis.results.display import styles
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.schemas.routes import route_row, route_table
 from ..gis.sources.paths import folded
 from ..gis.study.stops import Journey, plan_journey
 from ..gis.study.study import Study, StudyInputs
 from ..report.tradeoff import Curve, in_words, key_lines, key_steps, step_rows, tradeoff_sections
-from .shared import fields
-from .shared.base import Algorithm
-from .shared.ends import end_definitions, read_stops
-from .shared.job import Job
-from .shared.reporting import write_report
-from .shared.study import read_study, study_definitions
-from .shared.values import Values
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields
+from .settings.ends import end_definitions, read_stops
+from .settings.study import read_study, study_definitions
+from .settings.values import Values
+from .steps.reporting import write_report
 
 _FIELDS: dict[str, type] = {
     "number": int,

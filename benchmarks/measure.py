@@ -16,17 +16,17 @@ from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedbac
 from qgis_command import PROGRAM, QgisProcess, as_arguments
 from skimage.graph import route_through_array
 
+from powerline_router.algorithms.framework.base import study_parameters
 from powerline_router.algorithms.route import FindRoute
-from powerline_router.algorithms.shared.base import study_parameters
-from powerline_router.algorithms.shared.ends import read_stops
-from powerline_router.algorithms.shared.rules import read_section_rules, read_span_rules
-from powerline_router.algorithms.shared.settings import resolve
-from powerline_router.algorithms.shared.study import read_study
-from powerline_router.algorithms.shared.values import Values
+from powerline_router.algorithms.settings.ends import read_stops
+from powerline_router.algorithms.settings.precedence import resolve
+from powerline_router.algorithms.settings.rules import read_section_rules, read_span_rules
+from powerline_router.algorithms.settings.study import read_study
+from powerline_router.algorithms.settings.values import Values
 from powerline_router.core import CostSurface
 from powerline_router.core.common.arrays import Cell
 from powerline_router.core.common.progress import unreported
-from powerline_router.core.planning.refine import Ground
+from powerline_router.core.design.refine import Ground
 from powerline_router.gis.common.feedback import Feedback
 from powerline_router.gis.study.stops import Journey, plan_journey
 from powerline_router.gis.study.study import load_study

@@ -17,8 +17,8 @@ from powerline_router.core.alignment import align
 from powerline_router.core.common.arrays import cell_of
 from powerline_router.core.common.progress import unreported
 from powerline_router.core.costs.pricing import Route
-from powerline_router.core.planning.building import Built, build
-from powerline_router.core.planning.refine import Ground
+from powerline_router.core.design.building import Built, build
+from powerline_router.core.design.refine import Ground
 from powerline_router.core.search.routes import KeptBounds, routes_through
 from support.studies import DATA, FRANCONIA, andorra_pairs
 

@@ -17,14 +17,14 @@ from qgis.core import (
 
 from ..core.common.arrays import Floats, NDArray
 from ..core.common.language import tr
+from ..core.common.palette import FORBIDDEN_COLOUR
 from ..core.common.progress import unreported
-from ..palette import FORBIDDEN_COLOUR
 from .common.crs import Crs
 from .common.grid import Grid
-from .results import styles
-from .results.layers_out import line_on, points_on
-from .results.project import Layer, save_layer, write_project
-from .results.rasters_out import write_raster
+from .results.display import styles
+from .results.publishing.project import Layer, save_layer, write_project
+from .results.publishing.rasters_out import write_raster
+from .results.schemas.routes import line_on, points_on
 from .sources.constraints import Constraint, write_constraints
 
 DEM, LAYERS, TABLE, PROJECT, NOTICE = (

@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms import ALGORITHMS
-from ..algorithms.shared.about import ICON, VERSION
+from ..algorithms.framework.about import ICON, VERSION
 
 
 class PowerlineProvider(QgsProcessingProvider):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ..core.common.language import figure, tr
 from ..core.spotting import Spotting
 from ..core.spotting.findings import checks_not_made, rule_names
+from .contents import Report
 from .markup import Markup, alarm, note, section, table, without_empty_columns
-from .model import Report
 from .numbers import brief
 
 _NEED_TERRAIN = ("clearance", "side_clearance", "object_clearance", "uplift", "weight_span")

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from ..core.common.language import figure, quoted, tr
 from ..core.costs.pricing import deflection_shares
+from .contents import Report
 from .legend import names_of_lines
 from .lines import Line, comparison
 from .markup import Markup, joined, note, section, swatch, table
-from .model import Report
 from .numbers import adding_up, brief, money_decimals, never_zero
 
 _LINES_PER_TABLE = 5  # more would not fit across a printed page

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ..core.common.language import figure, tr
 from ..core.spotting.estimate import Estimate
+from .contents import Report
 from .markup import Markup, note, section, table, without_empty_columns
-from .model import Report
 from .numbers import adding_up, money_decimals, never_zero
 
 

@@ -6,11 +6,11 @@ from ..core.common.language import figure, tr
 from ..core.spotting import Spotting
 from ..core.spotting.findings import rule_names
 from .checks import not_checked, verdict_on
+from .contents import Heading, Report
 from .estimate import estimate_sections, estimate_table, parts_of
 from .legend import Legend
 from .map import is_tall, route_map
 from .markup import Markup, alarm, note, section, swatch, table, tag
-from .model import Heading, Report
 from .numbers import money_decimals, ungrouped
 
 # More would not fit on the page, and follow it.

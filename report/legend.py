@@ -11,11 +11,11 @@ import numpy as np
 
 from ..core.common.arrays import Ints, Mask, NDArray
 from ..core.common.language import tr
+from ..core.common.palette import COST_RAMP, FORBIDDEN_COLOUR
 from ..core.costs.surface import CostSurface
 from ..core.costs.zones import ClaimedZone, RasterZone
-from ..palette import COST_RAMP, FORBIDDEN_COLOUR
+from .contents import Report
 from .markup import Markup, swatch
-from .model import Report
 
 Classes = NDArray[np.uint8]  # indices into `Legend.colours`
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ..core.common.arrays import Floats
 from ..core.common.language import figure, tr
+from ..core.common.palette import ROUTE_COLOURS, SERIES_COLOURS
 from ..core.costs.pricing import Route
-from ..palette import ROUTE_COLOURS, SERIES_COLOURS
 
 
 class Line(NamedTuple):

@@ -10,10 +10,10 @@ import numpy as np
 from ..core.common.arrays import Floats, cells_of, expand, on_grid, points_along, stations_of
 from ..core.common.language import tr
 from ..core.costs.turns import deflections_of
+from .contents import Place, Report
 from .legend import BLANK, Classes, Legend, codes_in, hatched
 from .lines import Line
 from .markup import Markup, note, svg_points, swatch, tag
-from .model import Place, Report
 from .numbers import brief
 from .picture import LEVEL, image, relief
 

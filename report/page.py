@@ -8,10 +8,10 @@ from pathlib import Path
 from ..core.common.language import tr
 from . import costs, schedules
 from .checks import check_sections
+from .contents import Heading, Report
 from .front import front_page, title_block, warning_list
 from .legend import Legend
 from .markup import Markup, note, section, table, tag
-from .model import Heading, Report
 from .sheets import plan_and_profile
 
 _STYLE = Path(__file__).resolve().parent.parent / "resources" / "report.css"

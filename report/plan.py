@@ -9,9 +9,9 @@ import numpy as np
 from ..core.common.arrays import Floats, Ints, Mask, cells_of, stations_of
 from ..core.common.language import figure, tr
 from ..core.spotting import Spotting
+from .contents import Report
 from .legend import Legend, codes_in, hatched
 from .markup import Markup, svg_points, tag
-from .model import Report
 from .picture import LEVEL, image
 from .sheet import LEFT, WIDTH, Sheet
 

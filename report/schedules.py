@@ -8,9 +8,9 @@ from ..core.common.arrays import stations_of
 from ..core.common.language import figure, tr
 from ..core.spotting import Spotting
 from ..core.spotting.findings import ANGLE_ROOM, LENGTH_ROOM
+from .contents import Report
 from .lines import Line
 from .markup import Markup, alarm, note, section, table, without_empty_columns
-from .model import Report
 from .numbers import brief, money_decimals, ungrouped
 
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..core.common.language import figure, tr
+from ..core.common.palette import SERIES_COLOURS
 from ..core.planning.repricing import Kind, Price
 from ..core.planning.sensitivity import Doubt, Sensitivity
-from ..palette import SERIES_COLOURS
 from .lines import Line, in_series
 from .markup import Markup, note, section, table, tag
 

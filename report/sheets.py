@@ -10,10 +10,10 @@ import numpy as np
 from ..core.common.arrays import Floats
 from ..core.common.language import tr
 from ..core.spotting import Spotting
+from .contents import Report
 from .legend import Legend
 from .map import round_step
 from .markup import Markup, note, section, tag
-from .model import Report
 from .numbers import brief
 from .plan import PLAN_HEIGHT, Plan
 from .profile import Profile

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..core.common.arrays import Floats
 from ..core.common.language import figure, tr
+from ..core.common.palette import SERIES_COLOURS
 from ..core.costs.pricing import Route
 from ..core.planning.tradeoff import Step
-from ..palette import SERIES_COLOURS
 from .lines import Line, in_series
 from .map import round_step
 from .markup import Markup, note, section, svg_points, table, tag

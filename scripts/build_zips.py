@@ -10,8 +10,8 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from cross_compile import TARGETS, binary_for
 from toolbox import ROOT
 
-FOLDERS = ["algorithms", "core", "gis", "processing_provider", "report", "resources"]
-FILES = ["__init__.py", "palette.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"]
+FOLDERS = ["algorithms", "core", "desktop", "gis", "processing_provider", "report", "resources"]
+FILES = ["__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"]
 ADDRESSES = ["email", "repository", "tracker", "homepage"]
 BINARIES = "core/engines/compiled/bin"
 

@@ -16,8 +16,8 @@ from qgis_command import QgisProcess, as_arguments
 
 from powerline_router.core.costs.turns import PAPER_TOWER_TYPES
 from powerline_router.gis import sample
-from powerline_router.gis.results import styles
-from powerline_router.gis.results.project import Layer, write_project
+from powerline_router.gis.results.display import styles
+from powerline_router.gis.results.publishing.project import Layer, write_project
 
 BUILD = Path(__file__).resolve().parent.parent / "build"
 ROUTES = {"SPP_ROUTE": "SPP", "AQSPP_ROUTE": "AQSPP", "ALIGNMENT": "Alignment"}

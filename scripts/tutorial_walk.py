@@ -13,8 +13,8 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QTextEdit, QWidget
 from qgis.utils import iface
 
-from powerline_router.algorithms.widgets.constraints_field import ConstraintsField
-from powerline_router.algorithms.widgets.menu import Menu
+from powerline_router.desktop.constraints_field import ConstraintsField
+from powerline_router.desktop.menu import Menu
 
 Steps = Iterator[Callable[[], object]]
 PICTURES, STUDY = Path(os.environ["PICTURES"]), Path(os.environ["STUDY"])

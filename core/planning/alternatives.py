@@ -17,12 +17,12 @@ from ..common.progress import Progress, nth, part
 from ..costs.pricing import Route, loops_over_itself, price_line
 from ..costs.surface import CostSurface
 from ..costs.zones import ClaimedZone
+from ..design.building import build
+from ..design.refine import Ground
+from ..design.separation import cells_near, share_apart
 from ..search.routes import bound_for, checked_stops, find_aqspp
 from ..search.searcher import Searcher
 from ..spotting import SpanRules, Spotting
-from .building import build
-from .refine import Ground
-from .separation import cells_near, share_apart
 
 _TAXES = (0.015, 0.04, 0.1, 0.2, 0.4, 0.8, 2.0, 8.0, 100.0)  # times the optimum's cost per km
 _QUICK_CELLS = 3_000_000

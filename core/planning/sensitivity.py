@@ -16,10 +16,10 @@ from ..common.language import tr
 from ..common.progress import Progress, nth, part
 from ..costs.pricing import Route
 from ..costs.surface import CostSurface
+from ..design.separation import cells_near, mean_distance
 from ..search.routes import checked_stops
 from .repricing import TIE, Price, Repricer
 from .sampling import even_sample
-from .separation import cells_near, mean_distance
 
 
 class Doubt(NamedTuple):

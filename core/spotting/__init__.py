@@ -1,7 +1,7 @@
 """The conductor, the rules for towers, least-cost spotting, and the check."""
 
 from .assessment import assess
-from .model import Spotting, Tower
+from .records import Spotting, Tower
 from .rules import SpanRules
 from .spotter import spot_towers
 

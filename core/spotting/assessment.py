@@ -14,8 +14,8 @@ from ..costs.turns import TowerTable, deflections_of
 from .estimate import estimate_of
 from .findings import ANGLE_ROOM, LENGTH_ROOM, findings_of
 from .hanging import Hanging
-from .model import Crossing, Span, Spotting, Tower
 from .profile import Profile, ground_at, profile_of
+from .records import Crossing, Span, Spotting, Tower
 from .rules import SpanRules
 
 IN_LINE = 1e-3  # degrees: a tower that turns the line no more is not a vertex of it

@@ -11,7 +11,7 @@ from ..common.arrays import Floats, Ints, cells_of
 from ..common.language import figure, tr
 from ..costs.legs import pieces_on_grid
 from ..costs.surface import CostSurface
-from .model import Finding, Spotting
+from .records import Finding, Spotting
 
 # Limits are missed by no more than this when a file rounds the towers' coordinates.
 LENGTH_ROOM = 0.01  # metres

@@ -12,8 +12,8 @@ from ..common.progress import Progress, part, unreported
 from ..costs.surface import CostSurface
 from .assessment import IN_LINE, assess, corners_of
 from .findings import describe_finding
-from .model import Finding, Spotting
 from .program import NoFitError, program_for
+from .records import Finding, Spotting
 from .rules import SpanRules
 from .ruling import solved, solved_with_ruling_spans
 

@@ -13,7 +13,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsVectorLayerFeatureSource
 
-from powerline_router.gis.results.project import save_layer
+from powerline_router.gis.results.publishing.project import save_layer
 from support.maps import BAND, ENDS, Log, at, layer, run
 
 SCRIPT = """

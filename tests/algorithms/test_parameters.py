@@ -4,8 +4,8 @@ import pytest
 from qgis.core import QgsProcessingException, QgsProcessingParameterDefinition
 
 from powerline_router.algorithms import ALGORITHMS
-from powerline_router.algorithms.shared.job import Job
-from powerline_router.algorithms.shared.presets import preset_figures, preset_names
+from powerline_router.algorithms.framework.job import Job
+from powerline_router.algorithms.settings.presets import preset_figures, preset_names
 from powerline_router.gis.sources.constraints import read_constraints
 from support.maps import BAND, ENDS, at, layer, rows, run
 

@@ -16,7 +16,7 @@ from qgis.core import (
 )
 
 from powerline_router.algorithms import ALGORITHMS
-from powerline_router.gis.results.project import save_layer
+from powerline_router.gis.results.publishing.project import save_layer
 from support.maps import BAND, ENDS, STRAIGHT, UTM, at, box, layer, raster, rows, run
 from support.outcomes import outcome
 

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from powerline_router.core.common.errors import RoutingError
-from powerline_router.gis.results.input_files import InputFiles
+from powerline_router.gis.results.publishing.input_files import InputFiles
 
 
 def is_guarded(sources, path, table=""):

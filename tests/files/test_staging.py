@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from powerline_router.core.common.errors import RoutingError
-from powerline_router.gis.results.staging import Staging, require_replaceable
+from powerline_router.gis.results.publishing.staging import Staging, require_replaceable
 from support.locks import held_open
 
 

@@ -16,7 +16,7 @@ import powerline_router
 sys.modules |= {"qgis": types.ModuleType("qgis"), "qgis.PyQt": PyQt6}
 for name in ("QtCore", "QtGui", "QtWidgets"):
     sys.modules[f"qgis.PyQt.{name}"] = importlib.import_module(f"PyQt6.{name}")
-for folder in ("algorithms", "algorithms/widgets"):  # without their __init__, which need QGIS
+for folder in ("algorithms", "desktop"):  # without their __init__, which need QGIS
     package = types.ModuleType(f"powerline_router.{folder.replace('/', '.')}")
     package.__path__ = [str(Path(powerline_router.__file__).parent / folder)]
     sys.modules[package.__name__] = package
@@ -25,9 +25,9 @@ sys.modules["powerline_router.gis.sources.resolving"] = types.SimpleNamespace(re
 
 
 def main():
-    from powerline_router.algorithms.shared.answers import Answer
-    from powerline_router.algorithms.widgets import result_page
-    from powerline_router.algorithms.widgets import table as columns
+    from powerline_router.algorithms.framework.answers import Answer
+    from powerline_router.desktop import result_page
+    from powerline_router.desktop import table as columns
 
     application = QApplication([])
     QLocale.setDefault(QLocale("de_DE"))

@@ -14,9 +14,9 @@ from ....core.common.arrays import Floats
 from ....core.common.language import tr
 from ...common.crs import label_of
 from ...common.gdal_calls import gdal_errors
-from ..dxf_header import correct_header
-from ..staging import unwritable
-from .model import HandedLine, Handover
+from ..publishing.dxf_header import correct_header
+from ..publishing.staging import unwritable
+from .placed import HandedLine, Handover
 
 _COLOURS = {"TOWERS": "#ff0000", "CONDUCTORS": "#0000ff", "GROUND": "#00a500"}
 _TEXT_HEIGHT = 8.0  # metres

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from .elements import Element, document, element
-from .model import Handover
+from .placed import Handover
 
 
 def write_gpx(path: Path, handover: Handover) -> None:

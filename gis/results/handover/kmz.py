@@ -10,7 +10,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from ....core.common.arrays import Floats
 from ....core.common.language import figure, tr
 from .elements import Element, document, element
-from .model import HandedLine, Handover
+from .placed import HandedLine, Handover
 
 # Colours are alpha, blue, green, red.
 _STYLES = {

@@ -11,7 +11,7 @@ from ....core.common.arrays import Floats, pairwise
 from ....core.common.language import tr
 from ...common.crs import Crs, label_of
 from .elements import Element, document, element
-from .model import HandedLine, Handover
+from .placed import HandedLine, Handover
 
 _UNITS = ("areaUnit", "volumeUnit", "temperatureUnit", "pressureUnit")  # the schema requires them
 _METRIC = dict(zip(_UNITS, ("squareMeter", "cubicMeter", "celsius", "milliBars")))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.crs import label_of
-from .model import Ground, HandedLine, Handover
+from .placed import Ground, HandedLine, Handover
 
 # Every point is on the ground. A height would make an obstacle of it.
 _CODE_AND_HEIGHT = "200 0"

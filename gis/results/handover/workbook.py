@@ -10,9 +10,9 @@ from ....core.common.arrays import Floats
 from ....core.common.language import tr
 from ...common.crs import label_of
 from ...tables.xlsx import write_workbook
-from ..layers_out import Table
-from ..tower_layers import finding_table, span_table, tower_table
-from .model import HandedLine, Handover
+from ..schemas.routes import Table
+from ..schemas.towers import finding_table, span_table, tower_table
+from .placed import HandedLine, Handover
 
 _PLACE = ["x", "y", "longitude", "latitude"]
 _CROSSING = ["station_m", "name", "angle", "min_angle", "clearance_m", "required_m", "from_tower"]

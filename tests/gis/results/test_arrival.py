@@ -20,8 +20,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QEventLoop, QSize, QThread, QThreadPool
 
-from powerline_router.gis.results import styles
-from powerline_router.palette import ROUTE_COLOURS, SERIES_COLOURS
+from powerline_router.core.common.palette import ROUTE_COLOURS, SERIES_COLOURS
+from powerline_router.gis.results.display import styles
 from support.maps import ENDS, Log, layer, raster, rows
 
 TEMPORARY = "TEMPORARY_OUTPUT"

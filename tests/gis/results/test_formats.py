@@ -18,10 +18,10 @@ from qgis.core import (
 )
 
 from powerline_router.core.common.errors import RoutingError
-from powerline_router.gis.results.destinations import LAYER, Destination
-from powerline_router.gis.results.layers_out import Table, fields_of
-from powerline_router.gis.results.rehearsal import files_of
-from powerline_router.gis.results.tables_out import write_table
+from powerline_router.gis.results.publishing.destinations import LAYER, Destination
+from powerline_router.gis.results.publishing.rehearsal import files_of
+from powerline_router.gis.results.publishing.tables_out import write_table
+from powerline_router.gis.results.schemas.routes import Table, fields_of
 from support.maps import ENDS, NORTH, UTM, WEST, Log, layer, rows, run
 
 KINDS = QgsProcessing.SourceType

@@ -10,7 +10,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
-from powerline_router.gis.results.project import save_layer
+from powerline_router.gis.results.publishing.project import save_layer
 from support.locks import held_open
 from support.maps import BAND, ENDS, STRAIGHT, Log, layer, rows, run
 

@@ -12,8 +12,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from powerline_router.algorithms.shared.about import VERSION
-from powerline_router.gis.results.project import save_layer
+from powerline_router.algorithms.framework.about import VERSION
+from powerline_router.gis.results.publishing.project import save_layer
 from support.maps import BAND, ENDS, STRAIGHT, Log, at, layer, rows, run
 
 FILES = {"SPP_ROUTE": "a.shp", "AQSPP_ROUTE": "b.gpkg", "ALIGNMENT": "c.geojson"}

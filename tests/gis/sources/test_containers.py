@@ -7,7 +7,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
-from powerline_router.gis.results.project import save_layer
+from powerline_router.gis.results.publishing.project import save_layer
 from support.maps import BAND, STRAIGHT, UTM, box, cost, layer, raster, rows, run
 from support.studies import DATA, needs_data
 

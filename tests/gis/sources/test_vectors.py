@@ -14,7 +14,7 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from powerline_router.gis.results.project import save_layer
+from powerline_router.gis.results.publishing.project import save_layer
 from powerline_router.gis.sources.features import read_lines
 from support.maps import (
     BAND,

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from powerline_router.gis.results.project import save_layer
+from powerline_router.gis.results.publishing.project import save_layer
 from support.maps import BAND, BASE, NORTH, STRAIGHT, UTM, WEST, at, cost, layer, raster, rows, run
 
 

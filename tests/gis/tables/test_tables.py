@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from qgis.core import QgsProcessingException
 
-from powerline_router.gis.results.project import save_layer
+from powerline_router.gis.results.publishing.project import save_layer
 from powerline_router.gis.sources.constraints import read_constraints
 from support.maps import BAND, ENDS, STRAIGHT, cost, layer, rows, run
 from support.studies import ANDORRA, DATA, needs_data

@@ -1,0 +1,1 @@
+"""An algorithm's life, and the `Job` that one run works with."""

@@ -1,0 +1,1 @@
+"""What users can set: the declarations, presets, reading values, and the workbook."""

@@ -1,0 +1,53 @@
+"""The user's own lines, priced on a study."""
+
+from __future__ import annotations
+
+from ...core.common.errors import RoutingError
+from ...core.common.language import tr
+from ...core.costs.pricing import Route, price_line
+from ...gis.sources.features import DrawnLine, read_lines
+from ...gis.study.study import Study
+from ..framework.job import Job
+from ..settings.fields import LINES, Definition, source
+from ..settings.values import Values
+
+
+def line_definition() -> Definition:
+    text = tr("Your own drawing, an official route or a built line, in any coordinate system.")
+    return source("INPUT", tr("Lines"), text, [LINES])
+
+
+def read_input_lines(values: Values) -> list[DrawnLine]:
+    lines, skipped = read_lines(values.features("INPUT"))
+    if skipped:
+        values.feedback.warn(
+            tr("INPUT: {count} features with no length were left out.", count=skipped)
+        )
+    return lines
+
+
+def priced_parts(line: DrawnLine, study: Study, job: Job) -> list[Route]:
+    parts = line.on_grid(study.grid, study.inputs.projector)
+    if not parts:
+        raise RoutingError(f"{line.name}: " + tr("A line needs two distinct points."))
+    if len(parts) > 1:
+        job.feedback.warn(
+            tr(
+                "{label} has parts that do not meet. No turn between them is priced.",
+                label=line.name,
+            )
+        )
+    surface = study.surface.lifted([parts[0][0], parts[-1][-1]], study.inputs.terminal_radius)
+    routes = [price_line(surface, part, "Evaluated") for part in parts]
+    if forbidden_km := sum(route.forbidden_km for route in routes):
+        job.feedback.warn(
+            tr(
+                "{label} runs for {km:.3f} km over ground that is forbidden or off the map. Its "
+                "cost there counts no ban.",
+                label=line.name,
+                km=forbidden_km,
+            )
+        )
+    elif any(route.squeezes for route in routes):
+        job.feedback.warn(tr("{label} passes between two forbidden cells.", label=line.name))
+    return routes

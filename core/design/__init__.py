@@ -1,0 +1,1 @@
+"""A line being designed: routing, building, refining and checking it."""

@@ -1,0 +1,1 @@
+"""Writes results to their destinations: all of them, or none."""

@@ -1,0 +1,1 @@
+"""Results as features. The field names are a contract with users' models."""
