@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from qgis.core import QgsProcessingParameterBoolean
 
 from ..core.common.language import figure, tr
+from ..core.design import DesignRules
 from ..core.planning.alternatives import Wish, find_alternatives
 from ..gis.common.places import Stop
 from ..gis.results.display import styles
@@ -96,10 +97,13 @@ class Alternatives(Algorithm[Inputs]):
             round(values.number("COUNT")),
             values.number("SEPARATION"),
             values.number("SEPARATE_SHARE") / 100,
-            rules.read_section_rules(values) if aligns else None,
-            rules.read_span_rules(values) if aligns and values.flag("REFINE") else None,
+            DesignRules(
+                rules.read_section_rules(values) if aligns else None,
+                rules.read_span_rules(values) if aligns and values.flag("REFINE") else None,
+                refine=True,
+            ),
         )
-        if outputs.wants("TOWERS") and not wish.spans:
+        if outputs.wants("TOWERS") and not wish.rules.spans:
             values.feedback.warn(tr("TOWERS stays empty unless ALIGN and REFINE are both on."))
         return Inputs(study, read_stops(values, study), wish)
 
@@ -108,7 +112,7 @@ class Alternatives(Algorithm[Inputs]):
         journey, step = plan_journey(study, inputs.stops), job.feedback.step(tr("Searching"), 95)
         with journey.blaming_layers():
             found = find_alternatives(
-                journey.surface, journey.points[0], journey.points[1], wish, step
+                journey.model, journey.points[0], journey.points[1], wish, step
             )
         if len(found) < wish.count:
             job.feedback.warn(
@@ -122,16 +126,16 @@ class Alternatives(Algorithm[Inputs]):
             )
         ranks = list(range(1, len(found) + 1))
         rows = [
-            route_row(study.grid, route, rank=rank, extra_cost_pct=extra, separate_pct=apart)
-            for rank, (route, extra, apart, _) in zip(ranks, found)
+            route_row(study.grid, design.line, rank=rank, extra_cost_pct=extra, separate_pct=apart)
+            for rank, (design, extra, apart) in zip(ranks, found)
         ]
         table = route_table(study.grid.crs, rows, _FIELDS)
         labels = [tr("Alternative {rank}", rank=rank) for rank in ranks]
-        spottings = [(label, each.towers) for label, each in zip(labels, found) if each.towers]
+        spottings = [(label, d.towers) for label, (d, *_) in zip(labels, found) if d.towers]
         if spottings:
             table = with_built_costs(table, [towers.built_cost for _, towers in spottings])
             towered.describe_lines(job, study, spottings)
-        elif wish.spans:
+        elif wish.rules.spans:
             job.feedback.warn(
                 tr(
                     "The best alignment takes no towers or has no estimate, so the routes are "
@@ -140,7 +144,7 @@ class Alternatives(Algorithm[Inputs]):
             )
         job.outputs.table("OUTPUT", table, styles.series("rank", ranks))
         towered.write_towers(job, study, spottings)
-        lines = in_series(labels, [alternative.route for alternative in found])
+        lines = in_series(labels, [alternative.design.line for alternative in found])
         apart = [[tr("Route"), tr("Share kept apart (%)")]]
         apart += [[labels[i], figure(found[i].separate_pct, 1)] for i in range(1, len(found))]
         job.compare(lines)

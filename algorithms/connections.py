@@ -97,9 +97,9 @@ class Connections(Algorithm[Inputs]):
         faults = {name: place for name, place in places.items() if isinstance(place, RoutingError)}
         number = {name: index for index, name in enumerate(n for n in places if n not in faults)}
         sound = [(number[a], number[b]) for a, b in inputs.pairs if a in number and b in number]
-        points, radius = np.array([places[name] for name in number]), inputs.study.terminal_radius
+        points = np.array([places[name] for name in number])
         step = job.feedback.step(tr("Searching"), 98)
-        found = iter(connect(study.surface, points, sound, radius, step))
+        found = iter(connect(study.model, points, sound, step))
         rows, routes = [], {}
         for start, end in inputs.pairs:
             result, ends = (
@@ -130,9 +130,9 @@ def _place(study: Study, name: str, stop: Stop | None) -> Floats | RoutingError:
         return RoutingError(tr("{name} has no geometry.", name=name))
     try:
         point = locate(study, stop)
-        lift = study.surface.lift_at(point, study.inputs.terminal_radius)
+        lift = study.model.lift_at(point)
         if not (lift and cell_of(point) in zip(lift.rows, lift.columns)):
-            require_open(study.surface, stop, point, study.inputs.right_of_way)
+            require_open(study.model, stop, point, study.inputs.right_of_way)
     except RoutingError as error:
         return error.with_traceback(None)
     return point

@@ -69,7 +69,7 @@ class Corridor(Algorithm[Inputs]):
         study = job.load(inputs.study, [stop.area for stop in inputs.stops], 20)
         journey, step = plan_journey(study, inputs.stops), job.feedback.step(tr("Searching"), 85)
         with journey.blaming_layers():
-            extra, optimum = extra_costs(journey.surface, journey.cells[0], journey.cells[1], step)
+            extra, optimum = extra_costs(journey.model, journey.cells[0], journey.cells[1], step)
         step, within = job.feedback.step(tr("Drawing the corridor"), 99), extra <= inputs.tolerance
         area = np.count_nonzero(within) * (study.grid.cell_size / 1000) ** 2
         if job.outputs.wants("EXTRA_COST"):

@@ -35,4 +35,4 @@ class CostMap(Algorithm[StudyInputs]):
 
     def work(self, inputs: StudyInputs, job: Job) -> None:
         study = job.load(inputs, [], 70)
-        job.write_cost_map(study, study.surface, 99)
+        job.write_cost_map(study, study.model, 99)

@@ -87,7 +87,7 @@ class Evaluate(Algorithm[Inputs]):
         ]
         lines = in_series(*zip(*parts))
         shapes = [(label, route.vertices) for label, route in parts]
-        bends = angle_point_table(study.grid, study.surface.towers, shapes)
+        bends = angle_point_table(study.grid, study.model.towers, shapes)
         job.outputs.table("ANGLE_POINTS", bends, styles.point("triangle", "#ffd23f", 3.2))
         job.compare(lines)
         write_report(job, study, lines)

@@ -138,5 +138,5 @@ def _try(inputs: Inputs, size: float, job: Job, until: int) -> tuple[Study, _Tri
     journey, step = plan_journey(study, inputs.stops), job.feedback.step(tr("Searching"), until)
     began = time.perf_counter()
     with journey.blaming_layers():
-        routes = find_routes(journey.surface, *journey.cells, progress=step)
+        routes = find_routes(journey.model, *journey.cells, progress=step)
     return study, _Trial(size, study.grid, (routes.spp, routes.aqspp), time.perf_counter() - began)

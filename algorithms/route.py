@@ -6,14 +6,8 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingOutputNumber
 
-from ..core.alignment import SectionRules, align
-from ..core.common.errors import RulesError
 from ..core.common.language import tr
-from ..core.costs.pricing import Route
-from ..core.design.building import build
-from ..core.design.refine import Ground
-from ..core.search.routes import KeptBounds, find_spp, routes_through
-from ..core.spotting import SpanRules, Spotting
+from ..core.design import Designer, DesignRules, LineDesign
 from ..gis.common.places import Stop
 from ..gis.results.display import styles
 from ..gis.results.publishing.outputs import Outputs
@@ -40,9 +34,7 @@ _OUTPUTS = {  # by method: the layer, and the number
 class Inputs(NamedTuple):
     study: StudyInputs
     stops: list[Stop]
-    sections: SectionRules | None  # if an alignment is needed
-    spans: SpanRules | None  # if towers are
-    refine: bool
+    rules: DesignRules
 
 
 class FindRoute(Algorithm[Inputs]):
@@ -100,37 +92,25 @@ class FindRoute(Algorithm[Inputs]):
         refine = towers or outputs.wants("ALIGNMENT") or outputs.wants_nothing()
         refine = refine and values.flag("REFINE")
         towers = towers or refine
-        return Inputs(
-            study,
-            read_stops(values, study, with_waypoints=True),
-            rules.read_section_rules(values) if towers or outputs.wants("ALIGNMENT") else None,
-            rules.read_span_rules(values) if towers else None,
-            refine,
+        stops = read_stops(values, study, with_waypoints=True)
+        sections = (
+            rules.read_section_rules(values) if towers or outputs.wants("ALIGNMENT") else None
         )
+        spans = rules.read_span_rules(values) if towers else None
+        return Inputs(study, stops, DesignRules(sections, spans, refine))
 
     def work(self, inputs: Inputs, job: Job) -> None:
         study = job.load(inputs.study, [stop.area for stop in inputs.stops], 20)
         journey = plan_journey(study, inputs.stops)
-        kept: KeptBounds = {}
-        routes = _grid_routes(journey, inputs, job, kept if inputs.sections else {})
-        spottings: list[tuple[str, Spotting]] = []
-        try:
-            if sections := inputs.sections:
-                step = job.feedback.step(tr("Aligning"), 50 if inputs.refine else 70)
-                aqspp, names = routes.get("AQSPP"), [stop.name for stop in journey.stops]
-                line = align(journey.surface, journey.points, aqspp, sections, step, names, kept)
-                routes["Alignment"] = line
-                if inputs.spans:
-                    ground = Ground(journey.surface, journey.points, sections, inputs.spans)
-                    routes["Alignment"], towers = _built(ground, line, inputs.refine, job)
-                    spottings.append((tr("Alignment"), towers))
-                    towered.log_towers(job, study, spottings)
-        except RulesError as error:
-            if routes.keys() == {"SPP"}:
-                raise  # nothing that could be built is left to deliver
-            job.feedback.warn(str(error))
+        with journey.blaming_layers():
+            design = _design(Designer(journey.model, inputs.rules), journey, job)
+        routes = design.routes if design else {}
+        spottings = [(tr("Alignment"), design.towers)] if design and design.towers else []
+        for note in design.notes if design else ():
+            job.feedback.warn(note)
+        towered.log_towers(job, study, spottings)
 
-        job.write_cost_map(study, journey.surface, 97)
+        job.write_cost_map(study, journey.model, 97)
         towered.write_towers(job, study, spottings)
         for method, (layer, number) in reversed(_OUTPUTS.items()):  # from the bottom of the map up
             rows = [route_row(study.grid, routes[method])] if method in routes else []
@@ -145,25 +125,11 @@ class FindRoute(Algorithm[Inputs]):
         write_report(job, study, lines, spottings, stops=journey.stops)
 
 
-def _built(ground: Ground, alignment: Route, refine: bool, job: Job) -> tuple[Route, Spotting]:
-    doing = tr("Spotting towers and refining") if refine else tr("Spotting towers")
-    line, towers, notes = build(ground, alignment, refine, job.feedback.step(doing, 90))
-    for note in notes:
-        job.feedback.warn(note)
-    return line, towers
-
-
-def _grid_routes(journey: Journey, inputs: Inputs, job: Job, kept: KeptBounds) -> dict[str, Route]:
-    step = job.feedback.step(tr("Searching"), 35)
-    with journey.blaming_layers():
-        if inputs.sections or job.outputs.wants("AQSPP_ROUTE") or job.outputs.wants_nothing():
-            try:
-                routes = routes_through(journey.surface, journey.cells, step, kept)
-                return {"SPP": routes.spp, "AQSPP": routes.aqspp}
-            except RulesError as error:
-                if not inputs.sections:
-                    raise
-                job.feedback.warn(f"AQSPP: {error}")  # an alignment needs no 45° turns
-        if inputs.sections or job.outputs.wants("SPP_ROUTE"):
-            return {"SPP": find_spp(journey.surface, journey.cells, step)}
-    return {}
+def _design(designer: Designer, journey: Journey, job: Job) -> LineDesign | None:
+    """As far as the outputs need."""
+    if designer.rules.sections or job.outputs.wants("AQSPP_ROUTE") or job.outputs.wants_nothing():
+        names = [stop.name for stop in journey.stops]
+        return designer.route(journey.points, job.feedback.steps(20, 90), names)
+    if job.outputs.wants("SPP_ROUTE"):
+        return designer.shortest(journey.points, job.feedback.step(tr("Searching"), 35))
+    return None

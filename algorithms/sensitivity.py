@@ -101,10 +101,10 @@ class VaryPrices(Algorithm[Inputs]):
         study = job.load(inputs.study, [stop.area for stop in inputs.stops], 15)
         journey, step = plan_journey(study, inputs.stops), job.feedback.step(tr("Searching"), 92)
         with journey.blaming_layers():
-            found = vary_prices(journey.surface, journey.cells, inputs.doubt, step)
+            found = vary_prices(journey.model, journey.cells, inputs.doubt, step)
         if job.outputs.wants("FREQUENCY"):
             step = job.feedback.step(tr("Mapping the routes"), 98)
-            used = frequency(journey.surface, found.candidates, inputs.within, nth(step, 0, 2))
+            used = frequency(journey.model, found.candidates, inputs.within, nth(step, 0, 2))
             path = job.outputs.file("FREQUENCY", styles.frequency())
             write_raster(path, "FREQUENCY", used, study.grid, nth(step, 1, 2))
 

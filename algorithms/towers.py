@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from ..core.common.errors import RoutingError, RulesError
 from ..core.common.language import tr
 from ..core.common.progress import nth
-from ..core.spotting import SpanRules, spot_towers
-from ..core.spotting.spotter import spot_off_bans
+from ..core.design import Designer, DesignRules
+from ..core.spotting import SpanRules
 from ..gis.results.publishing.outputs import Outputs
 from ..gis.sources.features import DrawnLine
 from ..gis.study.study import Study, StudyInputs
@@ -64,7 +64,8 @@ class Towers(Algorithm[Inputs]):
         if not inputs.study.dem:
             job.feedback.warn(tr("With no DEM, towers are spotted on flat ground."))
         step, routes, spottings = job.feedback.step(tr("Spotting towers"), 95), [], []
-        spot = spot_towers if _has_plain_rules(study, inputs.spans) else spot_off_bans
+        designer = Designer(study.model, DesignRules(spans=inputs.spans))
+        over_bans = _has_plain_rules(study, inputs.spans)
         for index, line in enumerate(inputs.lines):
             route, *detached = priced_parts(line, study, job)
             if detached:
@@ -75,16 +76,15 @@ class Towers(Algorithm[Inputs]):
                         label=line.name,
                     )
                 )
-            surface = study.surface.lifted(route.vertices[[0, -1]], inputs.study.terminal_radius)
             try:
                 progress = nth(step, index, len(inputs.lines))
-                spotting = spot(surface, route.vertices, inputs.spans, progress)
+                design = designer.spot(route.vertices, progress, over_bans)
             except RulesError as error:
                 hint = tr("To cross forbidden ground, give it a price instead of a ban.")
-                hint = hint if route.forbidden_km and spot is spot_off_bans else ""
+                hint = hint if route.forbidden_km and not over_bans else ""
                 raise RoutingError(f"{line.name}: {error} {hint}".rstrip()) from None
             routes.append(route)
-            spottings.append((line.name, spotting))
+            spottings.append((line.name, design.spotting))
         towered.log_towers(job, study, spottings)
         towered.write_towers(job, study, spottings)
         lines = in_series([line.name for line in inputs.lines], routes)

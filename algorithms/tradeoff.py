@@ -14,7 +14,7 @@ from ..core.common.errors import RoutingError
 from ..core.common.language import quoted, tr
 from ..core.common.progress import Progress, part
 from ..core.costs.pricing import Route
-from ..core.planning.repricing import BYTES_PER_CELL, without_ban
+from ..core.planning.repricing import BYTES_PER_CELL
 from ..core.planning.tradeoff import Tradeoff, trade_off
 from ..core.search.routes import find_routes
 from ..gis.common.places import Stop
@@ -23,7 +23,7 @@ from ..gis.results.publishing.outputs import Outputs
 from ..gis.results.schemas.routes import route_row, route_table
 from ..gis.sources.paths import folded
 from ..gis.study.stops import Journey, plan_journey
-from ..gis.study.study import Study, StudyInputs
+from ..gis.study.study import Study, StudyInputs, row_key
 from ..report.tradeoff import Curve, in_words, key_lines, key_steps, step_rows, tradeoff_sections
 from .framework.base import Algorithm
 from .framework.job import Job
@@ -96,13 +96,13 @@ class FindTradeoff(Algorithm[Inputs]):
     def work(self, inputs: Inputs, job: Job) -> None:
         study = job.load(inputs.study, [stop.area for stop in inputs.stops], 15)
         claim, step = inputs.study.claims[inputs.row], job.feedback.step(tr("Searching"), 97)
-        place = len(study.surface.zones) - len(inputs.study.claims) + inputs.row  # rows come last
+        key = row_key(inputs.row)
         is_ban, opened = claim.row.cost_per_km == math.inf, study
         if is_ban:
-            opened = replace(study, surface=without_ban(study.surface, place, part(step, 0, 0)))
+            opened = replace(study, model=study.model.with_rate(key, 0.0))
         journey = plan_journey(opened, inputs.stops)
         with journey.blaming_layers():
-            found = trade_off(journey.surface, place, journey.cells, inputs.most, step)
+            found = trade_off(journey.model, key, journey.cells, inputs.most, step)
         banned = _keeping_the_ban(study, journey, part(step, 1, 1)) if is_ban else None
         curve = Curve(claim.name, claim.row.cost_per_km, found.steps, banned, job.currency)
         _warn_of_limits(job, curve, found)
@@ -143,9 +143,9 @@ def _row_called(wanted: str, names: Sequence[str]) -> int:
 
 def _keeping_the_ban(study: Study, journey: Journey, progress: Progress) -> Route | None:
     """Not always the curve's last route, which may slip between two cells' corners."""
-    surface = study.surface.lifted(journey.points, study.inputs.terminal_radius)
+    model = study.model.lifted(journey.points)
     try:
-        return find_routes(surface, *map(cell_of, journey.points), progress=progress).aqspp
+        return find_routes(model, *map(cell_of, journey.points), progress=progress).aqspp
     except RoutingError:  # the search without the ban succeeded, so it is the ban that prevents it
         return None
 

@@ -47,7 +47,7 @@ def _parcels(line: Floats) -> list[str]:
 
 def impacts(bench: Bench) -> None:
     journey, peer = bench.franconia, bench.peer
-    cells = find_routes(journey.surface, *journey.cells).aqspp.vertices
+    cells = find_routes(journey.model, *journey.cells).aqspp.vertices
     line = np.array([646_035, 5_650_965]) + cells[:, ::-1] * [30, -30]  # the first cell's centre
     given = {
         "INPUT": _save(

@@ -26,7 +26,7 @@ from powerline_router.algorithms.settings.values import Values
 from powerline_router.core import CostSurface
 from powerline_router.core.common.arrays import Cell
 from powerline_router.core.common.progress import unreported
-from powerline_router.core.design.refine import Ground
+from powerline_router.core.design.brief import Brief
 from powerline_router.gis.common.feedback import Feedback
 from powerline_router.gis.study.stops import Journey, plan_journey
 from powerline_router.gis.study.study import load_study
@@ -96,10 +96,10 @@ class Bench:
         study = load_study(inputs, [stop.area for stop in stops], values.feedback, unreported)
         return plan_journey(study, stops)
 
-    def ground(self, parameters: dict[str, Any]) -> Ground:
+    def brief(self, parameters: dict[str, Any]) -> Brief:
         journey, values = self.journey(parameters), _values(parameters)
         rules = read_section_rules(values), read_span_rules(values)
-        return Ground(journey.surface, journey.points, *rules)
+        return Brief(journey.model, journey.points, *rules)
 
     @cached_property
     def franconia(self) -> Journey:
@@ -108,7 +108,7 @@ class Bench:
     @cached_property
     def peer(self) -> float:
         """The yardstick: the seconds that scikit-image takes for one plain route on Franconia."""
-        seconds = scikit_image_seconds(self.franconia.surface, *self.franconia.cells, repeats=3)
+        seconds = scikit_image_seconds(self.franconia.model, *self.franconia.cells, repeats=3)
         print(f"scikit-image on Franconia: {seconds:.2f} s\n")
         return seconds
 

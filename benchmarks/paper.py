@@ -23,7 +23,7 @@ def tables(bench: Bench) -> None:
 def _deflections(bench: Bench) -> Iterator[list[object]]:
     for size in (30, 150, 300, 450):
         journey = bench.journey(STRIP | {"RESOLUTION": size})
-        routes = find_routes(journey.surface, *journey.cells)
+        routes = find_routes(journey.model, *journey.cells)
         shares = (100 * deflection_shares(route)[:3] for route in (routes.spp, routes.aqspp))
         saving = 100 * (1 - routes.aqspp.cost / routes.spp.cost)
         yield [size, *(" / ".join(f"{share:.1f}" for share in row) for row in shares), saving]
@@ -34,7 +34,7 @@ def _times(bench: Bench) -> Iterator[list[object]]:
     for size in (7200, 3600, 1800, 900, 450, 300, 120, 30):
         # On coarse cells a ban can swallow a substation's cell.
         journey = bench.journey(STRIP | {"RESOLUTION": size, "TERMINAL_RADIUS": size})
-        surface, (start, end), miqp = journey.surface, journey.cells, "–"
+        surface, (start, end), miqp = journey.model, journey.cells, "–"
         seconds, routes = timed(lambda s=surface, a=start, b=end: find_routes(s, a, b))
         if miqp_finishes:
             case = Case(surface.elevation, surface.additional_cost, surface.cell_size)

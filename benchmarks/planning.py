@@ -16,10 +16,8 @@ from support.studies import FRANCONIA
 
 def corridor_and_alternatives(bench: Bench) -> None:
     journey, peer, wish = bench.franconia, bench.peer, Wish(5, 500, 0.5)
-    corridor, _ = timed(lambda: extra_costs(journey.surface, *journey.cells, unreported))
-    five, found = timed(
-        lambda: find_alternatives(journey.surface, *journey.points, wish, unreported)
-    )
+    corridor, _ = timed(lambda: extra_costs(journey.model, *journey.cells, unreported))
+    five, found = timed(lambda: find_alternatives(journey.model, *journey.points, wish, unreported))
     runs = [
         bench.command("corridor", FRANCONIA | {"EXTRA_COST": "extra.tif", "CORRIDOR": "land.gpkg"}),
         bench.command("alternatives", FRANCONIA | {"COUNT": 5, "OUTPUT": "five.gpkg"}),
@@ -35,7 +33,7 @@ def corridor_and_alternatives(bench: Bench) -> None:
 
 
 def connections(bench: Bench) -> None:
-    surface, random, places = bench.franconia.surface, np.random.default_rng(0), []
+    surface, random, places = bench.franconia.model, np.random.default_rng(0), []
     while len(places) < 10:  # one in each tenth of the map's length
         place = np.array([(len(places) + random.random()) / 10, random.random()]) * surface.shape
         places += [place] if np.isfinite(surface.additional_cost[cell_of(place)]) else []

@@ -17,7 +17,7 @@ from support.releases import zip_of_version_1
 
 def under_wine(bench: Bench) -> None:
     study, plugins = bench.folder / "study.pickle", bench.folder / "unzipped"
-    study.write_bytes(pickle.dumps((bench.franconia.surface, bench.franconia.cells)))
+    study.write_bytes(pickle.dumps((bench.franconia.model, bench.franconia.cells)))
     call(sys.executable, ROOT / "scripts/build_zips.py", bench.folder, stdout=subprocess.DEVNULL)
     with ZipFile(bench.folder / "powerline_router.zip") as archive:
         archive.extractall(plugins)

@@ -22,7 +22,7 @@ BOTH_ROUTES = FRANCONIA | {"SPP_ROUTE": "spp.gpkg", "AQSPP_ROUTE": "aqspp.gpkg"}
 
 
 def against_peers(bench: Bench) -> None:
-    surface, (start, end), peer = bench.franconia.surface, bench.franconia.cells, bench.peer
+    surface, (start, end), peer = bench.franconia.model, bench.franconia.cells, bench.peer
 
     def on_one_thread() -> None:
         searcher = Searcher(surface, 1)
@@ -41,7 +41,7 @@ def against_peers(bench: Bench) -> None:
 
 
 def _pyorps(bench: Bench) -> float:
-    surface, path = bench.franconia.surface, bench.folder / "rates.npy"
+    surface, path = bench.franconia.model, bench.folder / "rates.npy"
     np.save(path, plain_rates(surface))
     ends = [str(row * surface.shape[1] + column) for row, column in bench.franconia.cells]
     command = [BUILD / "pyorps/bin/python", Path(__file__).with_name("pyorps_search.py"), path]
@@ -49,7 +49,7 @@ def _pyorps(bench: Bench) -> float:
 
 
 def _grass(bench: Bench) -> float:
-    rates = plain_rates(bench.franconia.surface)
+    rates = plain_rates(bench.franconia.model)
     file = gdal_array.SaveArray(
         np.where(np.isinf(rates), -1, rates), str(bench.folder / "rates.tif")
     )
@@ -67,7 +67,7 @@ def _grass(bench: Bench) -> float:
 
 
 def hard_maps(bench: Bench) -> None:
-    shape, (start, end) = bench.franconia.surface.shape, bench.franconia.cells
+    shape, (start, end) = bench.franconia.model.shape, bench.franconia.cells
 
     def rows() -> Iterator[list[object]]:
         for name, heights, rates in _hard_maps(shape):

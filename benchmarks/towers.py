@@ -17,8 +17,8 @@ from powerline_router.core.alignment import align
 from powerline_router.core.common.arrays import cell_of
 from powerline_router.core.common.progress import unreported
 from powerline_router.core.costs.pricing import Route
+from powerline_router.core.design.brief import Brief
 from powerline_router.core.design.building import Built, build
-from powerline_router.core.design.refine import Ground
 from powerline_router.core.search.routes import KeptBounds, routes_through
 from support.studies import DATA, FRANCONIA, andorra_pairs
 
@@ -27,17 +27,17 @@ DESIGN = PAPER | {"CONSTRAINTS_FILE": str(DATA / "andorra/design_constraints.csv
 WHOLE = FRANCONIA | PAPER | {"ALIGNMENT": "a.gpkg", "TOWERS": "t.gpkg", "REPORT": "r.html"}
 
 
-def _aligned(ground: Ground, repeats: int) -> tuple[float, Route, Route]:
+def _aligned(brief: Brief, repeats: int) -> tuple[float, Route, Route]:
     """The seconds, AQSPP and the alignment."""
     kept: KeptBounds = {}
-    surface, stops, sections, _ = ground
+    surface, stops, sections, _ = brief
     aqspp = routes_through(surface, list(map(cell_of, stops)), unreported, kept).aqspp
     seconds, line = timed(lambda: align(surface, stops, aqspp, sections, kept=dict(kept)), repeats)
     return seconds, aqspp, line
 
 
-def _built(ground: Ground, line: Route, refine: bool, repeats: int) -> tuple[float, Built]:
-    return timed(lambda: build(ground, line, refine, unreported), repeats)
+def _built(brief: Brief, line: Route, refine: bool, repeats: int) -> tuple[float, Built]:
+    return timed(lambda: build(brief, line, refine, unreported), repeats)
 
 
 def _saving(before: Built, after: Built) -> float:
@@ -47,10 +47,10 @@ def _saving(before: Built, after: Built) -> float:
 def steps(bench: Bench) -> None:
     rows = []
     for preset in ({}, PAPER):
-        ground, name = bench.ground(FRANCONIA | preset), preset.get("PRESET", "none")
-        aligning, aqspp, line = _aligned(ground, 3)
-        spotting, plain = _built(ground, line, False, 3)
-        refining, refined = _built(ground, line, True, 1)
+        brief, name = bench.brief(FRANCONIA | preset), preset.get("PRESET", "none")
+        aligning, aqspp, line = _aligned(brief, 3)
+        spotting, plain = _built(brief, line, False, 3)
+        refining, refined = _built(brief, line, True, 1)
         under = f"{100 * (1 - line.cost / aqspp.cost):.2f} % under AQSPP"
         bends = f"{line.angle_points} angle points for {aqspp.angle_points}"
         towers = f"{len(plain.towers.towers)} towers, {plain.towers.built_cost:,.0f}"
@@ -73,11 +73,11 @@ def refining(bench: Bench) -> None:
     rows = []
     for rules in ({}, DESIGN):
         for pair, (study, _) in enumerate(andorra_pairs(), 1):
-            ground, ratios = bench.ground(study | rules), []
-            line = _aligned(ground, 1)[2]
+            brief, ratios = bench.brief(study | rules), []
+            line = _aligned(brief, 1)[2]
             for engine in ("compiled", "portable"):
                 with patch.dict(os.environ, POWERLINE_ENGINE=engine):
-                    (before, plain), (after, best) = (_built(ground, line, r, 1) for r in (0, 1))
+                    (before, plain), (after, best) = (_built(brief, line, r, 1) for r in (0, 1))
                 ratios.append((after - before) / bench.peer)
             rows.append([rules.get("PRESET", "none"), pair, _saving(plain, best), *ratios])
     show(["preset", "Andorra pair", "saves, %", "ratio added", "portable"], rows)
@@ -130,10 +130,10 @@ def against_pyorps(bench: Bench) -> None:
     costs = bench.folder / "costs.tif"
     bench.qgis.run("powerline:route", **study, **ends, REFINE="true", ALIGNMENT=lines["ours"])
     bench.qgis.run("powerline:costmap", **study, COST_MAP=costs)
-    ground = bench.ground(study | ends)
+    brief = bench.brief(study | ends)
     seconds = {
         "pyorps": _pyorps(costs, [end.split()[0] for end in ends.values()], lines["pyorps"]),
-        "ours": timed(lambda: build(ground, _aligned(ground, 1)[2], True, unreported))[0],
+        "ours": timed(lambda: build(brief, _aligned(brief, 1)[2], True, unreported))[0],
     }
     rows = []
     for name, line in lines.items():

@@ -32,7 +32,7 @@ class Verdict(NamedTuple):
 
 
 def verdict_on(report: Report, spotting: Spotting) -> Verdict:
-    skipped = checks_not_made(report.surface, spotting)
+    skipped = checks_not_made(report.model, spotting)
     if not report.has_terrain:
         flat = tr("clearances, uplift and weight spans on the real ground (no DEM)")
         skipped |= {rule: flat for rule in _NEED_TERRAIN if rule not in skipped}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..core.common.arrays import Floats
-from ..core.costs.surface import CostSurface
+from ..core.costs.model import CostModel
 from ..core.spotting import Spotting
 from .lines import Line
 from .markup import Markup
@@ -39,7 +39,7 @@ class Frame(NamedTuple):
 @dataclass(frozen=True)
 class Report:
     heading: Heading
-    surface: CostSurface
+    model: CostModel
     frame: Frame
     lines: Sequence[Line]
     spottings: Sequence[tuple[str, Spotting]] = ()

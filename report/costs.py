@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..core.common.language import figure, quoted, tr
+from ..core.costs.charges import CROSSING, ZONE, billed, of_kind
 from ..core.costs.pricing import deflection_shares
 from .contents import Report
 from .legend import names_of_lines
@@ -25,7 +26,7 @@ class _Cell(NamedTuple):
 
 
 def route_comparison(report: Report) -> Markup:
-    lines, width, crossed_only = report.lines, report.right_of_way, names_of_lines(report.surface)
+    lines, width, crossed_only = report.lines, report.right_of_way, names_of_lines(report.model)
     (*_, against), *compared = comparison(lines)
     decimals = money_decimals(max(line.route.line_cost for line in lines))
     towered = dict(report.spottings)
@@ -36,13 +37,13 @@ def route_comparison(report: Report) -> Markup:
         yield _Cell(tr("Length (km)"), figure(route.length_km, 2))
         yield _Cell(tr("3D length (km)"), figure(route.length_3d_km, 2), report.has_terrain)
         yield _measure(tr("Right of way (ha)"), route.length_km * width / 10, 1)
-        for zone in route.breakdown.zones:
-            km = zone.amount * (zone.name not in crossed_only)
+        for zone in of_kind(route.charges, ZONE):
+            km = (zone.amount or 0) * (zone.name not in crossed_only)
             yield _measure(f"{zone.name} (km)", km, 2)
             yield _measure(f"{zone.name} (ha)", km * width / 10, 1)
         yield _measure(tr("Forbidden or unmapped ground (km)"), route.forbidden_km, 2)
-        for crossing in route.breakdown.crossings:
-            yield _measure(tr("{name}: crossings", name=crossing.name), crossing.amount, 0)
+        for crossing in of_kind(route.charges, CROSSING):
+            yield _measure(crossing.label, crossing.amount or 0, 0)
         yield _measure(tr("Angle towers"), route.angle_points, 0)
         yield _measure(tr("Largest angle") + " (°)", route.max_angle, 1)
         yield _Cell(tr("Towers"), figure(len(own.towers)) if own else "", bool(own))
@@ -63,11 +64,11 @@ def _measure(name: str, value: float, decimals: int) -> _Cell:
 
 
 def _explanations(report: Report) -> Iterator[str]:
-    parts = [line.route.breakdown for line in report.lines]
-    crossed_only, width = names_of_lines(report.surface), report.right_of_way
-    met = {c.name for part in parts for c in part.crossings if c.amount}
-    met |= {c.name for part in parts for c in part.zones if c.amount > 1e-9} - crossed_only
-    if avoided := [zone.name for zone in report.surface.zones if zone.name not in met]:
+    paid = [c for line in report.lines for c in line.route.charges if (c.amount or 0) > 1e-9]
+    crossed_only, width = names_of_lines(report.model), report.right_of_way
+    met = {charge.name for charge in of_kind(paid, CROSSING)}
+    met |= {charge.name for charge in of_kind(paid, ZONE)} - crossed_only
+    if avoided := [zone.name for zone in report.model.zones if zone.name not in met]:
         yield tr("The centre line neither enters nor crosses {names}.", names=quoted(avoided))
     if met - crossed_only:
         yield tr(
@@ -90,17 +91,10 @@ def cost_split(report: Report) -> Markup:
 
     def cells(at: int) -> Iterator[_Cell]:
         route = report.lines[at].route
-        parts = route.breakdown
-        named = [
-            (tr("Terrain: base cost × plan length"), parts.terrain),
-            (tr("Slope"), parts.slope),
-        ]
-        named += [(zone.name, zone.cost) for zone in parts.zones]
-        named += [(tr("{name}: crossings", name=c.name), c.cost) for c in parts.crossings]
-        named.append((tr("Angle towers"), route.turn_cost))
-        rounded = adding_up([cost for _, cost in named], route.cost, decimals)
-        for (name, _), cost in zip(named, rounded):
-            yield _Cell(name, figure(cost, decimals), bool(cost))
+        charges = billed(route.charges)
+        rounded = adding_up([charge.cost for charge in charges], route.cost, decimals)
+        for charge, cost in zip(charges, rounded):
+            yield _Cell(charge.label, figure(cost, decimals), bool(cost))
         yield _Cell(report.in_currency(tr("Route cost")), figure(route.cost, decimals))
 
     return section(

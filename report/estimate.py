@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..core.common.language import figure, tr
+from ..core.costs.charges import Charge
 from ..core.spotting.estimate import Estimate
 from .contents import Report
 from .markup import Markup, note, section, table, without_empty_columns
@@ -19,26 +20,22 @@ class Part(NamedTuple):
 
 
 def parts_of(estimate: Estimate, grouped: bool = False) -> list[Part]:
-    """`grouped` makes one part of all towers, one of all constraints and one of all crossings."""
-    groups = {
-        tr("Towers"): [
-            Part(tr("Towers: {type}", type=c.name), figure(c.amount), c.cost)
-            for c in estimate.towers
-            if c.amount
-        ],
-        tr("Extra height"): [Part(tr("Extra height"), "", estimate.extra_height)],
-        tr("Constraints"): [
-            Part(c.name, f"{never_zero(c.amount, 2)} km", c.cost) for c in estimate.zones
-        ],
-        tr("Crossings"): [
-            Part(tr("{name}: crossings", name=c.name), figure(c.amount), c.cost)
-            for c in estimate.crossings
-        ],
-    }
-    parts = [Part(tr("Wires"), "", estimate.wires)]
-    for name, members in groups.items():
-        parts += [Part(name, "", sum(part.cost for part in members))] if grouped else members
+    """`grouped` makes one part of all towers, one of all constraints, and so on."""
+    parts = [Part(charge.label, _quantity(charge), charge.cost) for charge in estimate.charges]
+    if grouped:
+        sums: dict[str, float] = {}
+        for charge in estimate.charges:
+            sums[charge.group] = sums.get(charge.group, 0.0) + charge.cost
+        parts = [Part(group, "", cost) for group, cost in sums.items()]
     return [part for part in parts if part.cost]
+
+
+def _quantity(charge: Charge) -> str:
+    if charge.amount is None or charge.label == charge.group:
+        return ""
+    if isinstance(charge.amount, int):
+        return figure(charge.amount)
+    return f"{never_zero(charge.amount, 2)} {charge.unit}"
 
 
 def estimate_table(report: Report, parts: Sequence[Part], total: float, km: float) -> Markup:

@@ -12,7 +12,7 @@ import numpy as np
 from ..core.common.arrays import Ints, Mask, NDArray
 from ..core.common.language import tr
 from ..core.common.palette import COST_RAMP, FORBIDDEN_COLOUR
-from ..core.costs.surface import CostSurface
+from ..core.costs.model import CostModel
 from ..core.costs.zones import ClaimedZone, RasterZone
 from .contents import Report
 from .markup import Markup, swatch
@@ -42,18 +42,17 @@ class Legend:
     """Rows of one name are one entry. Those that the lines touch are the first to get a colour."""
 
     def __init__(self, report: Report) -> None:
-        surface = self._surface = report.surface
+        model = self._model = report.model
         self._stop_if_cancelled = report.stop_if_cancelled
-        claimed = [zone for zone in surface.zones if isinstance(zone, ClaimedZone)]
-        only_lines = names_of_lines(surface)
+        claimed = [zone for zone in model.zones if isinstance(zone, ClaimedZone)]
+        only_lines = names_of_lines(model)
         areas = [zone for zone in claimed if zone.name not in only_lines and zone.bits.any()]
         self._areas = sorted(areas, key=lambda zone: -np.count_nonzero(zone.bits))  # small on top
-        self._raster = next((z for z in surface.zones if isinstance(z, RasterZone)), None)
+        self._raster = next((z for z in model.zones if isinstance(z, RasterZone)), None)
         self._ramp_limits = _ramp_limits(self._raster) if self._raster else []
         bans = {zone.name for zone in areas if zone.rate == math.inf}
-        parts = [line.route.breakdown for line in report.lines]
-        touched = {c.name for part in parts for c in part.zones + part.crossings if c.amount}
-        names = [zone.name for zone in areas] + [each.name for each in surface.crossings.lines]
+        touched = {c.name for line in report.lines for c in line.route.charges if c.amount}
+        names = [zone.name for zone in areas] + [each.name for each in model.crossings.lines]
         self.colours, self.entries = list(_FIXED), dict[str, Entry]()
         for name in sorted(dict.fromkeys(names), key=lambda name: name not in touched):
             is_line = name in only_lines
@@ -74,10 +73,10 @@ class Legend:
 
     def classes_at(self, rows: Ints, columns: Ints) -> tuple[Classes, Mask]:
         """What lies in these cells, which may be off the grid, and which are forbidden."""
-        height, width = self._surface.shape
+        height, width = self._model.shape
         cells = rows.clip(0, height - 1), columns.clip(0, width - 1)
         blank = (cells[0] != rows) | (cells[1] != columns)
-        blank |= np.isnan(self._surface.elevation[cells])
+        blank |= np.isnan(self._model.elevation[cells])
         classes = np.full(blank.shape, OPEN, np.uint8)
         if self._raster:
             classes[:] = _RAMP + np.searchsorted(self._ramp_limits, self._raster.values[cells])
@@ -85,7 +84,7 @@ class Legend:
             self._stop_if_cancelled()
             classes[zone.covers(*cells)] = self.entries[zone.name].code
         classes[blank] = BLANK
-        return classes, np.isinf(self._surface.additional_cost[cells]) & ~blank
+        return classes, np.isinf(self._model.additional_cost[cells]) & ~blank
 
     def keys(self, shown: Iterable[int]) -> list[Markup]:
         """For the classes that a picture holds."""
@@ -104,11 +103,11 @@ class Legend:
         return keys
 
 
-def names_of_lines(surface: CostSurface) -> set[str]:
+def names_of_lines(model: CostModel) -> set[str]:
     """The rows that are only crossed, so that a length inside their cells means nothing."""
-    priced = {zone.name for zone in surface.zones if not isinstance(zone, ClaimedZone) or zone.rate}
-    tall = {each.cells.name for each in surface.tall}
-    return {each.name for each in surface.crossings.lines} - priced - tall
+    priced = {zone.name for zone in model.zones if not isinstance(zone, ClaimedZone) or zone.rate}
+    tall = {each.cells.name for each in model.tall}
+    return {each.name for each in model.crossings.lines} - priced - tall
 
 
 def hatched(classes: Classes, banned: Mask) -> Classes:

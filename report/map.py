@@ -61,7 +61,7 @@ def route_map(report: Report, legend: Legend, upright: bool) -> Markup:
     drawn += _kilometre_marks(report, view)
     faults = [*_faults(report, view)]
     drawn += [*faults, *_places(report.places or _ends(lines, view), view)]
-    drawn += [*_scale_bar(view.scale / report.surface.cell_size, height), _north(report, view)]
+    drawn += [*_scale_bar(view.scale / report.model.cell_size, height), _north(report, view)]
     drawn.append(tag("rect", width=width, height=height, class_="frame"))
     keys = [swatch(line.colour, line.label) for line in lines if len(lines) <= _MOST_NAMED]
     if any(line.route.angle_points and line.route.method != "SPP" for line in lines):
@@ -77,13 +77,13 @@ def _ground(report: Report, legend: Legend, view: _View) -> tuple[Markup, list[i
     rows, columns = view.under_pixels(0), view.under_pixels(1)
     (down, each_row), (across, each_column) = (
         np.unique(cells_of(axis).clip(-1, size), return_inverse=True)
-        for axis, size in zip((rows, columns), report.surface.shape)
+        for axis, size in zip((rows, columns), report.model.shape)
     )
     found, banned = legend.classes_at(down[:, None], across[None, :])
     classes = hatched(found[each_row][:, each_column], banned[each_row][:, each_column])
-    for lines in report.surface.crossings.lines:
+    for lines in report.model.crossings.lines:
         _draw_segments(classes, lines.segments, legend.code_of(lines.name), view)
-    shades = relief(report.surface, rows, columns)
+    shades = relief(report.model, rows, columns)
     shades[classes == BLANK] = LEVEL
     picture = image(classes, shades, legend.colours, width=view.size[1], height=view.size[0])
     return picture, codes_in(classes)
@@ -116,7 +116,7 @@ def _lines(report: Report, view: _View) -> Iterator[Markup]:
         yield tag("polyline", points=own, stroke=line.colour, stroke_width=width)
     for (_, route, colour, _), (xs, ys) in zip(lines, shapes):
         if route.method != "SPP" and not (route.method == "AQSPP" and report.spottings):
-            bends = report.surface.towers.type_index(deflections_of(route.vertices)) > 0
+            bends = report.model.towers.type_index(deflections_of(route.vertices)) > 0
             for at in np.flatnonzero(bends) + 1:
                 yield tag("circle", cx=xs[at], cy=ys[at], r=3, fill="#fff", stroke=colour)
 
@@ -125,7 +125,7 @@ def _kilometre_marks(report: Report, view: _View) -> Iterator[Markup]:
     """They lead from the map to the sheets and the schedules."""
     if len(report.spottings) != 1:
         return
-    points, cell_size = report.spottings[0][1].points, report.surface.cell_size
+    points, cell_size = report.spottings[0][1].points, report.model.cell_size
     length, step = stations_of(points)[-1], round_step(260 / view.scale * cell_size) / cell_size
     for station in np.arange(step, length - step / 2, step):
         before, here, after = points_along(points, station + step * np.array([-0.1, 0, 0.1]))

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.common.arrays import Floats, Ints, NDArray
-from ..core.costs.surface import CostSurface
+from ..core.costs.model import CostModel
 from .legend import Classes
 from .markup import Markup, tag
 
@@ -19,15 +19,15 @@ _BRIGHTNESS = (0.62, 0.69, 0.76, 0.82, 0.88, 0.92, 0.96, 1.0, 1.03, 1.06)
 LEVEL = _BRIGHTNESS.index(1.0)
 
 
-def relief(surface: CostSurface, rows: Floats, columns: Floats) -> NDArray[np.uint8]:
+def relief(model: CostModel, rows: Floats, columns: Floats) -> NDArray[np.uint8]:
     """Shades as if lit from the north-west, where these evenly spaced rows and columns meet."""
     step = max(int(rows[1] - rows[0]), 1)
     down, across = (
-        _lattice(wanted, step, size) for wanted, size in zip((rows, columns), surface.shape)
+        _lattice(wanted, step, size) for wanted, size in zip((rows, columns), model.shape)
     )
-    heights = surface.elevation[np.ix_(down, across)].astype(np.float32)
+    heights = model.elevation[np.ix_(down, across)].astype(np.float32)
     around = np.pad(heights, 1, mode="edge")
-    facing = np.nan_to_num(around[2:, 2:] - around[:-2, :-2]) / (3 * step * surface.cell_size)
+    facing = np.nan_to_num(around[2:, 2:] - around[:-2, :-2]) / (3 * step * model.cell_size)
     facing *= 2 / max(float(facing.std()), 0.03)
     shades = _stretched(_stretched(facing, down, rows).T, across, columns).T
     return np.asarray((shades + LEVEL + 0.5).clip(0, len(_BRIGHTNESS) - 1).astype(np.uint8))

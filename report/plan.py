@@ -22,7 +22,7 @@ _PIXEL = 2  # units
 class Plan:
     def __init__(self, report: Report, legend: Legend, spotting: Spotting) -> None:
         self._report, self._legend, self._spotting = report, legend, spotting
-        self._cell_size, corners = report.surface.cell_size, spotting.line.vertices
+        self._cell_size, corners = report.model.cell_size, spotting.line.vertices
         self._bends, steps = stations_of(corners) * self._cell_size, np.diff(corners, axis=0)
         self._tails, self._ahead = corners[:-1], steps / np.hypot(*steps.T)[:, None]
         self._right = self._ahead[:, ::-1] * [1, -1]
@@ -64,7 +64,7 @@ class Plan:
 
     def _crossed_lines(self, sheet: Sheet, leg: int, codes: list[int]) -> list[Markup]:
         """Those beside one leg, cut off at its ends. Adds their classes to `codes`."""
-        crossings, paths = self._report.surface.crossings, []
+        crossings, paths = self._report.model.crossings, []
         left, right = sheet.x(self._bends[leg : leg + 2].clip(sheet.start, sheet.end)).tolist()
         axes = np.array([self._ahead[leg], self._right[leg]]).T
         axes *= self._cell_size * sheet.units_per_metre

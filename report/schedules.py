@@ -36,8 +36,8 @@ def crossing_schedule(report: Report, label: str, spotting: Spotting) -> list[Ma
 
 def bare_crossing_schedule(report: Report, line: Line) -> list[Markup]:
     """For a line with no towers, and so no clearances."""
-    crossings = report.surface.crossings
-    found, bends = crossings.along(line.drawn), stations_of(line.drawn) * report.surface.cell_size
+    crossings = report.model.crossings
+    found, bends = crossings.along(line.drawn), stations_of(line.drawn) * report.model.cell_size
     stations = bends[found.leg] + found.share * np.diff(bends)[found.leg]
     crossed = [crossings.lines[owner] for owner in found.owner]
     rows = [
@@ -63,7 +63,7 @@ def _crossings_section(
     report: Report, label: str, rows: list[list[object]], more: list[str], said: list[str]
 ) -> list[Markup]:
     title = f"{tr('Crossing schedule')}: {label}"
-    if not report.surface.crossings.lines:
+    if not report.model.crossings.lines:
         return []
     which = tr("Only lines whose row has a crossing_cost, clearance_m or min_angle are counted.")
     if not rows:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ..core.common.language import figure, tr
 from ..core.common.palette import SERIES_COLOURS
-from ..core.planning.repricing import Kind, Price
+from ..core.costs.charges import BASE, CROSSING, TOWER, ZONE
+from ..core.planning.repricing import Price
 from ..core.planning.sensitivity import Doubt, Sensitivity
 from .lines import Line, in_series
 from .markup import Markup, note, section, table, tag
@@ -114,8 +115,8 @@ def _amount(value: float) -> str:
 
 def _name(price: Price) -> str:
     return {
-        Kind.BASE: tr("Base cost per km"),
-        Kind.ZONE: tr("{name}, per km", name=price.name),
-        Kind.CROSSING: tr("{name}, per crossing", name=price.name),
-        Kind.TOWER: tr("{name} tower", name=price.name),
-    }[price.kind]
+        BASE: tr("Base cost per km"),
+        ZONE: tr("{name}, per km", name=price.name),
+        CROSSING: tr("{name}, per crossing", name=price.name),
+        TOWER: tr("{name} tower", name=price.name),
+    }[price.key.kind]

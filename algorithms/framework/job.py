@@ -8,9 +8,9 @@ from typing import Any
 
 from ...core.common.language import tr
 from ...core.common.progress import part
+from ...core.costs.model import CostModel
 from ...core.costs.pricing import loops_over_itself
-from ...core.costs.surface import CostSurface
-from ...core.engines.engine import is_compiled
+from ...core.engines.engine import describe_engine
 from ...gis.common.places import Area
 from ...gis.results.display import styles
 from ...gis.results.publishing.outputs import Outputs
@@ -60,15 +60,15 @@ class Job:
         if not self._priced:
             for claim in inputs.claims:
                 self.feedback.info(_describe_row(claim))
-            self.feedback.info(_describe_engine())
+            self.feedback.info(describe_engine())
         self._priced = describe_priced(inputs)
         progress = self.feedback.step(tr("Building the cost map"), until)
         return load_study(inputs, focus, self.feedback, progress)
 
-    def write_cost_map(self, study: Study, surface: CostSurface, until: int) -> None:
+    def write_cost_map(self, study: Study, model: CostModel, until: int) -> None:
         if self.outputs.wants("COST_MAP"):
             progress = self.feedback.step(tr("Writing the cost map"), until)
-            rates = total_rates(surface, part(progress, 0, 0.5))
+            rates = total_rates(model, part(progress, 0, 0.5))
             path = self.outputs.file("COST_MAP", styles.cost_map(rates))
             write_raster(path, "COST_MAP", rates, study.grid, part(progress, 0.5, 1))
 
@@ -101,12 +101,3 @@ def _describe_row(claim: Claim) -> str:
     cells = {name: cell for name, cell in claim.row.cells().items() if name in COLUMNS}
     shown = "; ".join(f"{name} = {text_of(cell)}" for name, cell in cells.items() if name != "name")
     return f"  “{claim.name}”: {shown} ({claim.row.where})"
-
-
-def _describe_engine() -> str:
-    if is_compiled():
-        return tr("Engine: compiled.")
-    return tr(
-        "Engine: portable (NumPy). For the same results much faster, install a "
-        "powerline_router.zip that was built for this system."
-    )

@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...core.costs.surface import DEFAULT_BASE_COST
+from ...core.costs.model import DEFAULT_BASE_COST
 from ...core.costs.turns import PAPER_TOWER_TYPES, TowerTable, TowerType
 from ...core.engines.capacity import SEARCH_BYTES_PER_CELL
 from ...gis.common.crs import Projector

@@ -18,7 +18,7 @@ from qgis.core import (
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...core.costs.surface import DEAREST
+from ...core.costs.model import DEAREST
 from ...gis.common.crs import Crs, label_of, lattice_over
 from ...gis.common.feedback import Feedback
 from ...gis.common.places import Area, Stop

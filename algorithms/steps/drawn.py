@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...core.costs.pricing import Route, price_line
+from ...core.costs.pricing import Route
+from ...core.design import Designer
 from ...gis.sources.features import DrawnLine, read_lines
 from ...gis.study.study import Study
 from ..framework.job import Job
@@ -37,8 +38,7 @@ def priced_parts(line: DrawnLine, study: Study, job: Job) -> list[Route]:
                 label=line.name,
             )
         )
-    surface = study.surface.lifted([parts[0][0], parts[-1][-1]], study.inputs.terminal_radius)
-    routes = [price_line(surface, part, "Evaluated") for part in parts]
+    routes = [design.line for design in Designer(study.model).price(parts)]
     if forbidden_km := sum(route.forbidden_km for route in routes):
         job.feedback.warn(
             tr(

@@ -13,7 +13,8 @@ from ...core.common.arrays import Floats, Ints
 from ...core.common.errors import RoutingError, RulesError
 from ...core.common.language import tr
 from ...core.costs.turns import TowerTable
-from ...core.spotting import SpanRules, Spotting, assess
+from ...core.design import Designer, DesignRules
+from ...core.spotting import SpanRules, Spotting
 from ...core.spotting.assessment import kinds_by_angle
 from ...gis.sources.towers import GivenTowers, TowerFields, read_towers
 from ...gis.study.study import Study, StudyInputs
@@ -100,13 +101,13 @@ def assessed(
 ) -> list[tuple[str, Spotting]]:
     """Each line's name, and its towers measured, priced and checked."""
     step, spottings = job.feedback.step(tr("Checking the towers"), until), []
+    designer = Designer(study.model, DesignRules(spans=rules))
     for index, line in enumerate(lines):
         step(index / len(lines))
         points = line.on_grid(study.grid, study.inputs.projector)
-        surface = study.surface.lifted(points[[0, -1]], study.inputs.terminal_radius)
-        kinds = _kinds_of(line, surface.towers, points)
+        kinds = _kinds_of(line, study.model.towers, points)
         try:
-            spotting = assess(surface, points, line.heights, kinds, rules, line.numbers)
+            spotting = designer.check(points, line.heights, kinds, line.numbers).spotting
         except RulesError as error:
             raise RoutingError(f"{line.name}: {error}") from None
         spottings.append((line.name, spotting))

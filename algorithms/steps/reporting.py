@@ -44,7 +44,7 @@ def write_report(
         spottings = [(label, spotting) for label, (_, spotting) in zip(labels, spottings)]
     report = Report(
         _heading(job, describe_grid(study.grid)),
-        study.surface,
+        study.model,
         _frame(study),
         [line._replace(label=label) for line, label in zip(lines, labels)],
         spottings,

@@ -44,7 +44,7 @@ def describe_lines(job: Job, study: Study, lines: Towered) -> None:
             job.feedback.warn(f"{label}: {spotting.no_estimate}")
         else:
             _warn_of_long_spans(job, label, spotting)
-    if skipped := dict.fromkeys(checks_not_made(study.surface, lines[0][1]).values()):
+    if skipped := dict.fromkeys(checks_not_made(study.model, lines[0][1]).values()):
         job.say(tr("Not checked: {checks}.", checks="; ".join(skipped)))
 
 

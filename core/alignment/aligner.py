@@ -10,8 +10,8 @@ from ..common.arrays import Floats, cell_of, ends_and_bends, leg_lengths
 from ..common.errors import NoRouteError, RulesError
 from ..common.language import tr
 from ..common.progress import Progress, nth, part, unreported
+from ..costs.model import CostModel
 from ..costs.pricing import Route, price_line
-from ..costs.surface import CostSurface
 from ..search.routes import KeptBounds
 from ..search.searcher import Searcher
 from .network import Chain, Network, cheapest_chain
@@ -24,7 +24,7 @@ _TRIAL_RADIUS = 0.1  # of the first: how far every start is polished before the 
 
 
 def align(
-    surface: CostSurface,
+    model: CostModel,
     stops: Sequence[Floats],
     aqspp: Route | None,
     rules: SectionRules,
@@ -34,9 +34,9 @@ def align(
 ) -> Route:
     """Through the exact (row, column) `stops`. No dearer than `aqspp`, if that obeys the rules.
 
-    `kept` is from the search for `aqspp` on this same surface. It saves time, and is emptied.
+    `kept` is from the search for `aqspp` on this same model. It saves time, and is emptied.
     """
-    sections = Sections(surface, rules, part(progress, 0, 0))
+    sections = Sections(model, rules, part(progress, 0, 0))
     for index in np.flatnonzero(~sections.takes_tower(np.array(stops))[1:-1]) + 1:
         name = names[index] if names else tr("Waypoint {number}", number=index)
         raise RulesError(tr("{name} is on ground where no tower may stand. Move it.", name=name))
@@ -50,14 +50,14 @@ def align(
     ]
     chains = [chain for chain in chains if chain.score < np.inf]
     if not chains:
-        raise _none_found(surface, rules)
+        raise _none_found(model, rules)
     best = min(chains, key=lambda chain: chain.score)
     finalists = [polished(sections, best, radius / 2, part(progress, 0.85, 1)), from_grid]
     lines = [chain.vertices for chain in finalists if chain and chain.score < np.inf]
-    return min((price_line(surface, line, "Alignment") for line in lines), key=lambda r: r.cost)
+    return min((price_line(model, line, "Alignment") for line in lines), key=lambda r: r.score)
 
 
-def _none_found(surface: CostSurface, rules: SectionRules) -> RulesError:
+def _none_found(model: CostModel, rules: SectionRules) -> RulesError:
     message = tr(
         "No alignment was found that keeps angle points {section:g} m apart and spans at "
         "most {span:g} m of no-tower ground. Lower MIN_SECTION, raise MAX_SPAN, or add "
@@ -67,7 +67,7 @@ def _none_found(surface: CostSurface, rules: SectionRules) -> RulesError:
     )
     limits = [
         f"“{lines.name}” ({lines.min_angle:g}°)"
-        for lines in surface.crossings.lines
+        for lines in model.crossings.lines
         if lines.min_angle > 0 and len(lines.segments)
     ]
     if limits:
@@ -88,10 +88,10 @@ def _wide_search(
     spacing = 1.0
     for attempt, margin in enumerate(MARGINS):
         if attempt == 0:
-            searcher, step = Searcher(sections.surface), progress
+            searcher, step = Searcher(sections.model), progress
         elif attempt == 1:
             step = part(progress, 1, 1)
-            searcher = Searcher(spannable(sections.surface, rules.max_span, step))
+            searcher = Searcher(spannable(sections.model, rules.max_span, step))
         try:
             network, spacing = scattered_network(
                 sections, searcher, stops, margin, nth(step, 0, 3), kept
@@ -99,7 +99,7 @@ def _wide_search(
         except NoRouteError:
             break
         finally:
-            kept.clear()  # later attempts search another surface
+            kept.clear()  # later attempts search another model
         if chain := cheapest_chain(sections, network, part(step, 1 / 3, 1)):
             return chain, spacing
     return None, spacing

@@ -7,23 +7,23 @@ import numpy as np
 from ..common.arrays import Mask, NDArray, grown_by_one, row_bands
 from ..common.progress import Progress
 from ..costs.legs import WIDE_OPEN, WIDE_REACH
-from ..costs.surface import CostSurface
+from ..costs.model import CostModel
 from ..engines.kernels import HAS_LINES, NO_TOWER, OPEN
 
 _BLOCK = (WIDE_REACH + 1) // 2  # cells: open country is measured two blocks out
 
 
-def cell_flags(surface: CostSurface, progress: Progress) -> NDArray[np.uint8]:
-    flags = np.zeros(surface.shape, np.uint8)
-    flags.ravel()[surface.crossings.index.cell_keys] = HAS_LINES
+def cell_flags(model: CostModel, progress: Progress) -> NDArray[np.uint8]:
+    flags = np.zeros(model.shape, np.uint8)
+    flags.ravel()[model.crossings.index.cell_keys] = HAS_LINES
     # Whole blocks, with at least one cell beyond the grid's last row and column.
-    block_rows, block_columns = (side // _BLOCK + 1 for side in surface.shape)
+    block_rows, block_columns = (side // _BLOCK + 1 for side in model.shape)
     busy = np.ones((block_rows * _BLOCK, block_columns * _BLOCK), np.bool_)
-    bands, width = row_bands(surface.shape), surface.shape[1]
+    bands, width = row_bands(model.shape), model.shape[1]
     for rows in bands:
-        if surface.no_tower is not None:
-            flags[rows] |= surface.no_tower[rows] * np.uint8(NO_TOWER)
-        busy[rows, :width] = (flags[rows] > 0) | (surface.additional_cost[rows] != 0)
+        if model.no_tower is not None:
+            flags[rows] |= model.no_tower[rows] * np.uint8(NO_TOWER)
+        busy[rows, :width] = (flags[rows] > 0) | (model.additional_cost[rows] != 0)
         progress(0)
     busy = grown_by_one(busy)
     busy[0] = busy[:, 0] = True

@@ -43,7 +43,7 @@ def cheapest_chain(sections: Sections, network: Network, progress: Progress) -> 
     tails, heads, costs = (array[np.isfinite(costs)] for array in (tails, heads, costs))
 
     totals, before = _cheapest_arrivals(
-        sections.surface.towers, network, tails, heads, costs, part(progress, 1, 1)
+        sections.model.towers, network, tails, heads, costs, part(progress, 1, 1)
     )
     finals = np.flatnonzero(heads == len(points) - 1)
     if not np.isfinite(totals[finals]).any():

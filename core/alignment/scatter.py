@@ -104,7 +104,7 @@ def _stage_network(
 ) -> tuple[Network, float]:
     """`share` is this stage's part of the whole line, and so of the work."""
     # On a short line, sparing a tower or two justifies a wider detour.
-    limit = stage.least * (1 + margin) + 2 * sections.surface.towers.dearest_turn
+    limit = stage.least * (1 + margin) + 2 * sections.model.towers.dearest_turn
     guide = stage.backward.trace(cell_of(stage.tail), 0).astype(np.float64)  # the SPP route
     length = max(float(stations_of(guide)[-1]), 1.0)
     effort = min(margin / _USUAL_MARGIN, 10)  # a wide margin means that a narrow one has failed
@@ -123,7 +123,7 @@ def _scatter(
     """Tower sites that some route under `limit` passes, and how far apart they are."""
     reach = np.ptp(guide, axis=0).max() / 2 + 3 * sections.shortest + 3
     low = np.maximum(guide.min(axis=0) - reach, -0.5)
-    high = np.minimum(guide.max(axis=0) + reach, np.array(sections.surface.shape) - 0.5)
+    high = np.minimum(guide.max(axis=0) + reach, np.array(sections.model.shape) - 0.5)
     tries = low + _spread(wanted * _TRIES_PER_POINT) * (high - low)
     points = tries[sections.takes_tower(tries)]
     before, after = stage.costs_at(points)
@@ -151,7 +151,7 @@ def _in_order_of_travel(stage: _Stage, groups: Sequence[Floats]) -> _Sites:
 
 def _joined(sections: Sections, sites: _Sites, limit: float, steps: float) -> Network:
     """Sections that could be part of a line under `limit`, `steps` cells of them in all."""
-    points, last, surface = sites.points, len(sites.points) - 1, sections.surface
+    points, last, model = sites.points, len(sites.points) - 1, sections.model
     # By [tail, head]: the most that a section may cost. That from end to end is always tried.
     budget_of = limit - sites.before[:, None] - sites.after
     budget_of[0, last] = np.inf
@@ -161,7 +161,7 @@ def _joined(sections: Sections, sites: _Sites, limit: float, steps: float) -> Ne
     budgets = budget_of[tails, heads]
     direct = budgets == np.inf
     lengths = np.hypot(*(axis[heads] - axis[tails] for axis in points.T))
-    cheapest = lengths * surface.cell_size / 1000 * (surface.base_cost + sections.least_rate)
+    cheapest = lengths * model.cell_size / 1000 * (model.base_cost + sections.least_rate)
     hopeful = np.flatnonzero((cheapest <= budgets) & (direct | (lengths >= sections.shortest)))
 
     # Short sections come first, and long ones join only points of low rank.

@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Floats, Mask, cells_of, on_grid
 from ..common.progress import Progress, in_parallel, unreported
 from ..costs.legs import step_counts
-from ..costs.surface import CostSurface
+from ..costs.model import CostModel
 from ..engines.engine import engine, tasks_for_cores
 from ..engines.kernels import NO_TOWER, LegRules
 from .flags import cell_flags
@@ -29,22 +29,22 @@ class SectionRules:
 
 class Sections:
     def __init__(
-        self, surface: CostSurface, rules: SectionRules, progress: Progress = unreported
+        self, model: CostModel, rules: SectionRules, progress: Progress = unreported
     ) -> None:
-        self.surface = surface
-        self.shortest = max(rules.min_section / surface.cell_size, 1e-3)
-        self.least_rate = float(surface.additional_cost.min())
-        flags = cell_flags(surface, progress)
-        towerless = (rules.max_span - _TOWER_ROOM) / surface.cell_size
-        footing = min(_FOOTING / surface.cell_size, 0.9)
-        self._rules = LegRules(flags, towerless, footing, self.least_rate, surface.crossings.index)
+        self.model = model
+        self.shortest = max(rules.min_section / model.cell_size, 1e-3)
+        self.least_rate = float(model.additional_cost.min())
+        flags = cell_flags(model, progress)
+        towerless = (rules.max_span - _TOWER_ROOM) / model.cell_size
+        footing = min(_FOOTING / model.cell_size, 0.9)
+        self._rules = LegRules(flags, towerless, footing, self.least_rate, model.crossings.index)
 
     def takes_tower(self, points: Floats) -> Mask:
         cells = cells_of(points)
-        fit = on_grid(cells, self.surface.shape)
+        fit = on_grid(cells, self.model.shape)
         rows, columns = cells[fit].T
         free = self._rules.flags[rows, columns] & NO_TOWER == 0
-        fit[fit.copy()] = free & np.isfinite(self.surface.additional_cost[rows, columns])
+        fit[fit.copy()] = free & np.isfinite(self.model.additional_cost[rows, columns])
         return fit
 
     def costs(
@@ -57,9 +57,7 @@ class Sections:
         def price(batch: slice) -> None:
             legs = wanted[batch]
             ends = tails.take(legs, axis=0), heads.take(legs, axis=0)
-            costs[legs] = engine().leg_costs(
-                self.surface.terrain, self._rules, *ends, budgets[legs]
-            )
+            costs[legs] = engine().leg_costs(self.model.terrain, self._rules, *ends, budgets[legs])
 
         steps = step_counts(tails, heads)[wanted] + 5.0
         in_parallel(price, tasks_for_cores(steps, _STEPS_PER_TASK), progress)

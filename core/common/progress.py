@@ -12,12 +12,19 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 Progress = Callable[[float], None]
+# Names a step, and gives its `Progress`. The step fills the bar up to the share given.
+Steps = Callable[[str, float], Progress]
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
 def unreported(share: float) -> None:
     """The `Progress` of callers who do not watch."""
+
+
+def unnamed_steps(doing: str, until: float) -> Progress:
+    """The `Steps` of callers who do not watch."""
+    return unreported
 
 
 def part(progress: Progress, start: float, end: float) -> Progress:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask, batches, cells_of, expand, on_grid
+from .charges import CROSSING, Charge, Key, crossing_charge
 from .legs import Pieces, pieces_on_grid
 from .moves import move_keys
+from .terms import Measured
 from .turns import ANGLE_TOLERANCE, HEADINGS
 
 # In cells. Lines are shifted by this hair, so that one that runs exactly through a cell centre
@@ -30,6 +32,19 @@ class CrossedLines:
     min_angle: float = 0.0  # degrees: the alignment crosses them no more obliquely
     clearance: float = 0.0  # metres above the ground, over the lines and their buffer
     buffer: float = 0.0  # metres
+    source: str = ""  # makes its key, where names may repeat
+    billed: bool = True  # or else it only steers
+
+    @property
+    def key(self) -> Key:
+        return Key(CROSSING, self.source or self.name)
+
+    def scaled(self, factor: float) -> CrossedLines:
+        return replace(self, cost=self.cost * factor)
+
+    def charges(self, line: Measured) -> Iterator[Charge]:
+        count = line.crossed[self.key]
+        yield crossing_charge(self.key, self.name, count, count * self.cost, self.billed)
 
 
 class LineIndex(NamedTuple):
@@ -68,13 +83,14 @@ class Crossings:
         self.move_keys, self._move_slots = np.unique(moves, return_inverse=True)
         self.move_costs = self._price_moves()
 
-    def scaled(self, factors: Floats) -> Crossings:
-        """With the cost of each of `lines` multiplied, and no need to index them again."""
-        scaled = copy.copy(self)
-        scaled.lines = tuple(replace(g, cost=g.cost * f) for g, f in zip(self.lines, factors))
-        scaled.index = self.index._replace(costs=self.index.costs * factors[self.owners])
-        scaled.move_costs = scaled._price_moves()
-        return scaled
+    def repriced(self, lines: Sequence[CrossedLines]) -> Crossings:
+        """For the same lines at other costs, with no need to index them again."""
+        repriced = copy.copy(self)
+        repriced.lines = tuple(lines)
+        costs = np.array([group.cost for group in lines], dtype=float)[self.owners]
+        repriced.index = self.index._replace(costs=costs)
+        repriced.move_costs = repriced._price_moves()
+        return repriced
 
     def along(self, vertices: Floats) -> LineCrossings:
         """The crossings that `price_line` counts. No two vertices in a row may be the same."""

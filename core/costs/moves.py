@@ -29,7 +29,7 @@ KIND_ENDS = [
 
 
 class Terrain(NamedTuple):
-    """What a search kernel needs of a surface."""
+    """What a search kernel needs of a model."""
 
     elevation: Floats
     additional_cost: Floats

@@ -9,29 +9,12 @@ import numpy as np
 from ..common.arrays import Floats, Ints, cells_of, ends_and_bends, expand, leg_lengths
 from ..common.errors import RoutingError
 from ..common.language import tr
+from .charges import TOWER, Charge, Key, billed, total_of
 from .crossings import crossed
 from .legs import SLIVER, ground_lengths, pieces_on_grid, squeezes, step_counts
-from .surface import CostSurface
+from .model import BASE_KEY, CostModel
+from .terms import Measured
 from .turns import deflections_of
-
-
-@dataclass(frozen=True)
-class Charge:
-    """What one constraint adds to a route: over `amount` km, or for `amount` crossings."""
-
-    name: str
-    amount: float
-    cost: float
-
-
-@dataclass(frozen=True)
-class Breakdown:
-    """A route's `line_cost`, split by cause."""
-
-    terrain: float
-    slope: float
-    zones: tuple[Charge, ...]
-    crossings: tuple[Charge, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +34,21 @@ class Route:
     max_angle: float
     forbidden_km: float
     squeezes: int = field(repr=False)  # diagonal passes between two forbidden cells
-    breakdown: Breakdown = field(repr=False)
+    charges: tuple[Charge, ...] = field(repr=False)  # the billed ones add up to `cost`
 
     @property
     def cost(self) -> float:
         return self.line_cost + self.turn_cost
+
+    @property
+    def steering(self) -> float:
+        """What the terms that only steer add to its cost in a search."""
+        return total_of(charge for charge in self.charges if not charge.billed)
+
+    @property
+    def score(self) -> float:
+        """What the searches minimise."""
+        return self.cost + self.steering
 
     @property
     def cells(self) -> Ints:
@@ -67,48 +60,46 @@ class Route:
         return cells_of(np.concatenate([steps, heads[-1:]]))
 
 
-def price_line(surface: CostSurface, vertices: Floats, method: str) -> Route:
+def price_line(model: CostModel, vertices: Floats, method: str) -> Route:
     """Price a polyline. Forbidden ground pays its other rates and counts in `forbidden_km`."""
     vertices = without_repeats(np.asarray(vertices, dtype=np.float64))
     if len(vertices) < 2:
         raise RoutingError(tr("A line needs two distinct points."))
     tails, heads = vertices[:-1], vertices[1:]
-    km_per_cell = surface.cell_size / 1000
+    km_per_cell = model.cell_size / 1000
     length_km = float(leg_lengths(vertices).sum()) * km_per_cell
-    length_3d_km = float(ground_lengths(surface.elevation, surface.cell_size, tails, heads).sum())
+    length_3d_km = float(ground_lengths(model.elevation, model.cell_size, tails, heads).sum())
     length_3d_km /= 1000
 
-    pieces, off_grid = pieces_on_grid(surface.shape, tails, heads)
+    pieces, off_grid = pieces_on_grid(model.shape, tails, heads)
     km, cells = pieces.length * km_per_cell, (pieces.row, pieces.column)
-    banned = np.isinf(surface.additional_cost[cells])
-    zones = tuple(
-        Charge(
-            zone.name,
-            float(km[zone.covers(*cells)].sum()),
-            float((km * np.nan_to_num(zone.rates(*cells), posinf=0)).sum()),
-        )
-        for zone in surface.zones
-    )
-    _, segments = crossed(surface.crossings.index, surface.shape[1], tails, heads, pieces)
-    counts = np.bincount(surface.crossings.owners[segments], minlength=len(surface.crossings.lines))
-    crossings = tuple(
-        Charge(lines.name, int(count), int(count) * lines.cost)
-        for lines, count in zip(surface.crossings.lines, counts)
-    )
-    terrain, sloped = surface.base_cost * length_km, surface.base_cost * length_3d_km
+    banned = np.isinf(model.additional_cost[cells])
+    _, segments = crossed(model.crossings.index, model.shape[1], tails, heads, pieces)
+    counts = np.bincount(model.crossings.owners[segments], minlength=len(model.crossings.lines))
+    by_key = {lines.key: count for lines, count in zip(model.crossings.lines, counts.tolist())}
+    measured = Measured(vertices, length_km, length_3d_km, cells, km, by_key)
+    of_terms = [charge for term in model.terms for charge in term.charges(measured)]
+    flat, sloped = model.base_cost * length_km, model.base_cost * length_3d_km
     deflections = deflections_of(vertices)
+    turn_cost = float(model.towers.turn_costs(deflections).sum())
+    charges = (
+        Charge.sole(BASE_KEY, tr("Terrain: base cost × plan length"), flat),
+        Charge.sole(BASE_KEY, tr("Slope"), sloped - flat),
+        *of_terms,
+        Charge.sole(Key(TOWER), tr("Angle towers"), turn_cost),
+    )
     return Route(
         method=method,
         vertices=vertices,
-        line_cost=max(sloped + sum(charge.cost for charge in zones + crossings), 0.0),
-        turn_cost=float(surface.towers.turn_costs(deflections).sum()),
+        line_cost=max(sloped + total_of(billed(of_terms)), 0.0),
+        turn_cost=turn_cost,
         length_km=length_km,
         length_3d_km=length_3d_km,
-        angle_points=int(np.count_nonzero(surface.towers.type_index(deflections))),
+        angle_points=int(np.count_nonzero(model.towers.type_index(deflections))),
         max_angle=round(float(deflections.max(initial=0)), 6),
         forbidden_km=float(km[banned].sum()) + float(off_grid.length.sum()) * km_per_cell,
-        squeezes=len(squeezes(pieces, surface.additional_cost)),
-        breakdown=Breakdown(terrain, sloped - terrain, zones, crossings),
+        squeezes=len(squeezes(pieces, model.additional_cost)),
+        charges=charges,
     )
 
 
@@ -117,9 +108,9 @@ def without_repeats(vertices: Floats, within: float = 10 * SLIVER) -> Floats:
     return kept
 
 
-def price_path(surface: CostSurface, cells: Ints, method: str) -> Route:
+def price_path(model: CostModel, cells: Ints, method: str) -> Route:
     """Price a path through neighbouring cells, keeping only its ends and bends as vertices."""
-    return price_line(surface, cells[ends_and_bends(cells)].astype(np.float64), method)
+    return price_line(model, cells[ends_and_bends(cells)].astype(np.float64), method)
 
 
 def deflection_shares(route: Route) -> Floats:

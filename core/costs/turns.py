@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints, pairwise
 from ..common.errors import RoutingError
 from ..common.language import tr
+from .charges import TOWER, Key
 
 # (row, column) steps, clockwise from east. The compiled kernels use the same order.
 HEADINGS: Ints = np.array(
@@ -44,6 +45,18 @@ class TowerTable:
         self._extras = np.array([kind.cost - self.types[0].cost for kind in self.types] + [np.inf])
         self.cheapest_turn = float(self._extras[1:-1].min()) if len(self.types) > 1 else 0.0
         self.dearest_turn = float(self._extras[:-1].max())
+
+    @property
+    def keys(self) -> list[Key]:
+        """By type. Names may repeat."""
+        return [Key(TOWER, f"type {number}") for number in range(1, len(self.types) + 1)]
+
+    def scaled(self, factors: Mapping[Key, float]) -> TowerTable:
+        """At other prices. None falls below the first type's, as it might by rounding."""
+        costs = [kind.cost * factors.get(key, 1.0) for key, kind in zip(self.keys, self.types)]
+        return TowerTable(
+            kind._replace(cost=max(cost, costs[0])) for kind, cost in zip(self.types, costs)
+        )
 
     def type_index(self, deflections: Floats) -> Ints:
         """The row that serves each deflection; `len(types)` where none does."""

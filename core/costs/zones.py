@@ -1,42 +1,72 @@
-"""The parts that a cost map was summed from, kept so that a cost can be split again."""
+"""The terms that are paid per km in some cells. The search grid is their sum."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask, NDArray
-
-
-class Zone(Protocol):
-    @property
-    def name(self) -> str: ...
-
-    def covers(self, rows: Ints, columns: Ints) -> Mask: ...
-
-    def rates(self, rows: Ints, columns: Ints) -> Floats:
-        """Cost per km in these cells, infinite where the zone forbids them."""
+from .charges import ZONE, Charge, Key, zone_charge
+from .terms import Measured
 
 
 @dataclass(frozen=True, eq=False)
-class ClaimedZone:
-    """The cells that one constraint claims, at one rate, stored as a bit each."""
-
+class Zone:
+    key: Key
     name: str
+    billed: bool  # or else it only steers
+
+    def covers(self, rows: Ints, columns: Ints) -> Mask:
+        raise NotImplementedError
+
+    def rates(self, rows: Ints, columns: Ints) -> Floats:
+        """Cost per km in these cells, infinite where the zone forbids them."""
+        raise NotImplementedError
+
+    def add_to(self, rates: Floats, rows: slice) -> None:
+        """Add its cost per km to `rates`, which stands for these rows of the grid."""
+        raise NotImplementedError
+
+    def scaled(self, factor: float) -> Zone:
+        """At another price. What it forbids stays forbidden."""
+        raise NotImplementedError
+
+    def charges(self, line: Measured) -> Iterator[Charge]:
+        km = float(line.km[self.covers(*line.cells)].sum())
+        cost = float((line.km * np.nan_to_num(self.rates(*line.cells), posinf=0)).sum())
+        yield zone_charge(self.key, self.name, km, cost, self.billed)
+
+
+@dataclass(frozen=True, eq=False)
+class ClaimedZone(Zone):
+    """The cells that one constraint claims, at one rate per km, stored as a bit each."""
+
     rate: float
     bits: NDArray[np.uint8]
 
     @classmethod
-    def from_mask(cls, name: str, rate: float, mask: Mask) -> ClaimedZone:
-        return cls(name, rate, np.packbits(mask, axis=1))
+    def from_mask(
+        cls, name: str, rate: float, mask: Mask, source: str = "", billed: bool = True
+    ) -> ClaimedZone:
+        """`source` makes its key, where names may repeat."""
+        return cls(Key(ZONE, source or name), name, billed, rate, np.packbits(mask, axis=1))
 
     def covers(self, rows: Ints, columns: Ints) -> Mask:
         return ((self.bits[rows, columns >> 3] >> (7 - (columns & 7))) & 1).astype(bool)
 
     def rates(self, rows: Ints, columns: Ints) -> Floats:
         return np.where(self.covers(rows, columns), self.rate, 0.0)
+
+    def add_to(self, rates: Floats, rows: slice) -> None:
+        if self.rate and self.bits[rows].any():
+            covered = np.unpackbits(self.bits[rows], axis=1, count=rates.shape[1]).view(np.bool_)
+            np.add(rates, self.rate, out=rates, where=covered)
+
+    def scaled(self, factor: float) -> ClaimedZone:
+        return self if self.rate == np.inf else replace(self, rate=self.rate * factor)
 
 
 class TallGround(NamedTuple):
@@ -47,16 +77,30 @@ class TallGround(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class RasterZone:
-    """A rate for every cell."""
+class RasterZone(Zone):
+    """A rate per km for every cell: `values` times `factor`. No substation lifts its bans."""
 
-    name: str
     values: Floats
+    factor: float = 1.0
+
+    @classmethod
+    def of(cls, name: str, values: Floats, source: str = "", billed: bool = True) -> RasterZone:
+        return cls(Key(ZONE, source or name), name, billed, values)
 
     def covers(self, rows: Ints, columns: Ints) -> Mask:
         covered: Mask = self.values[rows, columns] != 0
         return covered
 
     def rates(self, rows: Ints, columns: Ints) -> Floats:
-        rates: Floats = self.values[rows, columns]
-        return rates
+        return self._at_factor(self.values[rows, columns])
+
+    def add_to(self, rates: Floats, rows: slice) -> None:
+        rates += self._at_factor(self.values[rows])
+
+    def scaled(self, factor: float) -> RasterZone:
+        return replace(self, factor=self.factor * factor)
+
+    def _at_factor(self, values: Floats) -> Floats:
+        if self.factor == 0:
+            return np.where(values == np.inf, np.inf, 0.0)
+        return values if self.factor == 1 else values * self.factor

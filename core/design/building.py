@@ -7,20 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ..alignment import align
-from ..common.arrays import Floats, points_along
+from ..common.arrays import Floats, Mask, points_along
 from ..common.errors import RulesError
 from ..common.language import tr
 from ..common.progress import Progress, nth, part
+from ..costs.model import CostModel
 from ..costs.pricing import Route
-from ..costs.surface import CostSurface
+from ..costs.zones import ClaimedZone
 from ..spotting import Spotting
 from ..spotting.program import NoFitError
 from ..spotting.spotter import spot_off_bans
-from .refine import Ground, refined
+from .brief import Brief
+from .refine import refined
 from .separation import cells_near
 
 _DETOURS = 8
 _DETOURS_SEARCHED = (2, _DETOURS - 1)  # these are also moved about, if they take no towers
+_WIDENING = 1.6  # of the taxed radius, from one detour to the next
 _TAX = 30.0  # times the alignment's cost per km, on ground near a failure
 
 
@@ -30,13 +33,13 @@ class Built(NamedTuple):
     notes: tuple[str, ...] = ()  # what the user should know
 
 
-def build(ground: Ground, alignment: Route, refine: bool, progress: Progress) -> Built:
+def build(brief: Brief, alignment: Route, refine: bool, progress: Progress) -> Built:
     """Raises the alignment's own `RulesError` if no line is found that takes towers."""
     spotting, rest = part(progress, 0, 0.1 if refine else 0.9), part(progress, 0.1, 1)
     try:
-        towers = _along(ground, alignment.vertices, spotting)
+        towers = _along(brief, alignment.vertices, spotting)
     except NoFitError as failure:
-        other = _another(ground, alignment, failure, refine, rest)
+        other = _another(brief, alignment, failure, refine, rest)
         if other is None:
             raise
         note = tr(
@@ -47,45 +50,56 @@ def build(ground: Ground, alignment: Route, refine: bool, progress: Progress) ->
         return Built(alignment, towers)
     if towers.estimate is None:
         return Built(alignment, towers, (tr("REFINE is passed over: it needs an estimate."),))
-    best = refined(ground, alignment.vertices, towers, rest) or towers
+    best = refined(brief, alignment.vertices, towers, rest) or towers
     return Built(alignment if best is towers else best.line, best)
 
 
-def _along(ground: Ground, vertices: Floats, progress: Progress) -> Spotting:
-    return spot_off_bans(ground.surface, vertices, ground.spans, progress)
+def _along(brief: Brief, vertices: Floats, progress: Progress) -> Spotting:
+    return spot_off_bans(brief.model, vertices, brief.spans, progress)
 
 
 def _another(
-    ground: Ground, alignment: Route, failure: NoFitError, refine: bool, progress: Progress
+    brief: Brief, alignment: Route, failure: NoFitError, refine: bool, progress: Progress
 ) -> Spotting | None:
-    """Near the alignment if it can be, or else along ever wider detours round what failed."""
-    surface, rules = ground.surface, ground.spans
-    if max(rules.heights)[0] <= rules.clearance:
-        return None
-    towers = refined(ground, alignment.vertices, None, nth(progress, 0, 2))
-    taxed, vertices = surface.with_rates(surface.additional_cost.copy()), alignment.vertices
-    tax = _TAX * (alignment.cost / alignment.length_km or 1.0)
-    for detour in range(0 if towers else _DETOURS):
-        step = nth(part(progress, 0.5, 1), detour, _DETOURS)
-        _tax_near(taxed, vertices, failure, rules.max_span / 2 * 1.6**detour, tax)
+    """A line that takes towers: near the alignment if it can be, or else round what failed."""
+    if max(brief.spans.heights)[0] <= brief.spans.clearance:
+        return None  # no tower would do anywhere
+    near = refined(brief, alignment.vertices, None, nth(progress, 0, 2))
+    return near or _by_detour(brief, alignment, failure, refine, nth(progress, 1, 2))
+
+
+def _by_detour(
+    brief: Brief, alignment: Route, failure: NoFitError, refine: bool, progress: Progress
+) -> Spotting | None:
+    """Taxes the land round each failure, ever more widely, and aligns again."""
+    taxed, vertices = brief.model, alignment.vertices
+    rate = _TAX * (alignment.score / alignment.length_km or 1.0)
+    for detour in range(_DETOURS):
+        aligning, spotting, refining = (
+            nth(nth(progress, detour, _DETOURS), i, 3) for i in range(3)
+        )
+        radius = brief.spans.max_span / 2 * _WIDENING**detour
+        near = _cells_near_failure(brief.model, vertices, failure, radius)
+        tax = ClaimedZone.from_mask("", rate, near, f"detour {detour}", billed=False)
+        taxed = taxed.with_terms(tax)
         try:
-            vertices = align(taxed, ground.stops, None, ground.sections, nth(step, 0, 3)).vertices
+            vertices = align(taxed, brief.stops, None, brief.sections, aligning).vertices
         except RulesError:
-            break
+            return None
         try:
-            towers = _along(ground, vertices, nth(step, 1, 3))
+            towers = _along(brief, vertices, spotting)
         except NoFitError as later:
             failure = later
-        if refine if towers else detour in _DETOURS_SEARCHED:
-            towers = refined(ground, vertices, towers, nth(step, 2, 3))
-        if towers:
-            break
-    return towers
+            if detour in _DETOURS_SEARCHED and (moved := refined(brief, vertices, None, refining)):
+                return moved
+        else:
+            return refined(brief, vertices, towers, refining) if refine else towers
+    return None
 
 
-def _tax_near(
-    surface: CostSurface, vertices: Floats, failure: NoFitError, metres: float, tax: float
-) -> None:
+def _cells_near_failure(
+    model: CostModel, vertices: Floats, failure: NoFitError, metres: float
+) -> Mask:
     stations = np.linspace(failure.start - 1, failure.end + 1, 5)
-    stretch = points_along(vertices, stations / surface.cell_size)
-    surface.additional_cost[cells_near([stretch], metres / surface.cell_size, surface.shape)] += tax
+    stretch = points_along(vertices, stations / model.cell_size)
+    return cells_near([stretch], metres / model.cell_size, model.shape)

@@ -10,24 +10,19 @@ The work is fixed by the line's length, never by the clock, so every machine giv
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Sequence
-from typing import NamedTuple
-
 import numpy as np
 
-from ..alignment import SectionRules
 from ..alignment.polish import disc
 from ..alignment.sections import Sections
 from ..common.arrays import Floats, Ints, Mask, expand, stations_of
 from ..common.errors import RulesError
 from ..common.progress import Progress, nth, part
-from ..costs.surface import CostSurface
-from ..spotting import SpanRules, Spotting, spot_towers
+from ..spotting import Spotting, spot_towers
 from ..spotting.assessment import IN_LINE
 from ..spotting.estimate import tangent_allowance
 from ..spotting.rough import RoughSpotter
 from ..spotting.ruling import LIKELY_SHARE
+from .brief import Brief
 from .refine_pool import Points, Pool
 
 _ROUNDS = 20
@@ -39,22 +34,14 @@ _REACH = 2.3  # a new section may replace this many of the best line's
 _EFFORT = 70.0  # in a round, towers are spotted on this many times the line's length
 _FINALISTS = 2
 _MOST_BARREN_ROUNDS = 6
-
-
-class Ground(NamedTuple):
-    """What a line is built on, and the rules that it keeps."""
-
-    surface: CostSurface
-    stops: Sequence[Floats]
-    sections: SectionRules
-    spans: SpanRules
+_TRIED_LINE_TOLL, _FAILED_LINE_TOLL = 1 / 16, 1 / 4  # in towers, on each section of a finalist
 
 
 def refined(
-    ground: Ground, vertices: Floats, towers: Spotting | None, progress: Progress
+    brief: Brief, vertices: Floats, towers: Spotting | None, progress: Progress
 ) -> Spotting | None:
     """`towers` are those along the alignment `vertices`, if it takes any."""
-    search = _Search(ground, vertices, towers, part(progress, 0, 0))
+    search = _Search(brief, vertices, towers, part(progress, 0, 0))
     rounds, last = part(progress, 0, 0.9), part(progress, 0.9, 1)
     done = barren = 0
     while done < _ROUNDS:
@@ -66,45 +53,40 @@ def refined(
         elif (barren := barren + 1) == _MOST_BARREN_ROUNDS:
             break
     for index in range(_FINALISTS):
-        towers = cheaper(towers, search.spot_best(nth(last, index, _FINALISTS)))
+        towers = better(towers, search.spot_best(nth(last, index, _FINALISTS)))
     return towers
 
 
-def cheaper(one: Spotting | None, other: Spotting | None) -> Spotting | None:
-    def cost(towers: Spotting | None) -> tuple[int, float]:
-        if towers is None:
-            return 2, 0.0
-        if towers.built_cost is None:
-            return 1, towers.line.line_cost + towers.cost
-        return 0, towers.built_cost
-
-    return min(one, other, key=cost)
+def better(one: Spotting | None, other: Spotting | None) -> Spotting | None:
+    """That of the lower score. Towers with an estimate beat those with none."""
+    found = [towers for towers in (one, other) if towers]
+    return min(found, key=lambda towers: (towers.estimate is None, towers.score), default=None)
 
 
 class _Search:
     def __init__(
-        self, ground: Ground, vertices: Floats, towers: Spotting | None, progress: Progress
+        self, brief: Brief, vertices: Floats, towers: Spotting | None, progress: Progress
     ) -> None:
-        surface, self._ground = ground.surface, ground
-        wires, allowance = copy.copy(surface), tangent_allowance(surface, ground.spans)
-        wires.base_cost = max(surface.base_cost - allowance, 0.0)
+        model, self._brief = brief.model, brief
+        allowance = tangent_allowance(model, brief.spans)
+        wires = model.with_base_cost(max(model.base_cost - allowance, 0.0))
         # Per km: what is left of the allowance where a cost raster is the rate.
-        self._rebate = allowance - (surface.base_cost - wires.base_cost)
-        self._sections = Sections(wires, ground.sections, progress)
-        ruling = LIKELY_SHARE * ground.spans.max_span
+        self._rebate = allowance - (model.base_cost - wires.base_cost)
+        self._sections = Sections(wires, brief.sections, progress)
+        ruling = LIKELY_SHARE * brief.spans.max_span
         if towers:
             ruling = float(np.median(towers.hanging.ruling_spans))
-        self._rough = RoughSpotter(surface, ground.spans, ruling)
-        self._line = _first_line(ground, vertices, towers)
-        self._pool = Pool(self._line, surface.towers, self._rough.height_costs)
+        self._rough = RoughSpotter(model, brief.spans, ruling)
+        self._line = _first_line(brief, vertices, towers)
+        self._pool = Pool(self._line, model.towers, self._rough.height_costs)
         self._join(np.ones(len(self._line.keys), np.bool_), progress)
         # What the best line's towers add up to, at each of its points.
-        self._spent = self._line.keys * surface.cell_size / 1000 * allowance
+        self._spent = self._line.keys * model.cell_size / 1000 * allowance
         self._stride = 1
 
     def scatter(self, radius: float, phase: int, progress: Progress) -> None:
         """`radius` is in longest spans."""
-        reach = radius * self._ground.spans.max_span / self._ground.surface.cell_size
+        reach = radius * self._brief.spans.max_span / self._brief.model.cell_size
         places, keys = _scattered(self._line, reach, phase)
         usable = self._sections.takes_tower(places)
         self._join(self._pool.add_points(places[usable], keys[usable]), progress)
@@ -128,24 +110,24 @@ class _Search:
         return len(legs) > 0
 
     def spot_best(self, progress: Progress) -> Spotting | None:
-        """Towers in earnest. The sections then cost what they proved to, or a little more."""
-        pool, (surface, _, _, rules) = self._pool, self._ground
+        """Towers in earnest on the line that looks cheapest, if they keep every rule.
+
+        Its sections then cost a little more, so that the next call tries another line.
+        """
+        pool, brief = self._pool, self._brief
         legs = pool.cheapest_line(self._spotted())
         if not len(legs):
             return None
         vertices = pool.points.places[np.append(0, pool.legs.heads[legs])]
         try:
-            towers = spot_towers(surface, vertices, rules, progress, straight=IN_LINE)
+            towers = spot_towers(brief.model, vertices, brief.spans, progress, straight=IN_LINE)
         except RulesError:
-            pool.legs.towers[legs] += self._rough.price / 4
+            pool.legs.towers[legs] += self._rough.price * _FAILED_LINE_TOLL
             return None
-        ends = np.searchsorted(towers.stations, stations_of(vertices) * surface.cell_size - 0.01)
-        sums = np.append(0, np.cumsum([tower.cost for tower in towers.towers]))
-        inner = sums[ends[1:]] - sums[ends[:-1] + 1]
-        surprise = inner - pool.tower_costs(legs)
-        pool.legs.towers[legs] += (surprise - np.median(surprise) + self._rough.price / 16).clip(0)[
-            :, None
-        ]
+        # Rough spotting errs alike on most sections. Only those that did worse than that pay.
+        error = _costs_between(vertices, towers) - pool.tower_costs(legs)
+        toll = error - np.median(error) + self._rough.price * _TRIED_LINE_TOLL
+        pool.legs.towers[legs] += np.maximum(toll, 0)[:, None]
         return None if towers.findings else towers
 
     def _spotted(self) -> Ints:
@@ -174,13 +156,13 @@ class _Search:
         starts, ends = places[tails], places[heads]
         wires = self._sections.costs(starts, ends, fixed, budgets, progress)
         lengths = np.hypot(*(ends - starts).T)
-        km = lengths * self._ground.surface.cell_size / 1000
+        km = lengths * self._brief.model.cell_size / 1000
         self._pool.add_legs(tails, heads, lengths, wires - self._rebate * km)
 
     def _run_towers(self, lengths: Floats) -> Floats:
         """What the strain towers that MAX_RUN asks for would add."""
-        rules = self._ground.spans
-        beyond = np.maximum(lengths * self._ground.surface.cell_size - rules.max_run, 0)
+        rules = self._brief.spans
+        beyond = np.maximum(lengths * self._brief.model.cell_size - rules.max_run, 0)
         run = max(rules.max_run - rules.max_span / 3, rules.max_run / 2)
         counts: Floats = np.ceil(beyond / run)
         return counts * self._rough.extra
@@ -221,16 +203,25 @@ class _Search:
         pool.keep_points(np.sort(ranked))
 
 
-def _first_line(ground: Ground, vertices: Floats, towers: Spotting | None) -> Points:
+def _costs_between(vertices: Floats, towers: Spotting) -> Floats:
+    """By section: what the towers between its two ends cost."""
+    at_vertices = stations_of(vertices) * towers.profile.cell_size
+    ends = np.searchsorted(towers.stations, at_vertices - 0.01)
+    before = np.append(0, np.cumsum([tower.cost for tower in towers.towers]))
+    costs: Floats = before[ends[1:]] - before[ends[:-1] + 1]
+    return costs
+
+
+def _first_line(brief: Brief, vertices: Floats, towers: Spotting | None) -> Points:
     """The alignment's points, and its other strain towers, where a turn costs nothing."""
-    keys, size = stations_of(vertices), ground.surface.cell_size
+    keys, size = stations_of(vertices), brief.model.cell_size
     is_stop, at = np.zeros(len(keys), np.bool_), 0
-    for stop in ground.stops[:-1]:
+    for stop in brief.stops[:-1]:
         at += int(np.hypot(*(vertices[at:] - stop).T).argmin())
         is_stop[at] = True
     is_stop[-1] = True
     line = list(zip(keys.tolist(), vertices.tolist(), is_stop.tolist()))
-    apart = max(ground.sections.min_section, ground.spans.min_span, 1.0) / size
+    apart = max(brief.sections.min_section, brief.spans.min_span, 1.0) / size
     if towers:
         strain = towers.hanging.is_strain
         for key, place in zip(towers.stations[strain] / size, towers.points[strain].tolist()):

@@ -38,6 +38,9 @@ class Pool:
         no_points = np.empty(0, np.int64)
         self.legs = self._unspotted(no_points, no_points, np.empty(0), np.empty(0))
         self._vertex_price = table.types[0].cost + table.cheapest_turn
+        # Where two sections ask one tower for different heights, the taller serves both.
+        heights = np.arange(len(height_costs))
+        self._shared_costs = height_costs[np.maximum.outer(heights, heights)]
 
     def add_points(self, places: Floats, keys: Floats) -> Mask:
         """Gives which of the points, in their new order, are the added ones."""
@@ -91,35 +94,51 @@ class Pool:
 
     def cheapest_line(self, usable: Ints) -> Ints:
         """Its legs, which are among the spotted legs `usable`; none if there is no line."""
-        legs, table = Legs._make(column[usable] for column in self.legs), self._table
-        places, kinds = self.points.places, len(self._height_costs)
-        bearings = bearings_of(places[legs.heads] - places[legs.tails])
-        # Where two sections ask for different heights, the taller serves both.
-        shared = self._height_costs[np.maximum.outer(np.arange(kinds), np.arange(kinds))]
+        legs, count = Legs._make(column[usable] for column in self.legs), len(self.points.keys)
+        bearings = bearings_of(self.points.places[legs.heads] - self.points.places[legs.tails])
+        # A state is a leg with the height of the tower at its head. These are by [leg, height].
         own = legs.wires[:, None] + legs.towers
-        first = (legs.tails == 0)[:, None]
-        totals = np.where(first, own + self._height_costs[legs.tail_heights], np.inf)
-        before = np.full(own.shape, -1)  # both by [leg, height at its head]
-        arriving, leaving = _grouped(legs.heads, len(places)), _grouped(legs.tails, len(places))
+        from_start = own + self._height_costs[legs.tail_heights]
+        totals = np.where((legs.tails == 0)[:, None], from_start, np.inf)
+        before = np.full(own.shape, -1)  # the state before, as a flat index
+
+        arriving, leaving = _grouped(legs.heads, count), _grouped(legs.tails, count)
         for into, out in zip(arriving, leaving):
             if len(into) and len(out):
-                turns = table.turn_costs(angle_between(bearings[into, None], bearings[out]))
-                turns = table.types[0].cost + np.maximum(turns, table.cheapest_turn)
-                raised = totals[into, :, None] + shared  # [leg in, its height, height out]
-                asked = legs.tail_heights[out]
-                options = raised.min(axis=1)[:, asked] + turns[:, :, None]
-                best = options.argmin(axis=0)
-                totals[out] = options.min(axis=0) + own[out]
-                before[out] = into[best] * kinds + raised.argmin(axis=1)[best, asked]
+                turns = angle_between(bearings[into, None], bearings[out])
+                costs, leg, height = self._best_ways_on(totals[into], turns, legs.tail_heights[out])
+                totals[out] = costs + own[out]
+                before[out] = into[leg] * own.shape[1] + height
+
         finals = totals[arriving[-1]] + self._height_costs
         if not np.isfinite(finals).any():
             return usable[:0]
-        leg, height = divmod(int(finals.argmin()), kinds)
-        state, line = arriving[-1][leg] * kinds + height, []
-        while state >= 0:
-            line.append(state // kinds)
-            state = before.flat[state]
-        return usable[line[::-1]]
+        last, top = np.unravel_index(finals.argmin(), finals.shape)
+        return usable[_legs_back_from(int(arriving[-1][last] * own.shape[1] + top), before)]
+
+    def _best_ways_on(
+        self, totals: Floats, turns: Floats, asked: Ints
+    ) -> tuple[Floats, Ints, Ints]:
+        """Through one angle tower. By [leg out, its head's height]: the cost, leg in and height in.
+
+        `totals` are by [leg in, height], `turns` in degrees by [leg in, leg out], and `asked` is
+        the height that each state out needs here.
+        """
+        table = self._table
+        towers = table.types[0].cost + np.maximum(table.turn_costs(turns), table.cheapest_turn)
+        raised = totals[:, :, None] + self._shared_costs  # by [leg in, height in, height asked]
+        options = raised.min(axis=1)[:, asked] + towers[:, :, None]
+        leg = options.argmin(axis=0)
+        return options.min(axis=0), leg, raised.argmin(axis=1)[leg, asked]
+
+
+def _legs_back_from(state: int, before: Ints) -> list[int]:
+    """From the start on."""
+    line = []
+    while state >= 0:
+        line.append(state // before.shape[1])
+        state = int(before.flat[state])
+    return line[::-1]
 
 
 def _grouped(points: Ints, count: int) -> list[Ints]:

@@ -10,6 +10,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.progress import unreported
 from ..costs.crossings import CrossedLines
+from ..costs.model import CostModel
 from ..costs.surface import CostSurface
 from .kernels import HAS_LINES, Engine, LegRules, Query
 from .problems import Choice, Problem, RoughLegs, RoughRules
@@ -40,46 +41,46 @@ def wrong_answers(kernels: Engine) -> list[str]:
 
 
 def answers_of(kernels: Engine) -> dict[str, list[float]]:
-    surface, stations = _surface(), _SPACING * np.arange(_SITES)
+    model, stations = _model(), _SPACING * np.arange(_SITES)
     ground = np.abs(stations % 900 - 400) / 9
     return {
-        "search": _routes(kernels, surface),
-        "legs": _legs(kernels, surface),
+        "search": _routes(kernels, model),
+        "legs": _legs(kernels, model),
         "towers": _towers(kernels, stations, ground),
         "rough towers": _rough_towers(kernels, stations, ground),
     }
 
 
-def _surface() -> CostSurface:
+def _model() -> CostModel:
     rows, columns = np.indices(_SHAPE)
     heights = (rows * rows + 3 * columns * columns + rows * columns) % 23 * 0.7
     rates = (7 * rows + 11 * columns) % 13 * 1e5
     rates[20, 6:] = np.inf
     road = CrossedLines("Road", 40_000.0, np.array([[-1.0, 30.2, 40.0, 12.6]]))
-    return CostSurface(heights, rates, 30.0, 1e6).with_details(lines=[road])
+    return CostSurface(heights, rates, 30.0, 1e6).with_terms(road)
 
 
-def _routes(kernels: Engine, surface: CostSurface) -> list[float]:
+def _routes(kernels: Engine, model: CostModel) -> list[float]:
     """The cost of each route, and the sums of its rows and columns."""
     start, end, headings = np.array([_START], np.int64), np.array([_END], np.int64), np.arange(8)
     back = Query(_END, np.zeros(1), np.zeros((8, 8)), _QUANTUM, start, False, None)
-    plain = kernels.search(surface.terrain, back, 1, unreported)
+    plain = kernels.search(model.terrain, back, 1, unreported)
     turns = _TURNS[(headings[:, None] - headings) % 8]
     forth = Query(_START, np.zeros(8), turns, _QUANTUM, end, False, plain)
-    turning = kernels.search(surface.terrain, forth, 2, unreported)
+    turning = kernels.search(model.terrain, forth, 2, unreported)
     costs = turning.at(end)[0]
     spp, aqspp = plain.trace(_START, 0), turning.trace(_END, int(costs.argmin()))
     return [plain.at(start)[0, 0], *spp.sum(axis=0), costs.min(), *aqspp.sum(axis=0)]
 
 
-def _legs(kernels: Engine, surface: CostSurface) -> list[float]:
+def _legs(kernels: Engine, model: CostModel) -> list[float]:
     """A plain leg, one over the road, and one over forbidden ground."""
-    flags, lines = np.zeros(_SHAPE, np.uint8), surface.crossings.index
+    flags, lines = np.zeros(_SHAPE, np.uint8), model.crossings.index
     flags.ravel()[lines.cell_keys] = HAS_LINES
     tails = np.array([[1.3, 2.1], [3.2, 4.4], [10.0, 10.0]])
     heads = np.array([[33.6, 4.2], [15.7, 37.1], [30.0, 12.0]])
     rules = LegRules(flags, 20.0, 0.3, 0.0, lines)
-    return list(kernels.leg_costs(surface.terrain, rules, tails, heads, np.full(3, np.inf)))
+    return list(kernels.leg_costs(model.terrain, rules, tails, heads, np.full(3, np.inf)))
 
 
 def _towers(kernels: Engine, stations: Floats, ground: Floats) -> list[float]:

@@ -1,20 +1,17 @@
-"""The cheapest route for many pairs of substations on one surface."""
+"""The cheapest route for many pairs of substations on one model."""
 
 from __future__ import annotations
 
-import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
-
-import numpy as np
 
 from ..common.arrays import Cell, Floats, cell_of
 from ..common.errors import RoutingError, RulesError
 from ..common.progress import Progress, core_count, in_parallel, unreported
+from ..costs.lifting import Lifting
+from ..costs.model import CostModel
 from ..costs.pricing import Route
-from ..costs.surface import CostSurface
 from ..engines.capacity import SEARCH_BYTES_PER_CELL, cell_limit
 from ..engines.kernels import Labels
 from ..search.routes import bound_for, checked_stops, find_aqspp, require_reached
@@ -24,10 +21,9 @@ Pair = tuple[int, int]
 
 
 def connect(
-    surface: CostSurface,
+    model: CostModel,
     substations: Floats,
     pairs: Sequence[Pair],
-    terminal_radius: float = 0.0,
     progress: Progress = unreported,
 ) -> list[Route | RoutingError]:
     """The AQSPP route for each pair of indices into `substations`, or why there is none.
@@ -38,11 +34,11 @@ def connect(
     found: dict[Pair, Route | RoutingError] = {}
     groups = list(_grouped_by_hub(pairs))
     total = sum(len(others) for _, others in groups)
-    room = cell_limit(SEARCH_BYTES_PER_CELL) // surface.elevation.size
+    room = cell_limit(SEARCH_BYTES_PER_CELL) // model.elevation.size
     workers = max(min(core_count(), len(groups), room), 1)
     threads = max(core_count() // workers, 1)
 
-    lifting = _Lifting(surface, substations, terminal_radius)
+    lifting = Lifting(model, substations)
 
     def watch(share: float) -> None:
         progress(len(found) / total)
@@ -69,28 +65,6 @@ def connect(
     return [found.get(pair) or _reversed(found[pair[::-1]]) for pair in pairs]
 
 
-class _Lifting:
-    """Lifts bans and puts them back, on one copy of the grid for each thread."""
-
-    def __init__(self, surface: CostSurface, substations: Floats, radius: float) -> None:
-        self._surface, self._own = surface, threading.local()
-        self._lifts = [surface.lift_at(point, radius) for point in substations]
-
-    @contextmanager
-    def around(self, substations: Sequence[int]) -> Iterator[CostSurface]:
-        lifts = [lift for index in substations if (lift := self._lifts[index])]
-        if lifts and not hasattr(self._own, "surface"):
-            self._own.surface = self._surface.with_rates(self._surface.additional_cost.copy())
-        surface = self._own.surface if lifts else self._surface
-        for rows, columns, rates in lifts:
-            surface.additional_cost[rows, columns] = rates
-        try:
-            yield surface
-        finally:
-            for rows, columns, _ in lifts:
-                surface.additional_cost[rows, columns] = np.inf
-
-
 def _grouped_by_hub(pairs: Sequence[Pair]) -> Iterator[tuple[int, list[int]]]:
     """Few substations that between them have all the pairs, the busiest first."""
     left = {(min(pair), max(pair)) for pair in pairs}
@@ -107,7 +81,7 @@ def _route(
     try:
         require_reached(bound, start)
         try:
-            checked_stops(searcher.surface, [start, end])
+            checked_stops(searcher.model, [start, end])
             return find_aqspp(searcher, start, end, bound, progress)
         except RulesError:
             bound_for(searcher, start, end, progress)  # a ban, not a turn, may be to blame

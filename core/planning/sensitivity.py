@@ -14,8 +14,8 @@ from ..common.arrays import Cell, Floats, Ints, NDArray
 from ..common.errors import RoutingError
 from ..common.language import tr
 from ..common.progress import Progress, nth, part
+from ..costs.model import CostModel
 from ..costs.pricing import Route
-from ..costs.surface import CostSurface
 from ..design.separation import cells_near, mean_distance
 from ..search.routes import checked_stops
 from .repricing import TIE, Price, Repricer
@@ -56,9 +56,9 @@ class Sensitivity(NamedTuple):
 
 
 def vary_prices(
-    surface: CostSurface, ends: Sequence[Cell], doubt: Doubt, progress: Progress
+    model: CostModel, ends: Sequence[Cell], doubt: Doubt, progress: Progress
 ) -> Sensitivity:
-    repricer, (start, end) = Repricer(surface), checked_stops(surface, ends)
+    repricer, (start, end) = Repricer(model), checked_stops(model, ends)
     _require_room(repricer.widest_spread(part(progress, 0, 0)), doubt.spread)
     sample = even_sample(doubt.runs, len(repricer.prices), doubt.seed)
     factors = repricer.allowed(1 + doubt.spread * (2 * sample - 1))
@@ -82,21 +82,19 @@ def vary_prices(
 
 
 def frequency(
-    surface: CostSurface, candidates: Sequence[Candidate], within: float, progress: Progress
+    model: CostModel, candidates: Sequence[Candidate], within: float, progress: Progress
 ) -> NDArray[np.float32]:
     """Per cent of runs whose route passes each cell, or `within` so many metres of its centre.
 
     Infinite in forbidden cells.
     """
-    used = np.zeros(surface.shape)
+    used = np.zeros(model.shape)
     for index, (route, share, *_) in enumerate(candidates):
         progress(index / len(candidates))
-        near = cells_near(
-            [route.vertices] if within else [], within / surface.cell_size, surface.shape
-        )
+        near = cells_near([route.vertices] if within else [], within / model.cell_size, model.shape)
         near[tuple(route.cells.T)] = True
         used[near] += share
-    used[surface.additional_cost == np.inf] = np.inf
+    used[model.additional_cost == np.inf] = np.inf
     return used.astype(np.float32)
 
 
@@ -148,7 +146,7 @@ def _influences(
     def metres_between(one: int, other: int) -> float:
         progress(0)
         cells = mean_distance(routes[one].vertices, routes[other].vertices)
-        return cells * repricer.surface.cell_size
+        return cells * repricer.model.cell_size
 
     influences = []
     for index, price in enumerate(repricer.prices):

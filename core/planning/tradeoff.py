@@ -14,11 +14,12 @@ import numpy as np
 
 from ..common.arrays import Cell, Floats, pairwise
 from ..common.progress import Progress, nth, part
+from ..costs.charges import Key
+from ..costs.model import CostModel
 from ..costs.pricing import Route, price_line
-from ..costs.surface import CostSurface
 from ..costs.zones import ClaimedZone
 from ..search.routes import checked_stops
-from .repricing import TIE, Kind, Repricer, with_zone_rate
+from .repricing import TIE, Repricer
 
 _SAME_KM = 1e-9
 # At the highest rate searched, one cell of the row costs this many times the whole cheapest route.
@@ -27,7 +28,7 @@ _LOOSEST_BOUND = 1.05  # until the cost has risen so far, a fresh bound takes lo
 
 
 class Step(NamedTuple):
-    route: Route  # priced at the surface's own rate
+    route: Route  # priced at the model's own rate
     rate_from: float
     rate_to: float  # infinite for the last
     row_km: float
@@ -52,19 +53,19 @@ class _Line(NamedTuple):
 
 
 def trade_off(
-    surface: CostSurface, place: int, ends: Sequence[Cell], most: int, progress: Progress
+    model: CostModel, key: Key, ends: Sequence[Cell], most: int, progress: Progress
 ) -> Tradeoff:
-    """For the zone at `place`, which is not a ban, in at most `most` routes: two or more.
+    """For the zone of this `key`, which is not a ban, in at most `most` routes: two or more.
 
     Rates start at 0, or as low as another row's discount allows.
     """
-    curve = _Curve(surface, place, ends, progress, searches=2 * most)
+    curve = _Curve(model, key, ends, progress, searches=2 * most)
     first = curve.search(curve.lowest)
     curve.add(first)
     if first.km > _SAME_KM:
-        highest = _PROHIBITIVE * max(first.at(curve.lowest), 1) / (surface.cell_size / 1000)
+        highest = _PROHIBITIVE * max(first.at(curve.lowest), 1) / (model.cell_size / 1000)
         curve.add(curve.search(highest))
-        own = cast(ClaimedZone, surface.zones[place]).rate
+        own = cast(ClaimedZone, model.term(key)).rate
         if most > 2 and len(curve.lines) > 1 and curve.lowest < own < highest:
             curve.add(curve.search(own))  # so that the study's own route is never cut
     doubt = 0.0
@@ -77,7 +78,7 @@ def trade_off(
             break
     rates = [curve.lowest, *curve.corners(), math.inf]
     steps = [
-        Step(price_line(surface, line.vertices, "AQSPP"), *span, line.km, line.other_cost)
+        Step(price_line(model, line.vertices, "AQSPP"), *span, line.km, line.other_cost)
         for line, span in zip(curve.lines, pairwise(rates))
     ]
     return Tradeoff(steps, doubt)
@@ -88,21 +89,21 @@ class _Curve:
 
     def __init__(
         self,
-        surface: CostSurface,
-        place: int,
+        model: CostModel,
+        key: Key,
         ends: Sequence[Cell],
         progress: Progress,
         searches: int,
     ) -> None:
-        self._start, self._end = checked_stops(surface, ends)
-        self._place, self._progress, self._searches = place, progress, searches
-        self._repricer = Repricer(with_zone_rate(surface, place, 1.0))  # so its factor is its rate
+        self._start, self._end = checked_stops(model, ends)
+        self._key, self._progress, self._searches = key, progress, searches
+        self._repricer = Repricer(model.with_rate(key, 1.0))  # so its factor is its rate
         prices = self._repricer.prices
-        self._is_row = np.array([(p.kind, p.place) == (Kind.ZONE, place) for p in prices])
+        self._is_row = np.array([p.key == key for p in prices])
         self._least: dict[float, float] = {}  # by rate searched
         self.lines: list[_Line] = []  # by falling km
-        free = self._repricer.least_rate(self._factors(0), part(progress, 0, 0))
-        self.lowest = -free if free < -TIE * surface.base_cost else 0.0
+        free = self._repricer.least_rate(self._factors(0))
+        self.lowest = -free if free < -TIE * model.base_cost else 0.0
         self._bound = self._repricer.bound(
             self._factors(self.lowest), self._start, self._end, part(progress, 0, 0)
         )
@@ -114,7 +115,8 @@ class _Curve:
         bound = None if is_loose else self._bound
         route = self._repricer.cheapest(self._factors(rate), self._start, self._end, step, bound)
         other_cost = float(self._repricer.shares(route) @ self._factors(0))
-        line = _Line(route.vertices, route.breakdown.zones[self._place].amount, other_cost)
+        km = next(charge.amount or 0.0 for charge in route.charges if charge.key == self._key)
+        line = _Line(route.vertices, km, other_cost)
         self._least[rate] = line.at(rate)
         return line
 

@@ -7,21 +7,21 @@ import numpy as np
 from ..common.arrays import Cell, Ints, Mask, grown_by_one
 from ..common.language import tr
 from ..common.regions import Regions
-from ..costs.surface import CostSurface
+from ..costs.model import CostModel
 
 
-def bans_at(surface: CostSurface, cell: Cell) -> list[str]:
-    return [name for name, _ in _bans(surface, np.array(cell[:1]), np.array(cell[1:]))]
+def bans_at(model: CostModel, cell: Cell) -> list[str]:
+    return [name for name, _ in _bans(model, np.array(cell[:1]), np.array(cell[1:]))]
 
 
-def bans_between(surface: CostSurface, start: Cell, end: Cell) -> list[str]:
+def bans_between(model: CostModel, start: Cell, end: Cell) -> list[str]:
     """The bans that would each open a way if lifted; failing that, all that close in on an end."""
     # Since no move squeezes between two forbidden cells, only cells that share a side connect.
-    passable = np.isfinite(surface.additional_cost)
+    passable = np.isfinite(model.additional_cost)
     inside = min(map(Regions(passable, diagonal=False).around, (start, end)), key=np.count_nonzero)
-    rim = [name for name, _ in _bans(surface, *np.nonzero(grown_by_one(inside) & ~passable))]
+    rim = [name for name, _ in _bans(model, *np.nonzero(grown_by_one(inside) & ~passable))]
     rows, columns = np.nonzero(~passable)
-    bans, keys = _bans(surface, rows, columns), []
+    bans, keys = _bans(model, rows, columns), []
     layers = np.sum([covered for _, covered in bans], axis=0, dtype=np.int16)
     for name, covered in bans:
         if name in rim:
@@ -32,7 +32,7 @@ def bans_between(surface: CostSurface, start: Cell, end: Cell) -> list[str]:
     return keys or rim
 
 
-def _bans(surface: CostSurface, rows: Ints, columns: Ints) -> list[tuple[str, Mask]]:
-    bans = [(zone.name, np.isinf(zone.rates(rows, columns))) for zone in surface.zones]
-    bans.append((tr("missing data in the DEM"), np.isnan(surface.elevation[rows, columns])))
+def _bans(model: CostModel, rows: Ints, columns: Ints) -> list[tuple[str, Mask]]:
+    bans = [(zone.name, np.isinf(zone.rates(rows, columns))) for zone in model.zones]
+    bans.append((tr("missing data in the DEM"), np.isnan(model.elevation[rows, columns])))
     return [(name, covered) for name, covered in bans if covered.any()]

@@ -13,13 +13,13 @@ from ..common.arrays import Cell, Ints, pairwise
 from ..common.errors import NoRouteError, RoutingError, RulesError
 from ..common.language import tr
 from ..common.progress import Progress, nth, part, unreported
+from ..costs.model import CostModel
 from ..costs.pricing import Route, price_path
-from ..costs.surface import CostSurface
 from ..costs.turns import heading_of
 from ..engines.kernels import Labels
 from .searcher import Searcher, labels_at, least_at
 
-# By (start, end): results of `bound_for` that a later step on the same surface need not repeat.
+# By (start, end): results of `bound_for` that a later step on the same model need not repeat.
 KeptBounds = dict[tuple[Cell, Cell], Labels]
 
 
@@ -32,7 +32,7 @@ class Routes:
 
 
 def find_routes(
-    surface: CostSurface,
+    surface: CostModel,
     start: Cell,
     end: Cell,
     *,
@@ -52,11 +52,11 @@ def find_routes(
 
 
 def routes_through(
-    surface: CostSurface, stops: Sequence[Cell], progress: Progress, kept: KeptBounds
+    model: CostModel, stops: Sequence[Cell], progress: Progress, kept: KeptBounds
 ) -> Routes:
     """Leaves the last stage's bound in `kept`. Each may be as large as the grid, so only that."""
-    stops = checked_stops(surface, stops)
-    searcher, plain, turning = Searcher(surface), _PlainPath(), _TurningPath()
+    stops = checked_stops(model, stops)
+    searcher, plain, turning = Searcher(model), _PlainPath(), _TurningPath()
     for leg, (tail, head) in enumerate(pairwise(stops)):
         step = nth(progress, leg, len(stops) - 1)
         bound = bound_for(searcher, tail, head, part(step, 0, 0.5), leg)
@@ -64,25 +64,25 @@ def routes_through(
         kept[tail, head] = bound
         plain.extend(bound, tail, head)
         turning.extend(searcher, bound, tail, head, leg == len(stops) - 2, part(step, 0.5, 1))
-    return Routes(plain.priced(surface), turning.priced(surface))
+    return Routes(plain.priced(model), turning.priced(model))
 
 
-def find_spp(surface: CostSurface, stops: Sequence[Cell], progress: Progress) -> Route:
-    stops = checked_stops(surface, stops)
-    searcher, plain = Searcher(surface), _PlainPath()
+def find_spp(model: CostModel, stops: Sequence[Cell], progress: Progress) -> Route:
+    stops = checked_stops(model, stops)
+    searcher, plain = Searcher(model), _PlainPath()
     for leg, (tail, head) in enumerate(pairwise(stops)):
         step = nth(progress, leg, len(stops) - 1)
         plain.extend(bound_for(searcher, tail, head, step, leg), tail, head)
-    return plain.priced(surface)
+    return plain.priced(model)
 
 
 def find_aqspp(
     searcher: Searcher, start: Cell, end: Cell, bound: Labels, progress: Progress
 ) -> Route:
-    """`bound` is a plain search from `end`, on this surface or on one that is nowhere dearer."""
+    """`bound` is a plain search from `end`, on this model or on one that is nowhere dearer."""
     path = _TurningPath()
     path.extend(searcher, bound, start, end, True, progress)
-    return path.priced(searcher.surface)
+    return path.priced(searcher.model)
 
 
 def bound_for(
@@ -98,18 +98,18 @@ def require_reached(labels: Labels, cell: Cell, leg: int = 0) -> None:
         raise NoRouteError(tr("There is no way through: forbidden ground parts the ends."), leg)
 
 
-def checked_stops(surface: CostSurface, stops: Sequence[Cell]) -> list[Cell]:
+def checked_stops(model: CostModel, stops: Sequence[Cell]) -> list[Cell]:
     """The stops as plain integers, with neighbours in one cell merged."""
     try:
         cells = [(operator.index(row), operator.index(column)) for row, column in stops]
     except (TypeError, ValueError):
         raise RoutingError(tr("Give each stop as (row, column), in whole numbers.")) from None
     for cell in cells:
-        if not surface.contains(cell):
+        if not model.contains(cell):
             raise RoutingError(
-                tr("Cell {cell} is off the grid of {shape} cells.", cell=cell, shape=surface.shape)
+                tr("Cell {cell} is off the grid of {shape} cells.", cell=cell, shape=model.shape)
             )
-        if surface.additional_cost[cell] == np.inf:
+        if model.additional_cost[cell] == np.inf:
             raise RoutingError(tr("Cell {cell} is forbidden. Choose another.", cell=cell))
     distinct = [cell for cell, _ in groupby(cells)]
     if len(distinct) < 2:
@@ -141,8 +141,8 @@ class _PlainPath:
         backwards = self._legs[-1][-2] - tail if self._legs else np.subtract(tail, head)
         self._legs.append(bound.trace(tail, heading_of(backwards)))
 
-    def priced(self, surface: CostSurface) -> Route:
-        return price_path(surface, _joined(self._legs), "SPP")
+    def priced(self, model: CostModel) -> Route:
+        return price_path(model, _joined(self._legs), "SPP")
 
 
 class _TurningPath:
@@ -171,6 +171,6 @@ class _TurningPath:
             extended[int(heading)] = [*self._legs[heading_of(cells[1] - cells[0])], cells]
         self._costs, self._legs = costs - costs.min(), extended
 
-    def priced(self, surface: CostSurface) -> Route:
+    def priced(self, model: CostModel) -> Route:
         (legs,) = self._legs.values()
-        return price_path(surface, _joined(legs), "AQSPP")
+        return price_path(model, _joined(legs), "AQSPP")

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..common.arrays import Cell, Floats
 from ..common.progress import Progress, core_count
+from ..costs.model import CostModel
 from ..costs.moves import typical_move_cost
-from ..costs.surface import CostSurface
 from ..engines.engine import engine
 from ..engines.kernels import Labels, Query
 
@@ -23,13 +23,13 @@ _CELLS_PER_THREAD = 100_000
 
 @dataclass(frozen=True)
 class Searcher:
-    surface: CostSurface
+    model: CostModel
     threads: int = 0  # 0: as many as pay
 
     def plain(self, source: Cell, targets: Sequence[Cell], progress: Progress) -> Labels:
         """Dijkstra on moves alone, until the targets are settled."""
         reach = max(math.dist(source, target) for target in targets)
-        estimate = reach * typical_move_cost(self.surface.terrain)
+        estimate = reach * typical_move_cost(self.model.terrain)
         query = Query(
             source, np.zeros(1), np.zeros((8, 8)), 0, np.array(targets, np.int64), False, None
         )
@@ -45,7 +45,7 @@ class Searcher:
         every_heading: bool,
     ) -> Labels:
         """aqA* on moves and turns. `bound` is a `plain` search from the target."""
-        towers = self.surface.towers
+        towers = self.model.towers
         estimate = least_at(bound, source) + towers.dearest_turn
         turns = towers.heading_costs()
         query = Query(source, seeds, turns, 0, np.array([target], np.int64), every_heading, bound)
@@ -53,7 +53,7 @@ class Searcher:
 
     def turning_everywhere(self, source: Cell, quantum: float, progress: Progress) -> Labels:
         """Labels with turns for every cell that can be reached."""
-        turns, nowhere = self.surface.towers.heading_costs(), np.empty((0, 2), np.int64)
+        turns, nowhere = self.model.towers.heading_costs(), np.empty((0, 2), np.int64)
         return self._run(
             Query(source, np.zeros(8), turns, 0, nowhere, False, None), quantum, progress
         )
@@ -82,9 +82,9 @@ class Searcher:
             seeds=np.ceil(query.seeds / quantum) * quantum,
             turns=np.ceil(query.turns / quantum) * quantum,
         )
-        useful = min(core_count(), self.surface.elevation.size // _CELLS_PER_THREAD + 1)
+        useful = min(core_count(), self.model.elevation.size // _CELLS_PER_THREAD + 1)
         threads = min(self.threads or useful, _MAX_THREADS)
-        return engine().search(self.surface.terrain, query, threads, progress)
+        return engine().search(self.model.terrain, query, threads, progress)
 
 
 def quantum_for(cost: float) -> float:

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..common.arrays import Floats, Ints, stations_of
+from ..costs.model import CostModel
 from ..costs.pricing import price_line
-from ..costs.surface import CostSurface
 from ..costs.turns import TowerTable, deflections_of
 from .estimate import estimate_of
 from .findings import ANGLE_ROOM, LENGTH_ROOM, findings_of
@@ -22,7 +22,7 @@ IN_LINE = 1e-3  # degrees: a tower that turns the line no more is not a vertex o
 
 
 def assess(
-    surface: CostSurface,
+    model: CostModel,
     points: Floats,
     heights: Floats,
     kinds: Ints,
@@ -31,8 +31,8 @@ def assess(
 ) -> Spotting:
     """`points` are (row, column), no two in a row alike, and `kinds` rows of the tower table."""
     numbers = numbers or range(1, len(points) + 1)
-    profile, types = profile_of(surface, points, rules.phase_offset), surface.towers.types
-    stations, ground = stations_of(points) * surface.cell_size, ground_at(surface, points)
+    profile, types = profile_of(model, points, rules.phase_offset), model.towers.types
+    stations, ground = stations_of(points) * model.cell_size, ground_at(model, points)
     hanging = Hanging(stations, ground + heights, kinds > 0, rules)
     angles, weight_spans = np.pad(deflections_of(points), 1), hanging.weight_spans()
     height_costs = _height_costs(heights, rules)
@@ -47,23 +47,23 @@ def assess(
         (np.array([kind.cost for kind in types])[kinds] + height_costs).tolist(),
         hanging.wind_spans().tolist(),
         weight_spans.tolist(),
-        strain_reasons(hanging, surface.towers.type_index(angles), kinds, rules),
+        strain_reasons(hanging, model.towers.type_index(angles), kinds, rules),
     )
-    line = price_line(surface, corners_of(points), "Alignment")
-    estimate = estimate_of(surface, line, kinds, height_costs, rules)
+    line = price_line(model, corners_of(points), "Alignment")
+    estimate = estimate_of(model, line, kinds, height_costs, rules)
     spotting = Spotting(
         profile,
         hanging,
         rules,
-        surface.towers,
+        model.towers,
         line,
         tuple(map(Tower, *columns)),
         _spans(profile, hanging, rules),
-        _crossings(surface, line.vertices, profile, hanging, rules, numbers),
+        _crossings(model, line.vertices, profile, hanging, rules, numbers),
         None if isinstance(estimate, str) else estimate,
         estimate if isinstance(estimate, str) else "",
     )
-    return replace(spotting, findings=findings_of(surface, spotting, kinds))
+    return replace(spotting, findings=findings_of(model, spotting, kinds))
 
 
 def corners_of(points: Floats) -> Floats:
@@ -116,20 +116,20 @@ def _spans(profile: Profile, hanging: Hanging, rules: SpanRules) -> tuple[Span, 
 
 
 def _crossings(
-    surface: CostSurface,
+    model: CostModel,
     vertices: Floats,
     profile: Profile,
     hanging: Hanging,
     rules: SpanRules,
     numbers: Sequence[int],
 ) -> tuple[Crossing, ...]:
-    found, at_vertices = surface.crossings.along(vertices), stations_of(vertices)
+    found, at_vertices = model.crossings.along(vertices), stations_of(vertices)
     stations = at_vertices[found.leg] + found.share * np.diff(at_vertices)[found.leg]
-    stations *= surface.cell_size
+    stations *= model.cell_size
     gaps = hanging.conductor_at(stations) - np.interp(stations, profile.stations, profile.ground)
     crossings = []
     for at, span in enumerate(hanging.span_of(stations).tolist()):
-        lines = surface.crossings.lines[found.owner[at]]
+        lines = model.crossings.lines[found.owner[at]]
         angles = float(found.angle[at]), lines.min_angle
         heights = float(gaps[at]), max(lines.clearance, rules.clearance)
         crossings.append(

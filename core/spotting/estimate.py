@@ -8,44 +8,39 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from ..common.language import tr
-from ..costs.pricing import Charge, Route
-from ..costs.surface import CostSurface
+from ..costs.charges import TOWER, Charge, Key, billed, total_of, tower_charge
+from ..costs.model import BASE_KEY, CostModel
+from ..costs.pricing import Route
 from ..costs.zones import RasterZone
 from .rules import SpanRules
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """The parts add up to `total`."""
+    """Its charges are all billed, and add up to `total`."""
 
-    wires: float  # the base cost, less the tangent towers that it includes
-    towers: tuple[Charge, ...]  # by type, with their count
-    extra_height: float
-    zones: tuple[Charge, ...]
-    crossings: tuple[Charge, ...]
+    charges: tuple[Charge, ...]
 
     @property
     def total(self) -> float:
-        charges = self.towers + self.zones + self.crossings
-        return self.wires + self.extra_height + sum(charge.cost for charge in charges)
+        return total_of(self.charges)
 
 
-def tangent_allowance(surface: CostSurface, rules: SpanRules) -> float:
+def tangent_allowance(model: CostModel, rules: SpanRules) -> float:
     """What the rate includes for tangent towers, per km over the ground."""
-    return surface.towers.types[0].cost / rules.typical_span * 1000
+    return model.towers.types[0].cost / rules.typical_span * 1000
 
 
 def estimate_of(
-    surface: CostSurface, line: Route, kinds: Ints, height_costs: Floats, rules: SpanRules
+    model: CostModel, line: Route, kinds: Ints, height_costs: Floats, rules: SpanRules
 ) -> Estimate | str:
     """The estimate, or why there is none. With no base cost, a cost raster is the rate."""
-    rated, zones = line.breakdown.terrain + line.breakdown.slope, []
-    for zone, charge in zip(surface.zones, line.breakdown.zones):
-        if isinstance(zone, RasterZone) and not surface.base_cost:
-            rated += charge.cost
-        else:
-            zones.append(charge)
-    allowance = tangent_allowance(surface, rules)
+    in_rate = {BASE_KEY}
+    if not model.base_cost:
+        in_rate |= {zone.key for zone in model.zones if isinstance(zone, RasterZone)}
+    charges = [charge for charge in billed(line.charges) if charge.key.kind != TOWER]
+    rated = total_of(charge for charge in charges if charge.key in in_rate)
+    allowance = tangent_allowance(model, rules)
     wires = rated - allowance * line.length_3d_km
     if wires < -1e-12 * rated:
         return tr(
@@ -56,7 +51,16 @@ def estimate_of(
             allowance=allowance,
             rate=rated / line.length_3d_km,
         )
-    counts = np.bincount(kinds, minlength=len(surface.towers.types)).tolist()
-    towers = [Charge(t.name, n, n * t.cost) for t, n in zip(surface.towers.types, counts)]
-    extra_height = float(height_costs.sum())
-    return Estimate(wires, tuple(towers), extra_height, tuple(zones), line.breakdown.crossings)
+    counts = np.bincount(kinds, minlength=len(model.towers.types)).tolist()
+    return Estimate(
+        (
+            # The rate, less the tangent towers that it includes.
+            Charge.sole(BASE_KEY, tr("Wires"), wires, line.length_3d_km, tr("km along the ground")),
+            *(
+                tower_charge(key, kind.name, count, count * kind.cost)
+                for key, kind, count in zip(model.towers.keys, model.towers.types, counts)
+            ),
+            Charge.sole(Key("height"), tr("Extra height"), float(height_costs.sum())),
+            *(charge for charge in charges if charge.key not in in_rate),
+        )
+    )

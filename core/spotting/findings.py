@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, cells_of
+from ..common.arrays import Floats, Ints
 from ..common.language import figure, tr
-from ..costs.legs import pieces_on_grid
-from ..costs.surface import CostSurface
+from ..costs.land import bars_tower, trespasses
+from ..costs.model import CostModel
 from .records import Finding, Spotting
 
 # Limits are missed by no more than this when a file rounds the towers' coordinates.
@@ -18,15 +18,15 @@ LENGTH_ROOM = 0.01  # metres
 ANGLE_ROOM = 0.01  # degrees
 
 
-def findings_of(surface: CostSurface, spotting: Spotting, kinds: Ints) -> tuple[Finding, ...]:
+def findings_of(model: CostModel, spotting: Spotting, kinds: Ints) -> tuple[Finding, ...]:
     found = [
         *_of_span_lengths(spotting),
         *_of_clearances(spotting),
         *_of_towers(spotting, kinds),
         *(_of_strain(spotting) if len(spotting.tower_types.types) > 1 else ()),
         *_of_crossing_angles(spotting),
-        *_of_no_tower_ground(surface, spotting),
-        *_of_forbidden_ground(surface, spotting),
+        *_of_no_tower_ground(model, spotting),
+        *_of_forbidden_ground(model, spotting),
     ]
     return tuple(sorted(found, key=lambda finding: finding.station))
 
@@ -62,17 +62,17 @@ def describe_finding(finding: Finding) -> str:
     )
 
 
-def checks_not_made(surface: CostSurface, spotting: Spotting) -> dict[str, str]:
+def checks_not_made(model: CostModel, spotting: Spotting) -> dict[str, str]:
     """Why, by rule. The key `sag` is for the conductor's temperature."""
-    rules, lines = spotting.rules, surface.crossings.lines
+    rules, lines = spotting.rules, model.crossings.lines
     wanting = {
         "sag": not rules.stringing and tr("hot and cold sag (no CONDUCTOR)"),
         "side_clearance": not rules.phase_offset and tr("outer conductors (no PHASE_OFFSET)"),
-        "object_clearance": not (surface.tall or any(each.clearance for each in lines))
+        "object_clearance": not (model.tall or any(each.clearance for each in lines))
         and tr("clearance over roads, lines and trees (no row has a clearance_m)"),
         "crossing_angle": not any(each.min_angle for each in lines)
         and tr("crossing angles (no row has a min_angle)"),
-        "no_tower": surface.no_tower is None and tr("no-tower ground (no row bars towers)"),
+        "no_tower": model.no_tower is None and tr("no-tower ground (no row bars towers)"),
         "weight_span": rules.max_weight_span == math.inf
         and tr("weight spans (no MAX_WEIGHT_SPAN)"),
         "run": rules.max_run == math.inf and tr("runs between strain towers (no MAX_RUN)"),
@@ -153,24 +153,16 @@ def _of_crossing_angles(spotting: Spotting) -> Iterator[Finding]:
             yield Finding("crossing_angle", span, angle, min_angle, station, name)
 
 
-def _of_no_tower_ground(surface: CostSurface, spotting: Spotting) -> Iterator[Finding]:
+def _of_no_tower_ground(model: CostModel, spotting: Spotting) -> Iterator[Finding]:
     """The ends stand at their substations, wherever those are."""
-    if surface.no_tower is not None:
-        rows, columns = cells_of(spotting.points[1:-1]).T
-        for index in np.flatnonzero(surface.no_tower[rows, columns]).tolist():
-            tower = spotting.towers[index + 1]
-            yield Finding("no_tower", tower.number, 1.0, 0.0, tower.station)
+    for index in np.flatnonzero(bars_tower(model, spotting.points[1:-1])).tolist():
+        tower = spotting.towers[index + 1]
+        yield Finding("no_tower", tower.number, 1.0, 0.0, tower.station)
 
 
-def _of_forbidden_ground(surface: CostSurface, spotting: Spotting) -> Iterator[Finding]:
-    pieces, _ = pieces_on_grid(surface.shape, spotting.points[:-1], spotting.points[1:])
-    banned = np.flatnonzero(np.isinf(surface.additional_cost[pieces.row, pieces.column]))
-    for span in np.unique(pieces.leg[banned]).tolist():
-        own = banned[pieces.leg[banned] == span]
-        length, at = float(pieces.length[own].sum()) * surface.cell_size, own[len(own) // 2]
+def _of_forbidden_ground(model: CostModel, spotting: Spotting) -> Iterator[Finding]:
+    for span, length, middle, names in trespasses(model, spotting.points[:-1], spotting.points[1:]):
         if length > LENGTH_ROOM:
-            cell = pieces.row[at : at + 1], pieces.column[at : at + 1]
-            names = [zone.name for zone in surface.zones if np.isinf(zone.rates(*cell)[0])]
             tower = spotting.towers[span]
-            station = tower.station + float(pieces.middle[at]) * spotting.spans[span].length
+            station = tower.station + middle * spotting.spans[span].length
             yield Finding("forbidden", tower.number, length, 0.0, station, ", ".join(names))

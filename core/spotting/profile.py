@@ -10,9 +10,10 @@ import numpy as np
 from ..common.arrays import Floats, Ints, Mask, expand, pairwise, points_along, stations_of
 from ..common.errors import RulesError
 from ..common.language import tr
+from ..costs.land import no_tower_passes
 from ..costs.legs import heights_at, pieces_on_grid
-from ..costs.surface import CostSurface
-from .obstacles import obstacles_of, passes_over
+from ..costs.model import CostModel
+from ..costs.obstacles import obstacles_of, passes_over
 
 _SAMPLE_SPACING = 5.0  # metres
 _EDGE_ROOM = 0.02  # metres between a tower and no-tower ground
@@ -77,23 +78,23 @@ class Profile:
         return np.union1d(extra[np.minimum(*gaps) > 1e-3], bends)
 
 
-def profile_of(surface: CostSurface, vertices: Floats, phase_offset: float) -> Profile:
-    at_vertices = stations_of(vertices) * surface.cell_size
-    no_tower = _no_tower_stretches(surface, vertices, at_vertices)
-    legs = track_legs(vertices[:-1], vertices[1:], phase_offset / surface.cell_size)
-    crossed = _crossed(surface, legs, at_vertices)
+def profile_of(model: CostModel, vertices: Floats, phase_offset: float) -> Profile:
+    at_vertices = stations_of(vertices) * model.cell_size
+    no_tower = _no_tower_stretches(model, vertices, at_vertices)
+    legs = track_legs(vertices[:-1], vertices[1:], phase_offset / model.cell_size)
+    crossed = _crossed(model, legs, at_vertices)
     parts = [at_vertices, np.arange(0, at_vertices[-1], _SAMPLE_SPACING)]
     parts += [_along(at_vertices, *_kinks(tails, heads)) for tails, heads in legs]
     parts += [each.stretches.ravel() for each in crossed]
     parts += [at_vertices[1:-1] + _PAST_VERTEX] if phase_offset else []
     stations = np.unique(np.minimum(np.concatenate(parts), at_vertices[-1]))
-    tracks = _tracks_at(surface, legs, at_vertices, stations)
-    between = _tracks_at(surface, legs, at_vertices, (stations[1:] + stations[:-1]) / 2)
+    tracks = _tracks_at(model, legs, at_vertices, stations)
+    between = _tracks_at(model, legs, at_vertices, (stations[1:] + stations[:-1]) / 2)
     bulges = np.maximum(between - (tracks[:, 1:] + tracks[:, :-1]) / 2, 0)
     bulges[1:, np.diff(stations) < 2 * _PAST_VERTEX] = 0
     bulges = np.pad(bulges, [(0, 0), (1, 1)])
     bulges = np.maximum(bulges[:, 1:], bulges[:, :-1])
-    return Profile(vertices, surface.cell_size, stations, tracks, bulges, crossed, no_tower)
+    return Profile(vertices, model.cell_size, stations, tracks, bulges, crossed, no_tower)
 
 
 def track_legs(tails: Floats, heads: Floats, offset: float) -> list[tuple[Floats, Floats]]:
@@ -103,8 +104,8 @@ def track_legs(tails: Floats, heads: Floats, offset: float) -> list[tuple[Floats
     return [(tails + side * left, heads + side * left) for side in ((0, 1, -1) if offset else (0,))]
 
 
-def ground_at(surface: CostSurface, points: Floats) -> Floats:
-    heights = heights_at(surface.elevation, points[:, 0], points[:, 1])
+def ground_at(model: CostModel, points: Floats) -> Floats:
+    heights = heights_at(model.elevation, points[:, 0], points[:, 1])
     known = ~np.isnan(heights)  # all but a point on the very corner of missing data
     return np.interp(np.arange(len(heights)), np.flatnonzero(known), heights[known])
 
@@ -124,23 +125,23 @@ def _kinks(tails: Floats, heads: Floats) -> tuple[Ints, Floats]:
 
 
 def _tracks_at(
-    surface: CostSurface, legs: list[tuple[Floats, Floats]], at_vertices: Floats, stations: Floats
+    model: CostModel, legs: list[tuple[Floats, Floats]], at_vertices: Floats, stations: Floats
 ) -> Floats:
     """Where the terrain model stops just beside the line, the centre's ground stands in."""
     leg = np.searchsorted(at_vertices[1:-1], stations)
     share = ((stations - at_vertices[leg]) / np.diff(at_vertices)[leg])[:, None]
     centre, *sides = (tails[leg] + (heads - tails)[leg] * share for tails, heads in legs)
-    ground = ground_at(surface, centre)
-    tracks = np.array([ground, *(heights_at(surface.elevation, *side.T) for side in sides)])
+    ground = ground_at(model, centre)
+    tracks = np.array([ground, *(heights_at(model.elevation, *side.T) for side in sides)])
     return np.where(np.isnan(tracks), ground, tracks)
 
 
 def _crossed(
-    surface: CostSurface, legs: list[tuple[Floats, Floats]], at_vertices: Floats
+    model: CostModel, legs: list[tuple[Floats, Floats]], at_vertices: Floats
 ) -> tuple[Crossed, ...]:
-    crossed, obstacles = [], obstacles_of(surface)
+    crossed, obstacles = [], obstacles_of(model)
     for track, (tails, heads) in enumerate(legs):
-        passes = passes_over(surface, tails, heads)
+        passes = passes_over(model, tails, heads)
         starts, ends = (_along(at_vertices, passes.leg, s) for s in (passes.start, passes.end))
         for owner in np.unique(passes.owner):
             own = passes.owner == owner
@@ -149,11 +150,11 @@ def _crossed(
     return tuple(crossed)
 
 
-def _no_tower_stretches(surface: CostSurface, vertices: Floats, at_vertices: Floats) -> Floats:
+def _no_tower_stretches(model: CostModel, vertices: Floats, at_vertices: Floats) -> Floats:
     """Also refuses a line that leaves the terrain model."""
-    pieces, outside = pieces_on_grid(surface.shape, vertices[:-1], vertices[1:])
+    pieces, outside = pieces_on_grid(model.shape, vertices[:-1], vertices[1:])
     middles = _along(at_vertices, pieces.leg, pieces.middle)
-    unknown = [*middles[np.isnan(surface.elevation[pieces.row, pieces.column])]]
+    unknown = [*middles[np.isnan(model.elevation[pieces.row, pieces.column])]]
     unknown += [*_along(at_vertices, outside.leg, outside.middle)]
     if unknown:
         raise RulesError(
@@ -164,11 +165,8 @@ def _no_tower_stretches(surface: CostSurface, vertices: Floats, at_vertices: Flo
                 end=max(unknown) / 1000,
             )
         )
-    if surface.no_tower is None:
-        return np.empty((0, 2))
-    barred = surface.no_tower[pieces.row, pieces.column]
-    halves = pieces.length[barred] * surface.cell_size / 2
-    return _joined(middles[barred] - halves, middles[barred] + halves)
+    leg, starts, ends, _ = no_tower_passes(model, vertices[:-1], vertices[1:])
+    return _joined(_along(at_vertices, leg, starts), _along(at_vertices, leg, ends))
 
 
 def _joined(starts: Floats, ends: Floats) -> Floats:

@@ -14,7 +14,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints, Mask, stations_of
 from ..common.errors import RoutingError, RulesError
 from ..common.language import tr
-from ..costs.surface import CostSurface
+from ..costs.model import CostModel
 from ..costs.turns import TowerTable, deflections_of
 from ..engines.problems import Problem
 from .profile import Profile, ground_at, profile_of
@@ -48,11 +48,9 @@ class Program(NamedTuple):
     kinds: Ints  # the tower type that the site's angle asks for
 
 
-def program_for(
-    surface: CostSurface, vertices: Floats, rules: SpanRules, straight: float
-) -> Program:
+def program_for(model: CostModel, vertices: Floats, rules: SpanRules, straight: float) -> Program:
     """A bend of up to `straight` degrees needs no tower."""
-    profile, table = profile_of(surface, vertices, rules.phase_offset), surface.towers
+    profile, table = profile_of(model, vertices, rules.phase_offset), model.towers
     bends, bend_kinds = _bends(profile, table, straight)
     stations = _sites(profile, bends, rules)
     first_next, last_next = _next_sites(
@@ -65,7 +63,7 @@ def program_for(
     # By [site, tower height].
     heights, height_costs = np.array(rules.heights, np.float64).T
     prices = np.array([kind.cost for kind in table.types])
-    attachments = ground_at(surface, points)[:, None] + heights
+    attachments = ground_at(model, points)[:, None] + heights
     too_low = attachments < np.interp(stations, profile.stations, floor)[:, None]
     costs = np.where(too_low, np.inf, prices[kinds, None] + height_costs)
 

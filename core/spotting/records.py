@@ -89,6 +89,12 @@ class Spotting:
         return self.estimate.total if self.estimate else None
 
     @property
+    def score(self) -> float:
+        """What refining minimises: the estimate, or the nearest to one, and all that steers."""
+        billed = self.estimate.total if self.estimate else self.line.line_cost + self.cost
+        return billed + self.line.steering
+
+    @property
     def stations(self) -> Floats:
         return self.hanging.stations
 

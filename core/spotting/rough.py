@@ -6,11 +6,12 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, cells_of, expand
 from ..common.progress import Progress, in_parallel
+from ..costs.land import bars_tower
 from ..costs.legs import heights_at
-from ..costs.surface import CostSurface
+from ..costs.model import CostModel
+from ..costs.obstacles import obstacles_of, passes_over
 from ..engines.engine import engine, tasks_for_cores
 from ..engines.problems import RoughLegs, RoughRules, RoughTowers
-from .obstacles import obstacles_of, passes_over
 from .profile import track_legs
 from .rules import SpanRules
 
@@ -22,11 +23,11 @@ _BETWEEN_SAMPLES = 0.15  # metres of clearance kept for ground that the samples 
 class RoughSpotter:
     """Sections run between strain towers, and all have one assumed ruling span."""
 
-    def __init__(self, surface: CostSurface, rules: SpanRules, ruling_span: float) -> None:
-        self._surface, self._rules = surface, rules
-        self._needs = np.array([obstacle.clearance for obstacle in obstacles_of(surface)])
+    def __init__(self, model: CostModel, rules: SpanRules, ruling_span: float) -> None:
+        self._model, self._rules = model, rules
+        self._needs = np.array([obstacle.clearance for obstacle in obstacles_of(model)])
         heights, self.height_costs = np.array(sorted(rules.heights), np.float64).T.copy()
-        prices = [kind.cost for kind in surface.towers.types[:2]]
+        prices = [kind.cost for kind in model.towers.types[:2]]
         self.price, self.extra = prices[0], prices[-1] - prices[0]
         self._unit = (prices[-1] + self.height_costs.max()) / _UNITS_PER_TOWER or 1.0
         hot, cold = (float(each[0]) for each in rules.constants(np.array([ruling_span])))
@@ -52,7 +53,7 @@ class RoughSpotter:
         def price(batch: slice) -> RoughTowers:
             return engine().rough_towers(rules, self._sampled(tails[batch], heads[batch]))
 
-        samples = np.hypot(*(heads - tails).T) * self._surface.cell_size / rules.spacing + 2
+        samples = np.hypot(*(heads - tails).T) * self._model.cell_size / rules.spacing + 2
         found = in_parallel(price, tasks_for_cores(samples, _SAMPLES_PER_TASK), progress)
         costs, tail_heights = map(np.concatenate, zip(*found))
         return RoughTowers(
@@ -60,26 +61,23 @@ class RoughSpotter:
         )
 
     def _sampled(self, tails: Floats, heads: Floats) -> RoughLegs:
-        surface, spacing = self._surface, self._rules.site_spacing
-        lengths = np.hypot(*(heads - tails).T) * surface.cell_size
+        model, spacing = self._model, self._rules.site_spacing
+        lengths = np.hypot(*(heads - tails).T) * model.cell_size
         counts = np.maximum(np.ceil(lengths / spacing - 1e-6), 1).astype(np.int64) + 1
         firsts, (leg, place) = np.append(0, np.cumsum(counts)), expand(counts)
         shares, grounds, floors = np.minimum(place * spacing / lengths[leg], 1), [], []
         steps = (heads - tails)[leg] * shares[:, None]
-        for track in track_legs(tails, heads, self._rules.phase_offset / surface.cell_size):
-            grounds.append(heights_at(surface.elevation, *(track[0][leg] + steps).T))
+        for track in track_legs(tails, heads, self._rules.phase_offset / model.cell_size):
+            grounds.append(heights_at(model.elevation, *(track[0][leg] + steps).T))
             floors.append(grounds[-1] + self._needs_along(track, firsts, lengths / spacing))
-        takes_tower = np.isfinite(grounds[0])
-        if surface.no_tower is not None:
-            rows, columns = cells_of(tails[leg] + steps).T
-            takes_tower &= ~surface.no_tower[rows, columns]
+        takes_tower = np.isfinite(grounds[0]) & ~bars_tower(model, tails[leg] + steps)
         floor = np.nan_to_num(np.fmax.reduce(floors), nan=-1e5) + _BETWEEN_SAMPLES
         return RoughLegs(lengths, firsts, np.nan_to_num(grounds[0]), floor, takes_tower)
 
     def _needs_along(self, track: tuple[Floats, Floats], firsts: Ints, samples: Floats) -> Floats:
         """An obstacle counts at the samples that are nearest to it."""
         needs = np.full(firsts[-1], float(self._rules.clearance))
-        passes = passes_over(self._surface, *track)
+        passes = passes_over(self._model, *track)
         first, last = (cells_of(s * samples[passes.leg]) for s in (passes.start, passes.end))
         which, place = expand(last - first + 1)
         at, asked = (firsts[passes.leg] + first)[which] + place, self._needs[passes.owner[which]]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.progress import Progress, part, unreported
-from ..costs.surface import CostSurface
+from ..costs.model import CostModel
 from .assessment import IN_LINE, assess, corners_of
 from .findings import describe_finding
 from .program import NoFitError, program_for
@@ -21,7 +21,7 @@ _STRAIGHT = 0.1  # degrees: a slighter bend comes of reprojecting, and needs no 
 
 
 def spot_towers(
-    surface: CostSurface,
+    model: CostModel,
     vertices: Floats,
     rules: SpanRules,
     progress: Progress = unreported,
@@ -31,22 +31,22 @@ def spot_towers(
 
     If nothing fits, a `NoFitError` names the stretch. Forbidden ground is the caller's business.
     """
-    spotting = _spotted(surface, vertices, rules, straight, progress)
+    spotting = _spotted(model, vertices, rules, straight, progress)
     if straight > IN_LINE and _broken(spotting):
         # Spans cut across slight bends, and so may pass over other ground than was measured.
         corners = corners_of(spotting.points)
-        spotting = _spotted(surface, corners, rules, IN_LINE, part(progress, 1, 1))
+        spotting = _spotted(model, corners, rules, IN_LINE, part(progress, 1, 1))
     _refuse(_broken(spotting))
     return spotting
 
 
 def spot_off_bans(
-    surface: CostSurface, vertices: Floats, rules: SpanRules, progress: Progress
+    model: CostModel, vertices: Floats, rules: SpanRules, progress: Progress
 ) -> Spotting:
     """Like `spot_towers`, but forbidden ground raises a `NoFitError` too."""
-    spotting = spot_towers(surface, vertices, rules, progress)
+    spotting = spot_towers(model, vertices, rules, progress)
     if spotting.findings:  # a span may cut across a slight bend, and clip a ban
-        spotting = spot_towers(surface, vertices, rules, progress, IN_LINE)
+        spotting = spot_towers(model, vertices, rules, progress, IN_LINE)
     _refuse(spotting.findings)
     return spotting
 
@@ -61,16 +61,16 @@ def _broken(spotting: Spotting) -> list[Finding]:
 
 
 def _spotted(
-    surface: CostSurface, vertices: Floats, rules: SpanRules, straight: float, progress: Progress
+    model: CostModel, vertices: Floats, rules: SpanRules, straight: float, progress: Progress
 ) -> Spotting:
-    problem, points, kinds = program_for(surface, vertices, rules, straight)
+    problem, points, kinds = program_for(model, vertices, rules, straight)
     if rules.stringing:
         choice = solved_with_ruling_spans(problem, kinds, rules, progress)
     else:
         choice = solved(problem, progress)
     heights = np.array(rules.heights, np.float64)[choice.heights, 0]
     kinds = kinds[choice.sites] + choice.converted
-    spotting = assess(surface, points[choice.sites], heights, kinds, rules)
+    spotting = assess(model, points[choice.sites], heights, kinds, rules)
     towers = (
         tower._replace(strain_reason="ruling_span") if tower.strain_reason == "given" else tower
         for tower in spotting.towers

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from qgis import utils
 from qgis.core import QgsProcessingFeedback
 
-from ...core.common.progress import Progress
+from ...core.common.progress import Progress, Steps
 
 
 class Cancelled(Exception):
@@ -52,6 +52,10 @@ class Feedback:
 
         progress(0)
         return progress
+
+    def steps(self, start: int, end: int) -> Steps:
+        """For work that names its own steps, and fills the bar from `start` to `end` per cent."""
+        return lambda title, until: self.step(title, round(start + (end - start) * until))
 
     def stop_if_cancelled(self) -> None:
         if self._feedback.isCanceled():

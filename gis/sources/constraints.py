@@ -14,7 +14,7 @@ from typing import Any
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...core.costs.surface import DEAREST
+from ...core.costs.model import DEAREST
 from ..tables.cells import NO, YES, Value, as_name, shielded, text_of, unshielded
 from ..tables.numbers import NumberReader, unambiguous, without_unit
 from ..tables.records import Layout, Record, read_records

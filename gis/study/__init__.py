@@ -1,1 +1,1 @@
-"""Turns users' layers into a cost surface."""
+"""Turns users' layers into a cost model."""

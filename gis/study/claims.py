@@ -13,6 +13,7 @@ import numpy as np
 from qgis.core import QgsMapLayer, QgsProcessingContext, QgsRasterLayer
 
 from ...core.common.arrays import Floats, Mask
+from ...core.common.distances import grown_by
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...core.common.progress import Progress, part
@@ -26,14 +27,13 @@ from ..sources.paths import split_band
 from ..sources.rasters import Raster
 from ..sources.vectors import LINE, Vector, coordinates_of
 from .burning import cells_touched, segments_of
-from .growing import grown_by
 from .sampling import cells_touching
 
 _LOCAL = 2_000_000  # metres
 
 
 @dataclass(frozen=True)
-class Ground:
+class Site:
     grid: Grid
     heights: Floats | None
     projector: Projector
@@ -79,22 +79,22 @@ class Claim:
     def sources(self) -> list[str]:
         return self.source.sources if self.source else []
 
-    def on(self, ground: Ground, progress: Progress) -> Claimed:
+    def on(self, site: Site, progress: Progress) -> Claimed:
         buffer = self.row.buffer_m
-        widest = buffer + (ground.right_of_way / 2 if self.row.cost_per_km == math.inf else 0)
+        widest = buffer + (site.right_of_way / 2 if self.row.cost_per_km == math.inf else 0)
         # A ban's own cells matter only to the rules that still hold where it is lifted.
         own = buffer if self.row.clearance_m or not self.row.towers else widest
         with _blamed_on(self.row):
             if isinstance(self.source, Vector):
-                return self._of_features(self.source, ground, own, widest, progress)
-            return self._of_values(ground, own, widest, progress)
+                return self._of_features(self.source, site, own, widest, progress)
+            return self._of_values(site, own, widest, progress)
 
     def _of_features(
-        self, vector: Vector, ground: Ground, buffer: float, widest: float, progress: Progress
+        self, vector: Vector, site: Site, buffer: float, widest: float, progress: Progress
     ) -> Claimed:
-        row, grid = self.row, ground.grid
+        row, grid = self.row, site.grid
         around = grid.padded(math.ceil(widest / grid.cell_size) + 1)
-        shapes = vector.shapes_in(around, ground.projector, progress)
+        shapes = vector.shapes_in(around, site.projector, progress)
         lines = [shape for shape in shapes if shape.type() == LINE]
         others = [shape for shape in shapes if shape.type() != LINE]
         if others:
@@ -107,15 +107,13 @@ class Claim:
         crossed = lines if row.crossing_cost or row.min_angle or row.clearance_m else []
         return Claimed(cells, priced, tall, segments_of(list(map(coordinates_of, crossed)), grid))
 
-    def _of_values(
-        self, ground: Ground, buffer: float, widest: float, progress: Progress
-    ) -> Claimed:
-        grid, reading, growing = ground.grid, part(progress, 0, 0.7), part(progress, 0.7, 1)
+    def _of_values(self, site: Site, buffer: float, widest: float, progress: Progress) -> Claimed:
+        grid, reading, growing = site.grid, part(progress, 0, 0.7), part(progress, 0.7, 1)
         if isinstance(self.source, Raster):
-            top, left, around = _within_reach(self.source, ground, widest)
-            marked = cells_touching(self.source, self._chosen, around, ground.projector, reading)
+            top, left, around = _within_reach(self.source, site, widest)
+            marked = cells_touching(self.source, self._chosen, around, site.projector, reading)
         else:
-            top, left, marked = 0, 0, self._of_slopes(ground, reading)
+            top, left, marked = 0, 0, self._of_slopes(site, reading)
         inner = np.s_[top : top + grid.shape[0], left : left + grid.shape[1]]
         grown = {
             by: grown_by(marked, by / grid.cell_size, growing)[inner] for by in {buffer, widest}
@@ -141,21 +139,21 @@ class Claim:
                 )
             )
 
-    def _of_slopes(self, ground: Ground, progress: Progress) -> Mask:
-        if ground.heights is None:
+    def _of_slopes(self, site: Site, progress: Progress) -> Mask:
+        if site.heights is None:
             raise RoutingError(tr("A slope row needs a DEM. Give one, or remove the row."))
-        cells = ~np.isnan(ground.heights)
-        for rows, gradient in gradients(ground.heights, ground.grid.cell_size):
+        cells = ~np.isnan(site.heights)
+        for rows, gradient in gradients(site.heights, site.grid.cell_size):
             cells[rows] &= self._chosen(np.round(np.degrees(np.arctan(gradient)), 9))
             progress(rows.stop / len(cells))
         return cells
 
 
-def _within_reach(raster: Raster, ground: Ground, buffer: float) -> tuple[int, int, Grid]:
+def _within_reach(raster: Raster, site: Site, buffer: float) -> tuple[int, int, Grid]:
     """The rows and columns to add before the grid's own, and the grid with all that is added."""
-    grid = ground.grid
+    grid = site.grid
     margins = np.full((2, 2), math.ceil(buffer / grid.cell_size))
-    cells = grid.to_cells(ground.projector.points(raster.footprint(), raster.crs, grid.crs))
+    cells = grid.to_cells(site.projector.points(raster.footprint(), raster.crs, grid.crs))
     # Far from the study, a continent's outline has no true place on the grid.
     if np.isfinite(cells).all() and np.ptp(cells, axis=0).max() * grid.cell_size < _LOCAL:
         beyond = np.array([-cells.min(axis=0), cells.max(axis=0) - grid.shape])

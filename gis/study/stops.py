@@ -13,7 +13,7 @@ import numpy as np
 from ...core.common.arrays import Floats, cell_of
 from ...core.common.errors import NoRouteError, RoutingError
 from ...core.common.language import quoted, tr
-from ...core.costs.surface import CostSurface
+from ...core.costs.model import CostModel
 from ...core.search.blame import bans_at, bans_between
 from ..common.crs import Crs, label_of
 from ..common.places import Stop
@@ -24,9 +24,9 @@ _SAME_PLACE = 25.0  # metres, or half a cell if that is less
 
 @dataclass(frozen=True, eq=False)
 class Journey:
-    """Stops on a surface whose bans are lifted around the two ends."""
+    """Stops on a model whose bans are lifted around the two ends."""
 
-    surface: CostSurface
+    model: CostModel
     stops: Sequence[Stop]
     points: list[Floats]
     right_of_way: float
@@ -48,7 +48,7 @@ class Journey:
                     "ground a price instead of a ban, widen EXTENT, or set a finer RESOLUTION.",
                     start=first.name,
                     end=second.name,
-                    layers=quoted(bans_between(self.surface, start, end)),
+                    layers=quoted(bans_between(self.model, start, end)),
                 )
                 + _of_grown_bans(self.right_of_way)
             ) from None
@@ -56,18 +56,18 @@ class Journey:
 
 def plan_journey(study: Study, stops: Sequence[Stop]) -> Journey:
     points = [locate(study, stop) for stop in stops]
-    surface = study.surface.lifted([points[0], points[-1]], study.inputs.terminal_radius)
+    model = study.model.lifted([points[0], points[-1]])
     width = study.inputs.right_of_way
     for stop, point in zip(stops, points):
-        require_open(surface, stop, point, width)
+        require_open(model, stop, point, width)
     # A waypoint this close to another stop means the same place, not a tower and a turn.
-    same_place, kept = min(_SAME_PLACE / surface.cell_size, 0.5), [0]
+    same_place, kept = min(_SAME_PLACE / model.cell_size, 0.5), [0]
     for index, point in enumerate(points[1:-1], 1):
         kept += [index] if math.dist(point, points[kept[-1]]) >= same_place else []
     if len(kept) > 1 and math.dist(points[-1], points[kept[-1]]) < same_place:
         kept.pop()
     kept.append(-1)
-    return Journey(surface, [stops[i] for i in kept], [points[i] for i in kept], width)
+    return Journey(model, [stops[i] for i in kept], [points[i] for i in kept], width)
 
 
 def locate(study: Study, stop: Stop) -> Floats:
@@ -91,15 +91,15 @@ def locate(study: Study, stop: Stop) -> Floats:
     )
 
 
-def require_open(surface: CostSurface, stop: Stop, point: Floats, right_of_way: float) -> None:
-    if surface.additional_cost[cell_of(point)] == np.inf:
+def require_open(model: CostModel, stop: Stop, point: Floats, right_of_way: float) -> None:
+    if model.additional_cost[cell_of(point)] == np.inf:
         raise RoutingError(
             tr(
                 "{name} at {place} is in a cell forbidden by {layers}. Move it, set a finer "
                 "RESOLUTION or, to lift a constraint's ban around a substation, TERMINAL_RADIUS.",
                 name=stop.name,
                 place=stop,
-                layers=quoted(bans_at(surface, cell_of(point))),
+                layers=quoted(bans_at(model, cell_of(point))),
             )
             + _of_grown_bans(right_of_way)
         )

@@ -1,4 +1,4 @@
-"""From a study's layers to its cost surface."""
+"""From a study's layers to its cost model."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...core.common.arrays import Floats, Mask
+from ...core.common.arrays import Mask
+from ...core.common.distances import grown_by
 from ...core.common.errors import RoutingError
 from ...core.common.language import quoted, tr
 from ...core.common.progress import Progress, nth, part
+from ...core.costs.charges import ZONE, Key
 from ...core.costs.crossings import CrossedLines
-from ...core.costs.surface import CostSurface
-from ...core.costs.turns import TowerType
+from ...core.costs.model import CostModel
+from ...core.costs.turns import TowerTable, TowerType
 from ...core.costs.zones import ClaimedZone, RasterZone, TallGround, Zone
 from ..common.crs import Projector, label_of
 from ..common.feedback import Feedback
@@ -21,9 +23,8 @@ from ..common.grid import Grid
 from ..common.places import Area
 from ..sources.rasters import Raster
 from ..sources.vectors import Vector
-from .claims import Claim, Claimed, Ground
+from .claims import Claim, Claimed, Site
 from .grid_choice import GridRequest, choose_grid
-from .growing import grown_by
 from .heights import read_heights
 from .sampling import read_costs
 
@@ -51,7 +52,7 @@ class StudyInputs:
 class Study:
     inputs: StudyInputs
     grid: Grid
-    surface: CostSurface
+    model: CostModel
 
 
 def load_study(
@@ -72,31 +73,43 @@ def load_study(
             inputs.dem, inputs.height_unit, grid, focus, projector, feedback, step
         )
     base_cost = 0.0 if inputs.cost_raster and not inputs.dem else inputs.base_cost
-    sums = _CostSums(np.zeros(grid.shape), np.zeros(grid.shape, np.bool_))
+    gathered = _Gathered()
     if inputs.cost_raster:
         costs, holes = read_costs(
             inputs.cost_raster, grid, focus, projector, feedback, part(progress, 0.5, 0.6)
         )
-        sums.add_raster(RasterZone(inputs.cost_raster.name, costs))
+        gathered.zones.append(RasterZone.of(inputs.cost_raster.name, costs, "raster"))
         if inputs.right_of_way and holes.any():
             margin = inputs.right_of_way / 2 / grid.cell_size
             beside = grown_by(holes, margin, part(progress, 0.6, 0.6)) & np.isfinite(costs)
-            sums.add_zone(inputs.cost_raster.name, math.inf, beside)
+            gathered.zones.append(
+                ClaimedZone.from_mask(inputs.cost_raster.name, math.inf, beside, "holes")
+            )
         if not inputs.dem:
             feedback.info(
                 tr("With no DEM, the cost raster is the whole rate; BASE_COST is unused.")
             )
-    ground = Ground(grid, heights, projector, inputs.right_of_way)
+    site = Site(grid, heights, projector, inputs.right_of_way)
     for index, claim in enumerate(inputs.claims):
         step = nth(part(progress, 0.6, 1), index, len(inputs.claims))
-        sums.add_claim(claim, claim.on(ground, step), feedback)
-    sums.require_no_negative_rate(base_cost, grid)
-    if heights is not None:
-        sums.banned |= np.isnan(heights)
-    sums.rates[sums.banned] = np.inf
-    surface = CostSurface(heights, sums.rates, grid.cell_size, base_cost, inputs.tower_types)
-    surface = surface.with_details(sums.zones, sums.lines, sums.no_tower, sums.tall)
-    return Study(inputs, grid, surface)
+        gathered.add_claim(row_key(index).source, claim, claim.on(site, step), feedback)
+    model = CostModel(
+        np.zeros(grid.shape) if heights is None else heights,
+        grid.cell_size,
+        base_cost,
+        TowerTable(inputs.tower_types),
+        (*gathered.zones, *gathered.lines),
+        gathered.no_tower,
+        tuple(gathered.tall),
+        inputs.terminal_radius,
+    ).ready(part(progress, 1, 1))
+    _require_no_negative_rate(model, grid)
+    return Study(inputs, grid, model)
+
+
+def row_key(index: int) -> Key:
+    """Of the zone that one of `StudyInputs.claims` gives."""
+    return Key(ZONE, f"row {index + 1}")
 
 
 def _own_bytes(inputs: StudyInputs) -> int:
@@ -141,26 +154,13 @@ def describe_grid(grid: Grid) -> str:
 
 
 @dataclass
-class _CostSums:
-    rates: Floats
-    banned: Mask
+class _Gathered:
     no_tower: Mask | None = None
     zones: list[Zone] = field(default_factory=list)
     lines: list[CrossedLines] = field(default_factory=list)
     tall: list[TallGround] = field(default_factory=list)
 
-    def add_raster(self, zone: RasterZone) -> None:
-        self.zones.append(zone)
-        self.rates += zone.values
-
-    def add_zone(self, name: str, rate: float, cells: Mask) -> None:
-        self.zones.append(ClaimedZone.from_mask(name, rate, cells))
-        if rate == math.inf:
-            self.banned |= cells
-        elif rate:
-            self.rates[cells] += rate
-
-    def add_claim(self, claim: Claim, claimed: Claimed, feedback: Feedback) -> None:
+    def add_claim(self, source: str, claim: Claim, claimed: Claimed, feedback: Feedback) -> None:
         row, (cells, priced, tall, segments) = claim.row, claimed
         if row.is_idle:
             feedback.warn(
@@ -180,9 +180,9 @@ class _CostSums:
                     name=claim.name,
                 )
             )
-        self.add_zone(claim.name, row.cost_per_km, priced)
+        self.zones.append(ClaimedZone.from_mask(claim.name, row.cost_per_km, priced, source))
         if row.crossing_cost or len(segments):
-            rules = row.min_angle, row.clearance_m, row.buffer_m
+            rules = row.min_angle, row.clearance_m, row.buffer_m, source
             self.lines.append(CrossedLines(claim.name, row.crossing_cost, segments, *rules))
         if tall is not None:
             self.tall.append(
@@ -191,16 +191,17 @@ class _CostSums:
         if not row.towers:
             self.no_tower = cells if self.no_tower is None else self.no_tower | cells
 
-    def require_no_negative_rate(self, base_cost: float, grid: Grid) -> None:
-        discounts = [z for z in self.zones if isinstance(z, ClaimedZone) and z.rate < 0]
-        if discounts and base_cost + self.rates.min() < 0:
-            row, column = np.divmod(np.array([self.rates.argmin()]), grid.shape[1])
-            raise RoutingError(
-                tr(
-                    "The discount of {names} takes the cost to {rate:,.0f} per km at {place}. "
-                    "Make it smaller, so that no rate is below zero.",
-                    names=quoted(z.name for z in discounts if z.covers(row, column)[0]),
-                    rate=base_cost + self.rates.min(),
-                    place=grid.place_of(row[0], column[0]),
-                )
+
+def _require_no_negative_rate(model: CostModel, grid: Grid) -> None:
+    discounts = [zone for zone in model.zones if isinstance(zone, ClaimedZone) and zone.rate < 0]
+    if discounts and (least := model.base_cost + model.additional_cost.min()) < 0:
+        row, column = np.divmod(np.array([model.additional_cost.argmin()]), grid.shape[1])
+        raise RoutingError(
+            tr(
+                "The discount of {names} takes the cost to {rate:,.0f} per km at {place}. "
+                "Make it smaller, so that no rate is below zero.",
+                names=quoted(zone.name for zone in discounts if zone.covers(row, column)[0]),
+                rate=least,
+                place=grid.place_of(row[0], column[0]),
             )
+        )

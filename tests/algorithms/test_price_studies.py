@@ -91,7 +91,7 @@ def test_andorras_curve_equals_the_independent_solver_and_says_when_it_is_cut(mo
     journeys, plan = [], tradeoff.plan_journey
     monkeypatch.setattr(tradeoff, "plan_journey", lambda *a: journeys.append(plan(*a)) or plan(*a))
     found = run("tradeoff", **study, ROW="forest", OUTPUT=True)
-    steps, surface = rows(found["OUTPUT"]), journeys[0].surface
+    steps, surface = rows(found["OUTPUT"]), journeys[0].model
     forest = surface.zones[0].covers(*np.indices(surface.shape))
     for rate in 10 ** np.random.default_rng(0).uniform([3, 5, 6.5], [5, 6.5, 8]):
         case = Case(surface.elevation, surface.additional_cost + forest * (rate - 4e5), 200)

@@ -40,9 +40,12 @@ def open_cells(case, seed, count):
 
 
 def surface_of(case):
-    lines = [CrossedLines("Line", cost, np.array([ends], float)) for cost, ends in case.lines]
+    lines = [
+        CrossedLines(f"Line {at}", cost, np.array([ends], float))
+        for at, (cost, ends) in enumerate(case.lines)
+    ]
     surface = CostSurface(case.heights, case.rates, case.size, case.base, case.towers)
-    return surface.with_details(lines=lines)
+    return surface.with_terms(*lines)
 
 
 def rolling_case(seed, shape=(70, 90), size=100.0):

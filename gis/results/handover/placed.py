@@ -26,7 +26,7 @@ from ...study.study import Study
 _APART = 0.05  # metres between points of the ground: closer ones could round to one station
 
 
-class Ground(NamedTuple):
+class GroundPoints(NamedTuple):
     stations: Floats
     points: Floats
 
@@ -60,14 +60,14 @@ class HandedLine:
         return np.stack(phases, axis=1)
 
     @cached_property
-    def crossings(self) -> Ground:
+    def crossings(self) -> GroundPoints:
         stations = np.array([crossing.station for crossing in self.spotting.crossings])
         profile = self.spotting.profile
         plan = self.study.grid.to_map(profile.points_at(stations))
         heights = np.interp(stations, profile.stations, profile.ground)
-        return Ground(stations, np.column_stack([plan, heights]))
+        return GroundPoints(stations, np.column_stack([plan, heights]))
 
-    def grounds(self, offset: float = 0) -> list[Ground]:
+    def grounds(self, offset: float = 0) -> list[GroundPoints]:
         """Under the centre line, where each tower has a point; then to its left and its right."""
         profile, towers = self.spotting.profile, self.spotting.stations
         after = np.searchsorted(towers, profile.stations).clip(1, len(towers) - 1)
@@ -77,7 +77,7 @@ class HandedLine:
         tracks = self._tracks(stations, self.spotting.hanging.span_of(stations), offset)
         centre, elevation = (
             np.interp(stations, profile.stations, profile.ground),
-            self.study.surface.elevation,
+            self.study.model.elevation,
         )
         found = []
         for index, cells in enumerate(tracks):
@@ -86,7 +86,7 @@ class HandedLine:
                 on_grid(cells_of(cells), self.study.grid.shape) | (not index)
             )
             points = np.column_stack([self.study.grid.to_map(cells), heights])
-            found.append(Ground(stations[known], points[known]))
+            found.append(GroundPoints(stations[known], points[known]))
         return found
 
     def tower_facts(self) -> Iterator[list[tuple[str, str]]]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.crs import label_of
-from .placed import Ground, HandedLine, Handover
+from .placed import GroundPoints, HandedLine, Handover
 
 # Every point is on the ground. A height would make an obstacle of it.
 _CODE_AND_HEIGHT = "200 0"
@@ -64,7 +64,7 @@ def _points(line: HandedLine, handover: Handover) -> list[_Point]:
     unit, side = handover.metres_per_unit, handover.side_offset
     centre, left, right = line.grounds(side)
 
-    def listed(ground: Ground, offset: float, names: Iterable[str]) -> Iterator[_Point]:
+    def listed(ground: GroundPoints, offset: float, names: Iterable[str]) -> Iterator[_Point]:
         places = handover.in_map_units(ground.points).tolist()
         for station, name, place in zip(ground.stations.tolist(), names, places):
             yield _Point(station / unit, offset / unit, name, 0.0, *place)

@@ -77,13 +77,5 @@ def _estimate(line: HandedLine) -> Iterator[list[Any]]:
     if estimate is None:
         yield [line.spotting.no_estimate, None, None, None]
         return
-    yield [tr("Wires"), route.length_3d_km, tr("km along the ground"), estimate.wires]
-    for unit, charges in (
-        (tr("towers"), estimate.towers),
-        ("km", estimate.zones),
-        (tr("crossings"), estimate.crossings),
-    ):
-        yield from ([c.name, c.amount, unit, c.cost] for c in charges if c.cost)
-        if charges is estimate.towers and estimate.extra_height:
-            yield [tr("Extra height"), None, None, estimate.extra_height]
+    yield from ([c.name, c.amount, c.unit or None, c.cost] for c in estimate.charges if c.cost)
     yield [tr("Total"), route.length_km, "km", estimate.total]

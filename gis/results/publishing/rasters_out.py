@@ -11,8 +11,8 @@ from qgis.core import QgsGeometry, QgsRasterFileWriter
 from ....core.common.arrays import Mask, NDArray
 from ....core.common.language import tr
 from ....core.common.progress import Progress
+from ....core.costs.model import CostModel
 from ....core.costs.slope import gradients
-from ....core.costs.surface import CostSurface
 from ...common.gdal_calls import dataset_over, gdal_errors
 from ...common.grid import Grid
 from .staging import unwritable
@@ -21,11 +21,11 @@ NODATA = -9999.0
 _GEOTIFF = ["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER", "NUM_THREADS=ALL_CPUS"]
 
 
-def total_rates(surface: CostSurface, progress: Progress) -> NDArray[np.float32]:
+def total_rates(model: CostModel, progress: Progress) -> NDArray[np.float32]:
     """Cost per km up the steepest slope of each cell; infinite where forbidden."""
-    rates = np.empty(surface.shape, np.float32)
-    for rows, gradient in gradients(surface.elevation, surface.cell_size):
-        rates[rows] = surface.base_cost * np.hypot(1, gradient) + surface.additional_cost[rows]
+    rates = np.empty(model.shape, np.float32)
+    for rows, gradient in gradients(model.elevation, model.cell_size):
+        rates[rows] = model.base_cost * np.hypot(1, gradient) + model.additional_cost[rows]
         progress(rows.stop / len(rates))
     return rates
 

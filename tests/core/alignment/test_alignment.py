@@ -46,9 +46,10 @@ def test_every_rule_is_kept(seed):
     case = rolling_case(seed)
     case.rates[:6, :6] = case.rates[-6:, -6:] = 0
     surface = surface_of(case)
-    surface.no_tower = np.roll(rolling_case(seed + 50).rates > 0, 7)
-    surface.no_tower[:12, :12] = surface.no_tower[-12:, -12:] = False
-    surface.no_tower[2, 2] = True  # an end is exempt
+    no_tower = np.roll(rolling_case(seed + 50).rates > 0, 7)
+    no_tower[:12, :12] = no_tower[-12:, -12:] = False
+    no_tower[2, 2] = True  # an end is exempt
+    surface = surface.with_rules(no_tower)
     line, _ = aligned(surface, [(2.2, 1.9), (67.4, 86.6)], SectionRules(900, 400))
     assert np.hypot(*np.diff(line.vertices, axis=0).T).min() >= 9
     assert not surface.no_tower[tuple(np.round(line.vertices[1:-1]).astype(int).T)].any()
@@ -59,8 +60,9 @@ def test_every_rule_is_kept(seed):
 
 def test_it_goes_far_round_a_lake_that_no_span_crosses():
     surface = flat_surface((120, 60))
-    surface.no_tower = np.zeros(surface.shape, bool)
-    surface.no_tower[:100, 20:40] = True
+    no_tower = np.zeros(surface.shape, bool)
+    no_tower[:100, 20:40] = True
+    surface = surface.with_rules(no_tower)
     line, aqspp = aligned(surface, [(5, 5), (5, 55)], SectionRules())
     assert aqspp.length_km == pytest.approx(5)
     assert line.vertices[:, 0].max() > 90
@@ -78,8 +80,9 @@ def test_reruns_and_both_engines_give_the_same_line(monkeypatch):
 
 def test_rules_that_cannot_be_kept_are_named():
     surface = CostSurface(None, np.zeros((20, 40)), 100.0)
-    surface.no_tower = np.zeros(surface.shape, bool)
-    surface.no_tower[:, 15:25] = True
+    no_tower = np.zeros(surface.shape, bool)
+    no_tower[:, 15:25] = True
+    surface = surface.with_rules(no_tower)
     with pytest.raises(RulesError, match="MAX_SPAN"):
         aligned(surface, [(10, 2), (10, 38)], SectionRules())
     with pytest.raises(RulesError, match="Waypoint 1"):

@@ -8,6 +8,7 @@ from powerline_router.core.alignment import SectionRules, align
 from powerline_router.core.alignment.sections import Sections
 from powerline_router.core.common.errors import RulesError
 from powerline_router.core.common.progress import unreported
+from powerline_router.core.costs.charges import CROSSING, of_kind
 from powerline_router.core.costs.crossings import CrossedLines
 from powerline_router.core.costs.pricing import price_line
 from support.grids import flat_surface
@@ -15,7 +16,7 @@ from support.grids import flat_surface
 
 def with_road(min_angle, shape=(60, 40)):
     road = CrossedLines("Road", 0, np.array([[-1.0, 20.3, 61, 20.3]]), min_angle)
-    return flat_surface(shape).with_details(lines=[road])
+    return flat_surface(shape).with_terms(road)
 
 
 @pytest.mark.parametrize("name", ["compiled", "portable"])
@@ -52,7 +53,7 @@ def test_the_listed_crossings_are_those_that_algebra_finds(seed):
     random = np.random.default_rng(seed)
     lines = [CrossedLines(str(n), n, random.uniform(0, 29, (6, 4))) for n in range(3)]
     surface, vertices = (
-        flat_surface((30, 30)).with_details(lines=lines),
+        flat_surface((30, 30)).with_terms(*lines),
         random.uniform(0, 29, (5, 2)),
     )
     expected = []
@@ -67,5 +68,5 @@ def test_the_listed_crossings_are_those_that_algebra_finds(seed):
                     expected.append((leg, share, owner, min(turn, 180 - turn)))
     found = surface.crossings.along(vertices)
     np.testing.assert_allclose(np.column_stack(found), sorted(expected), atol=1e-3)
-    charges = price_line(surface, vertices, "").breakdown.crossings
+    charges = of_kind(price_line(surface, vertices, "").charges, CROSSING)
     assert [charge.amount for charge in charges] == list(np.bincount(found.owner, minlength=3))

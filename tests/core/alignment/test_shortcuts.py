@@ -6,8 +6,8 @@ from scipy import ndimage
 
 from powerline_router.core import CostSurface
 from powerline_router.core.alignment import SectionRules, align, sections
-from powerline_router.core.alignment.spannable import squared_depths
 from powerline_router.core.common import progress
+from powerline_router.core.common.distances import squared_depths
 from powerline_router.core.common.progress import unreported
 from powerline_router.core.costs.crossings import CrossedLines
 from powerline_router.core.costs.pricing import price_line
@@ -34,7 +34,7 @@ def test_long_sections_miss_no_lone_cell_line_or_void(shape, monkeypatch):
     for grid, value in ((rates, 7e6), (rates, np.inf), (heights, np.nan)):
         grid.flat[random.choice(grid.size, 8)] = value
     wire = CrossedLines("Wire", 5e4, np.array([[90.2, 60.1, 93.7, 66.4]]))
-    surface = CostSurface(heights, rates, 30.0).with_details(lines=[wire])
+    surface = CostSurface(heights, rates, 30.0).with_terms(wire)
     tails, heads = random.uniform(-0.5, np.array(shape) - 0.5, (2, 1500, 2))
     heads[:300] = np.clip(tails[:300] + random.choice([-140, 140], (300, 2)), 0, min(shape) - 1)
     found = []

@@ -20,8 +20,8 @@ def priced(surface, *vertices):
 def test_a_drawn_line_worked_by_hand():
     rates = np.zeros((20, 20))
     rates[:, 5:7] = 1e6  # 200 m wide, crossed at 3:4
-    surface = CostSurface(None, rates, 100.0).with_details(
-        lines=[CrossedLines("Road", 60_000, np.array([[0, 2.3, 19, 2.3]]))]
+    surface = CostSurface(None, rates, 100.0).with_terms(
+        CrossedLines("Road", 60_000, np.array([[0, 2.3, 19, 2.3]]))
     )
     route = priced(surface, (0, 0), (6, 8), (6, 8), (6, 18))
     assert route.line_cost == pytest.approx(2 * 1_230_000 + 250_000 + 60_000, rel=1e-12)
@@ -51,7 +51,7 @@ def test_any_leg_equals_a_fine_numerical_integral(seed):
 
 def test_a_line_through_cell_centres_or_a_shared_vertex_is_crossed_once():
     road = np.array([[0, 5, 4, 5], [4, 5, 9, 5]], float)
-    surface = flat_surface((10, 10), base_cost=0).with_details(lines=[CrossedLines("", 7, road)])
+    surface = flat_surface((10, 10), base_cost=0).with_terms(CrossedLines("", 7, road))
     assert priced(surface, (4, 0), (4, 5), (4, 9)).line_cost == 7
     assert priced(surface, (4, 0), (4, 9), (6, 9), (6, 0)).line_cost == 14
 
@@ -75,7 +75,8 @@ def test_both_leg_kernels_give_the_price_of_the_line(seed, monkeypatch):
     random = np.random.default_rng(seed)
     case = random_case(seed, (40, 45), 0.03) if seed % 2 else rolling_case(seed, (40, 45))
     surface = surface_of(case)
-    surface.no_tower = random.random(surface.shape) < (0.2 if seed % 2 else 0.002)
+    no_tower = random.random(surface.shape) < (0.2 if seed % 2 else 0.002)
+    surface = surface.with_rules(no_tower)
     tails, heads = random.uniform(-1, 41, (2, 400, 2))
     tails[:150] = np.round(tails[:150])  # through the very corners of cells
     heads[:150] = tails[:150] + random.choice([-6, 6], (150, 2)) * random.choice([1, 3], (150, 2))

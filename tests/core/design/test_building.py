@@ -8,8 +8,9 @@ from powerline_router.core.common import progress
 from powerline_router.core.common.errors import RulesError
 from powerline_router.core.common.progress import unreported
 from powerline_router.core.costs.pricing import price_line
+from powerline_router.core.design import DesignRules
+from powerline_router.core.design.brief import Brief
 from powerline_router.core.design.building import build
-from powerline_router.core.design.refine import Ground
 from powerline_router.core.planning.alternatives import Wish, find_alternatives
 from powerline_router.core.spotting import SpanRules, assess
 from powerline_router.core.spotting.conductor import CONDUCTORS, Stringing
@@ -27,53 +28,54 @@ def study(seed, spans=STRICT, waypoints=0, shape=(40, 50)):
     cells = [cells[0], *cells[20 : 20 + waypoints], cells[-1]]
     surface, stops = surface_of(case), np.array(cells, float)
     aqspp = find_routes(surface, cells[0], cells[-1], waypoints=cells[1:-1]).aqspp
-    return Ground(surface, stops, SectionRules(), spans), align(
+    return Brief(surface, stops, SectionRules(), spans), align(
         surface, stops, aqspp, SectionRules()
     )
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_refining_keeps_the_stops_and_the_rules_and_never_costs(seed):
-    ground, alignment = study(seed, waypoints=seed % 2)
-    plain, refined = (build(ground, alignment, refine, unreported) for refine in (False, True))
+    brief, alignment = study(seed, waypoints=seed % 2)
+    plain, refined = (build(brief, alignment, refine, unreported) for refine in (False, True))
     assert refined.towers.built_cost <= plain.towers.built_cost
     assert refined.towers.findings == ()
-    for stop in ground.stops:
+    for stop in brief.stops:
         assert np.hypot(*(refined.towers.points - stop).T).min() < 1e-9
     sections = np.hypot(*np.diff(refined.line.vertices, axis=0).T) * 100
-    assert sections.min() >= ground.sections.min_section - 1e-6
+    assert sections.min() >= brief.sections.min_section - 1e-6
 
 
 def test_every_engine_and_number_of_threads_refines_alike(monkeypatch):
-    ground, alignment = study(4, shape=(25, 30))
+    brief, alignment = study(4, shape=(25, 30))
     found = []
     for name, threads in (("compiled", 1), ("compiled", 5), ("portable", 2)):
         monkeypatch.setenv("POWERLINE_ENGINE", name)
         monkeypatch.setattr(progress, "core_count", lambda threads=threads: threads)
-        towers = build(ground, alignment, True, unreported).towers
+        towers = build(brief, alignment, True, unreported).towers
         found.append((towers.points.tolist(), towers.towers))
     assert found[0] == found[1] == found[2]
 
 
 def spike(rows):
-    """Flat ground, with a thin wall that takes no tower and that no conductor clears."""
+    """Flat brief, with a thin wall that takes no tower and that no conductor clears."""
     heights = np.zeros((41, 60))
     heights[rows, 30] = 120
     surface = CostSurface(heights, None, 50.0)
-    surface.no_tower = np.zeros(surface.shape, bool)
-    surface.no_tower[rows, 28:33] = True
+    no_tower = np.zeros(surface.shape, bool)
+    no_tower[rows, 28:33] = True
+    surface = surface.with_rules(no_tower)
     stops = np.array([(20.0, 2), (20, 57)])
-    return Ground(surface, stops, SectionRules(), SpanRules()), price_line(surface, stops, "Line")
+    return Brief(surface, stops, SectionRules(), SpanRules()), price_line(surface, stops, "Line")
 
 
 @pytest.mark.parametrize("refine", [False, True])
 def test_another_line_is_found_where_the_alignment_takes_no_towers(refine):
-    ground, alignment = spike(slice(12, 29))
-    _, towers, (note,) = build(ground, alignment, refine, unreported)
+    brief, alignment = spike(slice(12, 29))
+    _, towers, (note,) = build(brief, alignment, refine, unreported)
 
     def ground_at(stations):
         cells = [np.interp(stations, towers.stations, axis) for axis in towers.points.T]
-        return map_coordinates(ground.surface.elevation, cells, order=1)
+        return map_coordinates(brief.model.elevation, cells, order=1)
 
     tops = ground_at(towers.stations) + [tower.height for tower in towers.towers]
     assert least_clearance(towers.stations, tops, ground_at, 1800) >= 11
@@ -92,32 +94,34 @@ def test_refining_is_passed_over_without_an_estimate():
         np.array([(4.0, 1), (4, 28)]),
     )
     line = price_line(surface, stops, "Line")
-    built = build(Ground(surface, stops, SectionRules(), SpanRules()), line, True, unreported)
+    built = build(Brief(surface, stops, SectionRules(), SpanRules()), line, True, unreported)
     assert (built.line, built.towers.built_cost) == (line, None)
     assert "REFINE is passed over" in built.notes[0]
 
 
 def test_refining_can_be_cancelled_at_any_report():
-    ground, alignment = study(4, shape=(25, 30))
+    brief, alignment = study(4, shape=(25, 30))
     shares = []
-    build(ground, alignment, True, shares.append)
+    build(brief, alignment, True, shares.append)
     assert 0 <= min(shares) <= max(shares) <= 1
     for allowed in (0, len(shares) // 3, len(shares) - 1):
         calls = iter(range(allowed))
         with pytest.raises(ZeroDivisionError):
-            build(ground, alignment, True, lambda _, calls=calls: 1 / (next(calls, -1) + 1))
+            build(brief, alignment, True, lambda _, calls=calls: 1 / (next(calls, -1) + 1))
 
 
 def test_alternatives_are_ranked_by_their_untaxed_estimates():
-    ground, _ = study(0, SpanRules())
-    wish = Wish(3, 300, 0.4, ground.sections, ground.spans)
-    found = find_alternatives(ground.surface, *ground.stops, wish, unreported)
-    names, costs = [kind.name for kind in ground.surface.towers.types], []
+    brief, _ = study(0, SpanRules())
+    wish = Wish(3, 300, 0.4, DesignRules(brief.sections, brief.spans, refine=True))
+    found = find_alternatives(brief.model, *brief.stops, wish, unreported)
+    names, costs = [kind.name for kind in brief.model.towers.types], []
     for each in found:
-        towers = each.towers.towers
+        towers = each.design.towers.towers
         heights, kinds = np.array([t.height for t in towers]), [names.index(t.kind) for t in towers]
-        again = assess(ground.surface, each.towers.points, heights, np.array(kinds), ground.spans)
-        assert each.towers.built_cost == pytest.approx(again.built_cost, rel=1e-12)
+        again = assess(
+            brief.model, each.design.towers.points, heights, np.array(kinds), brief.spans
+        )
+        assert each.design.towers.built_cost == pytest.approx(again.built_cost, rel=1e-12)
         assert again.findings == ()
         costs.append(again.built_cost)
     assert (len(found), costs) == (3, sorted(costs))

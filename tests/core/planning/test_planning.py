@@ -10,7 +10,8 @@ from powerline_router.core.alignment import SectionRules
 from powerline_router.core.common.errors import NoRouteError
 from powerline_router.core.common.progress import core_count, unreported
 from powerline_router.core.costs.pricing import price_line
-from powerline_router.core.costs.zones import ClaimedZone, RasterZone
+from powerline_router.core.costs.zones import ClaimedZone
+from powerline_router.core.design import DesignRules
 from powerline_router.core.planning.alternatives import Wish, find_alternatives
 from powerline_router.core.planning.connections import connect
 from powerline_router.core.planning.corridor import extra_costs
@@ -58,15 +59,18 @@ def test_alternatives_are_ordered_apart_and_honestly_priced(seed, sections):
     case = rolling_case(seed, (36, 44))
     case.rates[:3, :3] = case.rates[-3:, -3:] = 0
     surface, ends = surface_of(case), np.array([(1.0, 1), (34, 42)])
-    wish = Wish(2 if sections else 4, 300, 0.5, sections)
+    wish = Wish(2 if sections else 4, 300, 0.5, DesignRules(sections))
     found = find_alternatives(surface, *ends, wish, unreported)
-    costs = [alternative.route.cost for alternative in found]
+    costs = [alternative.design.line.cost for alternative in found]
     assert len(costs) == wish.count
     assert costs == sorted(costs)
     optimum = case.turning_cost([(1, 1), (34, 42)])
     assert costs[0] < optimum if sections else costs[0] == pytest.approx(optimum, rel=1e-9)
-    for rank, (route, extra, separate, _) in enumerate(found[1:], 1):
-        earlier = cKDTree(np.concatenate([evenly(one.route.vertices) for one in found[:rank]]))
+    for rank, (design, extra, separate) in enumerate(found[1:], 1):
+        route = design.line
+        earlier = cKDTree(
+            np.concatenate([evenly(one.design.line.vertices) for one in found[:rank]])
+        )
         share = (earlier.query(evenly(route.vertices))[0] >= 3).mean()
         assert separate / 100 == pytest.approx(share, abs=0.02)
         assert separate >= 50
@@ -97,10 +101,9 @@ def test_connections_equal_the_independent_solver_and_name_what_fails():
 def test_a_ban_lifted_at_a_third_substation_opens_no_way_for_a_pair():
     wall = np.zeros((21, 21), bool)
     wall[:, 10] = True
-    surface = CostSurface(None, np.where(wall, np.inf, 0), 100.0)
-    surface = surface.with_details([ClaimedZone.from_mask("Wall", np.inf, wall)])
+    surface = flat_surface(wall.shape).with_terms(ClaimedZone.from_mask("Wall", np.inf, wall))
     places = np.array([(10.0, 0), (10, 10), (10, 20)])
-    near, across = connect(surface, places, [(0, 1), (0, 2)], terminal_radius=150)
+    near, across = connect(surface.with_terminal_radius(150), places, [(0, 1), (0, 2)])
     assert near.cost == pytest.approx(1_230_000)
     assert isinstance(across, NoRouteError)
 
@@ -111,17 +114,17 @@ def test_bans_are_lifted_for_each_pair_without_a_grid_for_each(monkeypatch):
     towns = np.zeros((24, 24), bool)
     for row, column in places.astype(int):
         towns[row - 1 : row + 2, column - 1 : column + 2] = True
-    zones = [RasterZone("Land", case.rates), ClaimedZone.from_mask("Towns", np.inf, towns)]
-    surface = CostSurface(case.heights, np.where(towns, np.inf, case.rates), 30.0, 1_230_000.0)
-    surface, pairs = surface.with_details(zones), list(combinations(range(6), 2))
+    surface = CostSurface(case.heights, case.rates, 30.0, 1_230_000.0).with_terminal_radius(45)
+    surface = surface.with_terms(ClaimedZone.from_mask("Towns", np.inf, towns))
+    pairs = list(combinations(range(6), 2))
     expected = []
     for pair in pairs:
         away = np.hypot(*(np.indices((24, 24)).T[:, :, None] - places[[*pair]]).T).min(axis=0)
         lifted = Case(case.heights, np.where(towns & (away > 1.5), np.inf, case.rates))
         expected.append(lifted.turning_cost([tuple(places[end].astype(int)) for end in pair]))
-    copies, with_rates = [], CostSurface.with_rates
-    monkeypatch.setattr(CostSurface, "with_rates", lambda *a: copies.append(1) or with_rates(*a))
-    routes = connect(surface, places, pairs, terminal_radius=45)
+    grids, lifted_on = [], CostSurface.lifted_on
+    monkeypatch.setattr(CostSurface, "lifted_on", lambda *a: grids.append(a[1]) or lifted_on(*a))
+    routes = connect(surface, places, pairs)
     assert [route.cost for route in routes] == pytest.approx(expected, rel=1e-9)
-    assert len(copies) <= min(core_count(), 5)
+    assert 0 < len(set(map(id, grids))) <= min(core_count(), 5)
     assert np.isinf(surface.additional_cost[towns]).all()

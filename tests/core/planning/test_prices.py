@@ -11,13 +11,14 @@ from scipy.stats import qmc
 
 from powerline_router.core import CostSurface, RoutingError, find_routes
 from powerline_router.core.common.progress import unreported
-from powerline_router.core.costs.zones import ClaimedZone, RasterZone
-from powerline_router.core.planning.repricing import Kind, without_ban
+from powerline_router.core.costs.charges import BASE, CROSSING, TOWER, ZONE, Key
+from powerline_router.core.costs.zones import ClaimedZone
 from powerline_router.core.planning.sampling import even_sample
 from powerline_router.core.planning.sensitivity import Doubt, frequency, vary_prices
 from powerline_router.core.planning.tradeoff import trade_off
 from support.grids import open_cells, random_case, surface_of
 
+FOREST = Key(ZONE, "Forest")
 FREE_TURNS = [("Any", 180, 0)]
 
 
@@ -26,10 +27,9 @@ def wooded(seed, rate, shape=(16, 20)):
     case = random_case(seed, shape, barriers=0.06)
     blobs = gaussian_filter(np.random.default_rng(seed).normal(size=shape), 0.8)
     forest = blobs > np.quantile(blobs, 0.55)
-    surface = surface_of(at_rate(case, forest, rate))
-    zones = [RasterZone("Land", case.rates), ClaimedZone.from_mask("Forest", rate, forest)]
+    surface = surface_of(case).with_terms(ClaimedZone.from_mask("Forest", rate, forest))
     cells = sorted(open_cells(case, seed, 12), key=sum)
-    return case, forest, surface.with_details(zones, surface.crossings.lines), [cells[0], cells[-1]]
+    return case, forest, surface, [cells[0], cells[-1]]
 
 
 def at_rate(case, forest, rate):
@@ -47,8 +47,8 @@ def test_the_curve_equals_the_independent_solver(seed, monkeypatch):
     own = [4e5, 0, math.inf][seed % 3]
     case, forest, surface, ends = wooded(seed, own)
     if own == math.inf:
-        surface, own = without_ban(surface, 1, unreported), 0
-    steps, doubt = trade_off(surface, 1, ends, 100, unreported)
+        surface, own = surface.with_rate(FOREST, 0), 0
+    steps, doubt = trade_off(surface, FOREST, ends, 100, unreported)
     assert (doubt, steps[0].rate_from, steps[-1].rate_to) == (0, 0, math.inf)
     assert len(steps) > 1
     corners = [step.rate_from for step in steps]  # right at each, so right between them
@@ -68,13 +68,13 @@ def test_the_curve_equals_the_independent_solver(seed, monkeypatch):
 @pytest.mark.parametrize("most", [2, 3, 4])
 def test_a_cut_curve_is_within_its_stated_doubt(most):
     _, _, surface, ends = wooded(4, 4e5, (40, 50))
-    whole = trade_off(surface, 1, ends, 100, unreported).steps
-    steps, doubt = trade_off(surface, 1, ends, most, unreported)
+    whole = trade_off(surface, FOREST, ends, 100, unreported).steps
+    steps, doubt = trade_off(surface, FOREST, ends, most, unreported)
     assert len(whole) > len(steps) == most
     rates = [step.rate_from for step in steps + whole]
     assert 0 < max(on_curve(steps, rate) - on_curve(whole, rate) for rate in rates) <= doubt
     assert most == 2 or on_curve(steps, 4e5) == pytest.approx(on_curve(whole, 4e5), rel=1e-12)
-    assert trade_off(surface, 1, ends, len(whole), unreported).doubt == 0
+    assert trade_off(surface, FOREST, ends, len(whole), unreported).doubt == 0
 
 
 def two_ways(*zones):
@@ -85,8 +85,7 @@ def two_ways(*zones):
         ClaimedZone.from_mask(name, rate, np.arange(15).reshape(3, 5) == cell)
         for name, rate, cell in zones
     ]
-    rates = sum(zone.rates(*np.indices((3, 5)).reshape(2, -1)) for zone in zones).reshape(3, 5)
-    return CostSurface(None, rates, 1000.0, 1.0, FREE_TURNS).with_details(zones)
+    return CostSurface(np.zeros((3, 5)), None, 1000.0, 1.0, FREE_TURNS).with_terms(*zones)
 
 
 ENDS = [(0, 0), (0, 4)]
@@ -95,7 +94,7 @@ ROUND = 4 + 2 * 2**0.5  # km, where straight on is 4
 
 def test_a_curve_by_hand_starts_where_a_discount_allows():
     surface = two_ways(("Forest", 3, 2), ("Corridor", -1.5, 2))
-    through, around = trade_off(surface, 1, ENDS, 30, unreported).steps
+    through, around = trade_off(surface, FOREST, ENDS, 30, unreported).steps
     assert through[1:] == pytest.approx((0.5, ROUND - 2.5, 1, 2.5))
     assert around[1:] == pytest.approx((ROUND - 2.5, math.inf, 0, ROUND))
 
@@ -129,11 +128,16 @@ def test_only_prices_that_matter_move_the_route():
 
 
 def case_at(case, forest, rate, prices, factors):
-    factor = {(price.kind, price.place): f for price, f in zip(prices, factors, strict=True)}
-    land = case.rates * factor[Kind.ZONE, 0] + forest * rate * factor[Kind.ZONE, 1]
-    towers = [(n, a, c * factor.get((Kind.TOWER, i), 1)) for i, (n, a, c) in enumerate(case.towers)]
-    lines = [(cost * factor[Kind.CROSSING, i], ends) for i, (cost, ends) in enumerate(case.lines)]
-    base = case.base * factor.get((Kind.BASE, 0), 1)
+    factor = {price.key: f for price, f in zip(prices, factors, strict=True)}
+    land = case.rates * factor[ZONE, "Additional cost"] + forest * rate * factor[FOREST]
+    towers = [
+        (n, a, c * factor.get((TOWER, f"type {i + 1}"), 1))
+        for i, (n, a, c) in enumerate(case.towers)
+    ]
+    lines = [
+        (cost * factor[CROSSING, f"Line {i}"], ends) for i, (cost, ends) in enumerate(case.lines)
+    ]
+    base = case.base * factor.get(Key(BASE), 1)
     return replace(case, rates=land, base=base, towers=towers, lines=lines)
 
 
@@ -149,9 +153,7 @@ def test_regrets_and_shares_equal_the_independent_solvers(seed, monkeypatch):
     monkeypatch.setenv("POWERLINE_ENGINE", "portable" if seed == 2 else "compiled")
     case, forest, surface, ends = wooded(seed, 9e5)
     case.rates[case.rates < 0] = -0.05 * case.base
-    surface = surface_of(at_rate(case, forest, 9e5)).with_details(
-        surface.zones, surface.crossings.lines
-    )
+    surface = surface_of(case).with_terms(surface.term(FOREST))
     found = vary_prices(surface, ends, Doubt(0.8, 6, seed), unreported)
     assert np.abs(found.factors - 1).max() <= 0.8
     regrets = []

@@ -65,6 +65,6 @@ def test_spotting_under_every_rule_equals_brute_force(seed):
     heights = gaussian_filter(np.random.default_rng(seed).normal(0, 60, (7, 21)), 1.2)
     column = 1 + WIRE_AT / CELL
     wire = CrossedLines("Wire", 0, np.array([[-1, column, 8, column]]), clearance=24, buffer=10)
-    surface = CostSurface(heights, None, CELL).with_details(lines=[wire])
+    surface = CostSurface(heights, None, CELL).with_terms(wire)
     line = np.array([(ROW, 1), (ROW, 1 + LENGTH / CELL)])
     assert spot_towers(surface, line, RULES).cost == brute_force(heights) < math.inf

@@ -28,8 +28,9 @@ def test_towers_keep_every_rule_on_rough_ground(seed):
     case = rolling_case(seed, size=40.0)
     case.heights += np.random.default_rng(seed).normal(0, 4, case.heights.shape)
     surface, vertices = surface_of(case), line((3.3, 2.1), (30.7, 44.2), (28, 60), (66, 62.5))
-    surface.no_tower = np.zeros(surface.shape, bool)
-    surface.no_tower[:, 15:24] = surface.no_tower[40:44] = True
+    no_tower = np.zeros(surface.shape, bool)
+    no_tower[:, 15:24] = no_tower[40:44] = True
+    surface = surface.with_rules(no_tower)
     found = spot_towers(surface, vertices, SpanRules())
     bends = np.r_[0, np.cumsum(np.hypot(*np.diff(vertices, axis=0).T))] * 40
 
@@ -73,8 +74,9 @@ def test_the_stretch_and_rule_that_fail_are_named(vertices, words):
     heights = np.zeros((5, 40))
     heights[:, 30] = 400
     surface = CostSurface(heights, None, 100.0)
-    surface.no_tower = np.zeros(surface.shape, bool)
-    surface.no_tower[:, 10:19] = surface.no_tower[:, 30] = True
+    no_tower = np.zeros(surface.shape, bool)
+    no_tower[:, 10:19] = no_tower[:, 30] = True
+    surface = surface.with_rules(no_tower)
     with pytest.raises(RulesError, match=words):
         spot_towers(surface, line(*vertices), SpanRules())
 

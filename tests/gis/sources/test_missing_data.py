@@ -122,16 +122,16 @@ def warped_mosaic(folder):
 )
 def test_missing_data(tmp_path, flat, make):
     path = make(tmp_path)
-    np.testing.assert_array_equal(loaded(path).surface.elevation, np.where(HOLE, np.nan, 7))
-    costs = loaded(flat, costs=path).surface.additional_cost
+    np.testing.assert_array_equal(loaded(path).model.elevation, np.where(HOLE, np.nan, 7))
+    costs = loaded(flat, costs=path).model.additional_cost
     np.testing.assert_array_equal(costs, np.where(HOLE, math.inf, 7))
     row = {"layer": path, "filter": "-999..999", "cost_per_km": 1}
-    np.testing.assert_array_equal(loaded(flat, row).surface.additional_cost, ~HOLE)
+    np.testing.assert_array_equal(loaded(flat, row).model.additional_cost, ~HOLE)
 
 
 def test_a_true_zero_in_a_mosaic_is_data(tmp_path):
     gdal.BuildVRT(str(tmp_path / "a.vrt"), [raster(tmp_path / "a.tif", np.zeros((40, 60)))])
-    assert not loaded(str(tmp_path / "a.vrt")).surface.elevation.any()
+    assert not loaded(str(tmp_path / "a.vrt")).model.elevation.any()
 
 
 @pytest.mark.parametrize("width", [1, 3])
@@ -139,7 +139,7 @@ def test_seams_are_bridged_and_a_wider_gap_is_not(tmp_path, width):
     plane = 100.0 + np.add.outer(2 * np.arange(40), np.arange(60))
     heights = plane.copy()
     heights[19 : 19 + width] = heights[:, 20 : 20 + width] = heights[:, 50:54] = np.nan
-    found = loaded(raster(tmp_path / "a.tif", heights)).surface.elevation
+    found = loaded(raster(tmp_path / "a.tif", heights)).model.elevation
     np.testing.assert_allclose(found[:, :50], plane[:, :50], atol=1)
     assert np.isnan(found[:, 50:54]).all()
 
@@ -184,7 +184,7 @@ def in_netcdf(folder):
     ],
 )
 def test_heights_in_feet(tmp_path, make):
-    np.testing.assert_allclose(loaded(make(tmp_path)).surface.elevation, 1000 * FOOT)
+    np.testing.assert_allclose(loaded(make(tmp_path)).model.elevation, 1000 * FOOT)
 
 
 def test_a_vrt_that_converts_feet_is_not_converted_again(tmp_path):
@@ -193,7 +193,7 @@ def test_a_vrt_that_converts_feet_is_not_converted_again(tmp_path):
     file = gdal.Open(str(tmp_path / "a.vrt"), gdal.GA_Update)
     file.GetRasterBand(1).SetUnitType("")
     del file
-    np.testing.assert_allclose(loaded(str(tmp_path / "a.vrt")).surface.elevation, 1000 * FOOT)
+    np.testing.assert_allclose(loaded(str(tmp_path / "a.vrt")).model.elevation, 1000 * FOOT)
 
 
 def test_open_options_count(tmp_path):

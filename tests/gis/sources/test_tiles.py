@@ -39,7 +39,7 @@ def test_four_tiles_equal_the_whole(tmp_path, crs, transform, overlap):
     whole = loaded(raster(tmp_path / "whole.tif", heights, crs, transform))
     tiles = loaded(joined(*quarters(tmp_path, heights, crs, transform, overlap)))
     assert tiles.grid == whole.grid
-    np.testing.assert_array_equal(tiles.surface.elevation, whole.surface.elevation)
+    np.testing.assert_array_equal(tiles.model.elevation, whole.model.elevation)
 
 
 def test_a_route_over_tiles_costs_what_it_does_over_the_whole(tmp_path):
@@ -51,7 +51,7 @@ def test_a_missing_tile_is_outside_the_study(tmp_path):
     expected = HILLS.copy()
     expected[17:, 31:] = np.nan
     study = loaded(joined(*quarters(tmp_path, HILLS)[1:]))
-    np.testing.assert_array_equal(study.surface.elevation, expected)
+    np.testing.assert_array_equal(study.model.elevation, expected)
 
 
 @pytest.mark.parametrize("names", [("N45E003", "N45E004"), ("S17E179", "S17W180")])
@@ -72,8 +72,8 @@ def test_a_coarser_tile_is_interpolated(tmp_path):
 
     study = loaded(joined(ramp("a.tif", NORTH, 150), ramp("b.tif", NORTH - 2000, 100)))
     expected = np.tile(10 * (np.arange(60) + 0.5), (40, 1))
-    np.testing.assert_allclose(study.surface.elevation[:, 1:-1], expected[:, 1:-1], atol=1e-4)
-    assert np.isfinite(study.surface.elevation).all()
+    np.testing.assert_allclose(study.model.elevation[:, 1:-1], expected[:, 1:-1], atol=1e-4)
+    assert np.isfinite(study.model.elevation).all()
 
 
 @pytest.mark.parametrize(

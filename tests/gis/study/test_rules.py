@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
+from powerline_router.core.common.distances import grown_by
 from powerline_router.core.common.errors import RoutingError
 from powerline_router.core.common.progress import unreported
 from powerline_router.gis.sources.constraints import (
@@ -13,7 +14,6 @@ from powerline_router.gis.sources.constraints import (
     read_constraints,
     write_constraints,
 )
-from powerline_router.gis.study.growing import grown_by
 from powerline_router.gis.study.study import describe_priced
 from support.loading import loaded, rows_of
 from support.maps import ENDS, STRAIGHT, box, cost, layer, raster, run
@@ -35,7 +35,7 @@ def test_lines_carry_their_rules_and_other_shapes_become_tall_ground(flat, tmp_p
         {"layer": mixed.id(), "clearance_m": "13 m", "buffer_m": 20},
         {"layer": classes, "clearance_m": 40},
         {"layer": "slope", "filter": "..5", "clearance_m": 12},
-    ).surface
+    ).model
     lines = surface.crossings.lines
     assert [(one.cost, one.min_angle, one.clearance, one.buffer) for one in lines] == [
         (0, 30, 0, 0),
@@ -97,17 +97,17 @@ def test_bans_grow_by_half_the_right_of_way_and_nothing_else_does(flat, tmp_path
         {"layer": layer("Point", "Point(2010 50)").id(), "cost_per_km": 7},
         costs=rates,
         right_of_way=60,
-    ).surface
+    ).model
     assert columns_of(surface.additional_cost == math.inf) == [4, 5, 6, 29, 30, 49, 50, 51]
     assert columns_of(surface.additional_cost == 7) == [20]
     assert columns_of(surface.no_tower) == [30]
-    lifted = surface.lifted([np.array([20.0, 30.0])], 9000)
+    lifted = surface.with_terminal_radius(9000).lifted([np.array([20.0, 30.0])])
     assert columns_of(lifted.additional_cost == math.inf) == [5]
 
 
 def test_a_cost_rasters_edge_does_not_grow(flat, tmp_path):
     rates = raster(tmp_path / "rates.tif", np.ones((40, 50)))
-    surface = loaded(flat, costs=rates, right_of_way=60).surface
+    surface = loaded(flat, costs=rates, right_of_way=60).model
     assert columns_of(surface.additional_cost == math.inf) == list(range(50, 60))
 
 

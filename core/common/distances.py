@@ -1,4 +1,4 @@
-"""Buffers around marked cells."""
+"""Distances on a grid, in cells: first along each column, and then along each row."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ...core.common.arrays import Mask, NDArray, grown_by_one, pairwise, row_bands
-from ...core.common.progress import Progress
+from .arrays import Floats, Mask, NDArray, grown_by_one, pairwise, row_bands
+from .progress import Progress, part
 
 
 def grown_by(marked: Mask, distance: float, progress: Progress) -> Mask:
@@ -31,6 +31,16 @@ def grown_by(marked: Mask, distance: float, progress: Progress) -> Mask:
     return grown
 
 
+def squared_depths(marked: Mask, most: float, progress: Progress) -> Floats:
+    """The square of each cell's distance to an unmarked one, or of `most` if that is less."""
+    gaps = _rows_to_nearest(~marked, math.ceil(most), progress)
+    squares = np.empty(marked.shape)
+    for rows in row_bands(marked.shape):
+        step = part(progress, rows.start / len(marked), rows.stop / len(marked))
+        squares[rows] = _nearest_along_rows(np.minimum(gaps[rows], float(most)) ** 2, step)
+    return squares
+
+
 def _rows_to_nearest(marked: Mask, most: int, progress: Progress) -> NDArray[np.int32]:
     """From each cell to a marked one in its column, or `most` if that is less."""
     gaps = np.where(marked, np.int32(0), np.int32(most))
@@ -39,3 +49,15 @@ def _rows_to_nearest(marked: Mask, most: int, progress: Progress) -> NDArray[np.
             np.minimum(row, before + 1, out=row)
             progress(0)
     return gaps
+
+
+def _nearest_along_rows(squares: Floats, progress: Progress) -> Floats:
+    least = squares.copy()
+    for shift in range(1, squares.shape[1]):
+        progress(0)
+        if shift * shift >= least.max():
+            break
+        further = squares + shift * shift
+        np.minimum(least[:, shift:], further[:, :-shift], out=least[:, shift:])
+        np.minimum(least[:, :-shift], further[:, shift:], out=least[:, :-shift])
+    return least

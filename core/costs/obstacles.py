@@ -11,9 +11,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..common.arrays import Floats, Ints, cells_of, expand
-from ..costs.crossings import Crossings
-from ..costs.legs import cut_into_cells, pieces_on_grid
-from ..costs.surface import CostSurface
+from .crossings import Crossings
+from .legs import cut_into_cells, pieces_on_grid
+from .model import CostModel
 
 _HAIR = 1e-6  # cells: the buffer of a line that has none
 _LEAST_BUCKET = 4.0  # cells
@@ -34,19 +34,19 @@ class Obstacle(NamedTuple):
     clearance: float
 
 
-def obstacles_of(surface: CostSurface) -> list[Obstacle]:
-    lines = [Obstacle(lines.name, lines.clearance) for lines in surface.crossings.lines]
-    return lines + [Obstacle(tall.cells.name, tall.clearance) for tall in surface.tall]
+def obstacles_of(model: CostModel) -> list[Obstacle]:
+    lines = [Obstacle(lines.name, lines.clearance) for lines in model.crossings.lines]
+    return lines + [Obstacle(tall.cells.name, tall.clearance) for tall in model.tall]
 
 
-def passes_over(surface: CostSurface, tails: Floats, heads: Floats) -> Passes:
-    if surface.crossings not in _INDEXES:
-        _INDEXES[surface.crossings] = _BufferedLines(surface)
-    found = [_INDEXES[surface.crossings].passes(tails, heads)]
-    if surface.tall:
-        pieces, _ = pieces_on_grid(surface.shape, tails, heads)
+def passes_over(model: CostModel, tails: Floats, heads: Floats) -> Passes:
+    if model.crossings not in _INDEXES:
+        _INDEXES[model.crossings] = _BufferedLines(model)
+    found = [_INDEXES[model.crossings].passes(tails, heads)]
+    if model.tall:
+        pieces, _ = pieces_on_grid(model.shape, tails, heads)
         half = pieces.length / np.hypot(*(heads - tails).T)[pieces.leg] / 2
-        for owner, tall in enumerate(surface.tall, len(surface.crossings.lines)):
+        for owner, tall in enumerate(model.tall, len(model.crossings.lines)):
             at = np.flatnonzero(tall.cells.covers(pieces.row, pieces.column))
             ends = np.clip([pieces.middle[at] - half[at], pieces.middle[at] + half[at]], 0, 1)
             found.append(Passes(pieces.leg[at], ends[0], ends[1], np.full(len(at), owner)))
@@ -56,10 +56,10 @@ def passes_over(surface: CostSurface, tails: Floats, heads: Floats) -> Passes:
 class _BufferedLines:
     """The lines that have a clearance, cut short and listed by the square buckets they reach."""
 
-    def __init__(self, surface: CostSurface) -> None:
-        crossings = surface.crossings
+    def __init__(self, model: CostModel) -> None:
+        crossings = model.crossings
         asks = np.array([lines.clearance > 0 for lines in crossings.lines], np.bool_)
-        radii = np.array([lines.buffer / surface.cell_size + _HAIR for lines in crossings.lines])
+        radii = np.array([lines.buffer / model.cell_size + _HAIR for lines in crossings.lines])
         self._bucket = max(_LEAST_BUCKET, radii[asks].max(initial=0))
         whole = np.concatenate([np.empty((0, 4)), *(lines.segments for lines in crossings.lines)])
         whole, owners = whole[asks[crossings.owners]], crossings.owners[asks[crossings.owners]]

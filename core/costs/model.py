@@ -1,0 +1,197 @@
+"""The cost model: everything that prices a line, on one grid."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Cell, Floats, Ints, Mask, cell_of, row_bands
+from ..common.lazy import lazy
+from ..common.progress import Progress, in_parallel, unreported
+from .charges import BASE, Key
+from .crossings import CrossedLines, Crossings
+from .moves import Terrain
+from .terms import Term
+from .turns import TowerTable
+from .zones import ClaimedZone, TallGround, Zone
+
+DEFAULT_BASE_COST = 1_230_000.0
+DEAREST = 1e100  # no sum of such prices overflows
+BASE_KEY = Key(BASE)
+
+
+class Lift(NamedTuple):
+    """Forbidden cells near a substation, and their rates without the bans."""
+
+    rows: Ints
+    columns: Ints
+    rates: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class CostModel:
+    """Never changed: each `with_…` gives another, which shares what is the same.
+
+    What the searches read, `additional_cost` and `crossings`, is derived from `terms`, so they
+    cannot disagree with the pricing. Points are (row, column), with cell centres at whole numbers.
+    """
+
+    elevation: Floats  # metres, NaN outside the study
+    cell_size: float  # metres
+    base_cost: float  # per km over the ground
+    towers: TowerTable
+    terms: tuple[Term, ...] = ()
+    no_tower: Mask | None = None
+    tall: tuple[TallGround, ...] = ()
+    terminal_radius: float = 0.0  # metres round a substation in which `lifted` lifts bans
+    substations: tuple[Floats, ...] = ()  # those round which bans are lifted
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.elevation.shape[0], self.elevation.shape[1]
+
+    @property
+    def zones(self) -> list[Zone]:
+        return [term for term in self.terms if isinstance(term, Zone)]
+
+    @lazy
+    def additional_cost(self) -> Floats:
+        """Per km in each cell, billed or steering; infinite where forbidden or with no height."""
+        return self._summed(unreported)
+
+    @lazy
+    def crossings(self) -> Crossings:
+        return Crossings(_lines_among(self.terms), self.shape)
+
+    @property
+    def terrain(self) -> Terrain:
+        """What a search kernel reads."""
+        grids = self.elevation, self.additional_cost
+        charges = self.crossings.move_keys, self.crossings.move_costs
+        return Terrain(*grids, self.cell_size, self.base_cost, *charges)
+
+    def ready(self, progress: Progress) -> CostModel:
+        """With its grid derived now, where that can be watched and cancelled."""
+        return self._changed(additional_cost=self._summed(progress))
+
+    def term(self, key: Key) -> Term:
+        return next(term for term in self.terms if term.key == key)
+
+    def with_terms(self, *added: Term) -> CostModel:
+        changed = self._changed(terms=(*self.terms, *added))
+        if any(isinstance(term, Zone) for term in added):
+            changed._forget("additional_cost")
+        if _lines_among(added):
+            changed._forget("crossings")
+        return changed
+
+    def with_rules(
+        self, no_tower: Mask | None = None, tall: Iterable[TallGround] = ()
+    ) -> CostModel:
+        """With the cells that take no tower, and those that ask for a clearance of their own."""
+        return self._changed(no_tower=no_tower, tall=tuple(tall))
+
+    def with_base_cost(self, base_cost: float) -> CostModel:
+        return self._changed(base_cost=base_cost)
+
+    def with_terminal_radius(self, metres: float) -> CostModel:
+        return self._changed(terminal_radius=metres)
+
+    def with_rate(self, key: Key, rate: float) -> CostModel:
+        """With one `ClaimedZone` at another rate per km. That may make or lift a ban."""
+        terms = tuple(
+            replace(term, rate=rate) if isinstance(term, ClaimedZone) and term.key == key else term
+            for term in self.terms
+        )
+        return self._changed(terms=terms)._forget("additional_cost")
+
+    def scaled(self, factors: Mapping[Key, float]) -> CostModel:
+        """With these prices multiplied: the base cost's, zones', crossings' and tower types'."""
+        terms = tuple(
+            term.scaled(factors[term.key])
+            if term.key in factors and isinstance(term, (Zone, CrossedLines))
+            else term
+            for term in self.terms
+        )
+        return self._changed(
+            terms=terms,
+            base_cost=self.base_cost * factors.get(BASE_KEY, 1.0),
+            towers=self.towers.scaled(factors),
+            crossings=self.crossings.repriced(_lines_among(terms)),
+        )._forget("additional_cost")
+
+    def lifted(self, substations: Iterable[Floats]) -> CostModel:
+        """Without bans within `terminal_radius` of the substations. Missing data stays banned."""
+        lifts = [(point, lift) for point in substations if (lift := self.lift_at(point))]
+        if not lifts:
+            return self
+        rates = self.additional_cost.copy()
+        for _, (rows, columns, lifted) in lifts:
+            rates[rows, columns] = lifted
+        return self.lifted_on(rates, [point for point, _ in lifts])
+
+    def lifted_on(self, rates: Floats, substations: Iterable[Floats]) -> CostModel:
+        """As `lifted`, for `lifting.py`, which has written their lifts into `rates` itself."""
+        return self._changed(substations=(*self.substations, *substations), additional_cost=rates)
+
+    def lift_at(self, substation: Floats) -> Lift | None:
+        """What `lifted` changes for one substation, if anything."""
+        if self.terminal_radius <= 0:
+            return None
+        rows, columns = self.cells_near(substation, self.terminal_radius)
+        rates = self._rates_without_bans(rows, columns)
+        lift = np.isinf(self.additional_cost[rows, columns]) & np.isfinite(rates)
+        return Lift(rows[lift], columns[lift], rates[lift]) if lift.any() else None
+
+    def contains(self, cell: Cell) -> bool:
+        return 0 <= cell[0] < self.shape[0] and 0 <= cell[1] < self.shape[1]
+
+    def cells_near(self, point: Floats, radius: float) -> tuple[Ints, Ints]:
+        """The point's cell, and those whose centres are within `radius` metres of it."""
+        reach, home = radius / self.cell_size, cell_of(point)
+        low = np.clip(np.floor(point - reach), 0, self.shape).astype(int)
+        high = np.clip(np.ceil(point + reach) + 1, 0, self.shape).astype(int)
+        rows, columns = np.mgrid[low[0] : high[0], low[1] : high[1]]
+        near = np.hypot(rows - point[0], columns - point[1]) <= reach
+        near |= (rows == home[0]) & (columns == home[1])
+        return rows[near], columns[near]
+
+    def _summed(self, progress: Progress) -> Floats:
+        rates, zones = np.zeros(self.shape), self.zones
+
+        def fill(rows: slice) -> None:
+            band = rates[rows]
+            for zone in zones:
+                zone.add_to(band, rows)
+            np.copyto(band, np.inf, where=np.isnan(self.elevation[rows]))
+
+        in_parallel(fill, row_bands(self.shape), progress)
+        for point in self.substations:
+            rows, columns = self.cells_near(point, self.terminal_radius)
+            rates[rows, columns] = self._rates_without_bans(rows, columns)
+        return rates
+
+    def _rates_without_bans(self, rows: Ints, columns: Ints) -> Floats:
+        total = np.where(np.isnan(self.elevation[rows, columns]), np.inf, 0.0)
+        for zone in self.zones:
+            if not (isinstance(zone, ClaimedZone) and zone.rate == np.inf):
+                total += zone.rates(rows, columns)
+        return total
+
+    def _changed(self, **values: Any) -> CostModel:
+        """Unlike `dataclasses.replace`, it keeps what has been derived."""
+        changed = copy.copy(self)
+        vars(changed).update(values)
+        return changed
+
+    def _forget(self, derived: str) -> CostModel:
+        vars(self).pop(derived, None)
+        return self
+
+
+def _lines_among(terms: Iterable[Term]) -> list[CrossedLines]:
+    return [term for term in terms if isinstance(term, CrossedLines)]

@@ -1,0 +1,128 @@
+"""Routes, spots and checks lines on one cost model, for the algorithms and the map alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..alignment import align
+from ..common.arrays import Floats, Ints, cell_of
+from ..common.errors import RulesError
+from ..common.language import tr
+from ..common.progress import Progress, Steps, unnamed_steps, unreported
+from ..costs.model import CostModel
+from ..costs.pricing import price_line
+from ..search.routes import KeptBounds, find_spp, routes_through
+from ..spotting import SpanRules, assess, spot_towers
+from ..spotting.spotter import spot_off_bans
+from .brief import Brief
+from .building import build
+from .line import GRID_ROUTE, DesignRules, LineDesign
+
+
+@dataclass(frozen=True)
+class Designer:
+    """Points are (row, column) on the model's grid. Bans are lifted round each line's two ends."""
+
+    model: CostModel
+    rules: DesignRules = GRID_ROUTE
+
+    def route(
+        self, stops: Sequence[Floats], steps: Steps = unnamed_steps, names: Sequence[str] = ()
+    ) -> LineDesign:
+        """The best line through the stops, taken as far as the rules ask. `names` are theirs.
+
+        Where a later step fails, the design so far is given, with a note. If that is only SPP,
+        which nobody would build, the `RulesError` is raised.
+        """
+        kept: KeptBounds = {}
+        design = self._searched(stops, steps(tr("Searching"), 0.2), kept)
+        try:
+            if self.rules.sections:
+                aligning = steps(tr("Aligning"), 0.43 if self.rules.refine else 0.71)
+                design = self.aligned(design, stops, aligning, names, kept)
+            if self.rules.sections and self.rules.spans:
+                refining, spotting = tr("Spotting towers and refining"), tr("Spotting towers")
+                design = self.built(
+                    design, stops, steps(refining if self.rules.refine else spotting, 1)
+                )
+        except RulesError as error:
+            if design.line.method == "SPP":
+                raise
+            return replace(design, notes=(*design.notes, str(error)))
+        return design
+
+    def shortest(self, stops: Sequence[Floats], progress: Progress = unreported) -> LineDesign:
+        """SPP alone."""
+        model = self._lifted(stops)
+        return LineDesign(model, find_spp(model, list(map(cell_of, stops)), progress))
+
+    def aligned(
+        self,
+        design: LineDesign,
+        stops: Sequence[Floats],
+        progress: Progress = unreported,
+        names: Sequence[str] = (),
+        kept: KeptBounds | None = None,
+    ) -> LineDesign:
+        """A grid route's design, gone on to straight sections if the rules ask for them."""
+        if not self.rules.sections:
+            return design
+        aqspp = design.routes.get("AQSPP")
+        line = align(design.model, stops, aqspp, self.rules.sections, progress, names, kept)
+        return replace(design, line=line, earlier=(*design.earlier, design.line))
+
+    def built(
+        self, design: LineDesign, stops: Sequence[Floats], progress: Progress = unreported
+    ) -> LineDesign:
+        """An alignment's design, with towers if the rules ask for them. The line may move."""
+        if not (self.rules.sections and self.rules.spans):
+            return design
+        brief = Brief(design.model, stops, self.rules.sections, self.rules.spans)
+        line, towers, notes = build(brief, design.line, self.rules.refine, progress)
+        return replace(design, line=line, towers=towers, notes=(*design.notes, *notes))
+
+    def price(self, parts: Sequence[Floats]) -> list[LineDesign]:
+        """The parts of one drawn line, each given by its vertices, as they stand."""
+        model = self._lifted([parts[0][0], parts[-1][-1]])
+        return [LineDesign(model, price_line(model, part, "Evaluated")) for part in parts]
+
+    def spot(
+        self, vertices: Floats, progress: Progress = unreported, over_bans: bool = False
+    ) -> LineDesign:
+        """The cheapest towers along a line that stays where it is, or a `NoFitError`.
+
+        With `over_bans`, forbidden ground under it is a finding and not an error.
+        """
+        (design,) = self.price([vertices])
+        spot = spot_towers if over_bans else spot_off_bans
+        towers = spot(design.model, design.line.vertices, self._spans, progress)
+        return replace(design, towers=towers)
+
+    def check(
+        self, points: Floats, heights: Floats, kinds: Ints, numbers: Sequence[int] = ()
+    ) -> LineDesign:
+        """Given towers, measured, priced and checked. `heights` are metres above the ground."""
+        model = self._lifted(points)
+        towers = assess(model, points, heights, kinds, self._spans, numbers)
+        return LineDesign(model, towers.line, towers)
+
+    @property
+    def _spans(self) -> SpanRules:
+        return self.rules.spans or SpanRules()
+
+    def _lifted(self, points: Sequence[Floats] | Floats) -> CostModel:
+        return self.model.lifted([points[0], points[-1]])
+
+    def _searched(
+        self, stops: Sequence[Floats], progress: Progress, kept: KeptBounds
+    ) -> LineDesign:
+        model = self._lifted(stops)
+        try:
+            routes = routes_through(model, list(map(cell_of, stops)), progress, kept)
+        except RulesError as error:
+            if not self.rules.sections:
+                raise
+            # An alignment needs no 45° turns, so it may yet be found.
+            return replace(self.shortest(stops, progress), notes=(f"AQSPP: {error}",))
+        return LineDesign(model, routes.aqspp, earlier=(routes.spp,))
