@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsMapLayer,
-    QgsProcessingParameterEnum,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMapLayer,
     QgsVectorLayer,
@@ -17,6 +16,7 @@ from ..core.common.language import tr
 from ..gis.results.publishing.outputs import Outputs
 from ..gis.results.publishing.project import save_layer
 from ..gis.results.publishing.staging import unwritable
+from ..gis.results.publishing.study_out import save_raster
 from ..gis.sources.constraints import (
     LARGEST,
     Constraint,
@@ -32,7 +32,8 @@ from ..gis.tables.records import Record
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
-from .settings.study import constraints_file
+from .settings.declared import named
+from .settings.kinds import Choice, Number, Text
 from .settings.values import Values
 
 
@@ -56,55 +57,60 @@ class AddConstraint(Algorithm[Inputs]):
         )
 
     def definitions(self) -> list[Any]:
-        towers = QgsProcessingParameterEnum(
-            "TOWERS", tr("Towers may stand here"), ["yes", "no"], False, "yes", False, True
-        )
         table = QgsProcessingParameterFileDestination("OUTPUT", tr("Constraints"), "CSV (*.csv)")
         return [
             fields.helped(
                 QgsProcessingParameterMapLayer("LAYER", tr("Layer")),
                 tr("A vector or raster layer."),
             ),
-            fields.string("NAME", tr("Name"), tr("Shown in reports. By default, the layer's.")),
-            fields.string(
+            Text("NAME", tr("Name"), tr("Shown in reports. By default, the layer's.")),
+            Text(
                 "FILTER",
                 tr("Filter"),
                 tr("For a vector, a QGIS expression. For a raster, values: 41 42 90..95"),
             ),
-            fields.string(
+            Text(
                 "COST_PER_KM",
                 tr("Cost per km"),
                 tr("Added to the base cost; negative for a discount; or the word forbidden."),
             ),
-            fields.number(
+            Number(
                 "BUFFER_M",
-                tr("Buffer (m)"),
+                tr("Buffer"),
                 tr("Grows each feature, in metres."),
                 0.0,
+                unit="m",
                 high=LARGEST["buffer_m"],
             ),
-            fields.number(
+            Number(
                 "CROSSING_COST",
                 tr("Cost per crossing"),
                 tr("Paid each time a line is crossed."),
                 0.0,
             ),
-            fields.helped(towers, tr("If not, the line may still span this ground.")),
-            fields.number(
+            Choice(
+                "TOWERS",
+                tr("Towers may stand here"),
+                tr("If not, the line may still span this ground."),
+                "yes",
+                options=("yes", "no"),
+                by_name=True,
+            ),
+            Number(
                 "CLEARANCE_M",
-                tr("Clearance (m)"),
+                tr("Clearance"),
                 tr("The conductor's least height above the ground, over the buffered features."),
-                None,
+                unit="m",
                 high=LARGEST["clearance_m"],
             ),
-            fields.number(
+            Number(
                 "MIN_ANGLE",
-                tr("Least crossing angle (°)"),
+                tr("Least crossing angle"),
                 tr("The alignment crosses the layer's lines no more obliquely than this."),
-                None,
+                unit="°",
                 high=LARGEST["min_angle"],
             ),
-            constraints_file(),
+            *named("CONSTRAINTS_FILE"),
             fields.helped(table, tr("The table with the row added.")),
         ]
 
@@ -137,7 +143,7 @@ class AddConstraint(Algorithm[Inputs]):
             copy = table.with_name(f"{table.stem}_row{len(rows)}{suffix}")
             if isinstance(unsaved, Raster):
                 progress = job.feedback.step(tr("Writing the results"), 99)
-                unsaved.save(job.outputs.beside("OUTPUT", copy), progress)
+                save_raster(unsaved, job.outputs.beside("OUTPUT", copy), progress)
             else:
                 save_layer(unsaved, job.outputs.beside("OUTPUT", copy), "constraint")
             rows[-1] = replace(rows[-1], layer=copy.name)

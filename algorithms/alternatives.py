@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from qgis.core import QgsProcessingParameterBoolean
-
 from ..core.common.language import figure, tr
 from ..core.design import DesignRules
 from ..core.planning.alternatives import Wish, find_alternatives
@@ -19,8 +17,10 @@ from ..report.lines import in_series
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields, rules
-from .settings.ends import end_definitions, read_stops
-from .settings.study import read_study, study_definitions
+from .settings.declared import in_groups
+from .settings.ends import end_settings, read_stops
+from .settings.groups import Group
+from .settings.study import read_study, study_settings
 from .settings.values import Values
 from .steps import towered
 from .steps.reporting import write_report
@@ -48,42 +48,13 @@ class Alternatives(Algorithm[Inputs]):
         )
 
     def definitions(self) -> list[Any]:
-        own = [
-            fields.number(
-                "COUNT",
-                tr("Number of routes"),
-                tr("At most this many, the optimum included."),
-                3,
-                1,
-                50,
-            ),
-            fields.number(
-                "SEPARATION",
-                tr("Separation (m)"),
-                tr("How many metres a route must keep from the earlier ones."),
-                500.0,
-                low=1,
-            ),
-            fields.helped(
-                QgsProcessingParameterBoolean("ALIGN", tr("Make them alignments"), False),
-                tr("Straight sections at any bearing, instead of grid routes. Slower."),
-            ),
-        ]
-        share = fields.number(
-            "SEPARATE_SHARE",
-            tr("Share kept apart (%)"),
-            tr("Over how many per cent of its length a route must keep the separation."),
-            50.0,
-            1,
-            99,
-        )
         text = tr("The towers of the alignments, if they are refined.")
         towers = fields.sink("TOWERS", tr("Towers"), text, fields.POINTS)
         towers.setCreateByDefault(False)
         return [
-            *study_definitions(*end_definitions(), *own),
-            *fields.advanced(share, rules.refine(), rules.min_section()),
-            *rules.span_definitions(),
+            *study_settings(*end_settings(), *in_groups(Group.ALTERNATIVES)),
+            *in_groups(Group.ALIGNMENT),
+            *rules.span_settings(),
             fields.sink(
                 "OUTPUT", tr("Alternatives"), tr("The routes, ranked by cost."), fields.LINES
             ),

@@ -18,10 +18,12 @@ from ..report.lines import in_series
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields, rules
-from .settings.study import study_definitions
+from .settings.declared import in_groups
+from .settings.groups import Group
+from .settings.study import study_settings
 from .settings.values import Values
 from .steps import towered
-from .steps.given_towers import assessed, read_given_towers, read_towers_study, tower_definitions
+from .steps.given_towers import assessed, read_given_towers, read_towers_study
 from .steps.reporting import write_report
 
 _MOST_LOGGED = 20
@@ -48,9 +50,9 @@ class Check(Algorithm[Inputs]):
 
     def definitions(self) -> list[Any]:
         return [
-            *tower_definitions(),
-            *study_definitions(),
-            *rules.span_definitions(),
+            *in_groups(Group.GIVEN_TOWERS),
+            *study_settings(),
+            *rules.span_settings(),
             fields.sink(
                 "FINDINGS", tr("Findings"), tr("A point for each broken rule."), fields.POINTS
             ),

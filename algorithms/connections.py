@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsProcessingParameterField
 
 from ..core.common.arrays import Floats, cell_of
 from ..core.common.errors import RoutingError
@@ -26,7 +25,9 @@ from ..report.lines import in_series
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
-from .settings.study import read_study, study_definitions
+from .settings.declared import in_groups
+from .settings.groups import Group
+from .settings.study import read_study, study_settings
 from .settings.values import Values
 
 _FIELDS: dict[str, type] = {"from": str, "to": str, "reason": str}
@@ -51,25 +52,9 @@ class Connections(Algorithm[Inputs]):
         )
 
     def definitions(self) -> list[Any]:
-        name = QgsProcessingParameterField(
-            "NAME_FIELD", tr("Name field"), None, "SUBSTATIONS", optional=True
-        )
         return [
-            fields.source(
-                "SUBSTATIONS",
-                tr("Substations"),
-                tr("Points, or areas that each stand for a point inside them."),
-                [fields.POINTS, fields.POLYGONS],
-            ),
-            fields.helped(name, tr("Names the substations. By default, their feature ids do.")),
-            fields.source(
-                "PAIRS",
-                tr("Pairs"),
-                tr("A table with the columns from and to. By default, all pairs."),
-                [fields.Kind.TypeVector],
-                optional=True,
-            ),
-            *study_definitions(),
+            *in_groups(Group.CONNECTIONS),
+            *study_settings(),
             fields.sink("OUTPUT", tr("Connections"), tr("A row for each pair."), fields.LINES),
         ]
 

@@ -21,8 +21,10 @@ from ..gis.study.study import StudyInputs
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
-from .settings.ends import end_definitions, read_stops
-from .settings.study import read_study, study_definitions
+from .settings.declared import in_groups
+from .settings.ends import end_settings, read_stops
+from .settings.groups import Group
+from .settings.study import read_study, study_settings
 from .settings.values import Values
 
 
@@ -46,11 +48,8 @@ class Corridor(Algorithm[Inputs]):
         )
 
     def definitions(self) -> list[Any]:
-        explained = tr("How many per cent over the optimum a route in the corridor may cost.")
         return [
-            *study_definitions(
-                *end_definitions(), fields.number("TOLERANCE", tr("Tolerance (%)"), explained, 5.0)
-            ),
+            *study_settings(*end_settings(), *in_groups(Group.CORRIDOR)),
             fields.raster(
                 "EXTRA_COST",
                 tr("Extra cost (%)"),

@@ -10,7 +10,7 @@ from ..gis.study.study import StudyInputs
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
-from .settings.study import read_study, study_definitions
+from .settings.study import read_study, study_settings
 from .settings.values import Values
 
 
@@ -28,7 +28,7 @@ class CostMap(Algorithm[StudyInputs]):
         )
 
     def definitions(self) -> list[Any]:
-        return [*study_definitions(), fields.cost_map()]
+        return [*study_settings(), fields.cost_map()]
 
     def read(self, values: Values, outputs: Outputs) -> StudyInputs:
         return read_study(values)

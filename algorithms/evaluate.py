@@ -26,9 +26,11 @@ from ..report.lines import in_series
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
-from .settings.study import read_study, study_definitions
+from .settings.declared import in_groups
+from .settings.groups import Group
+from .settings.study import read_study, study_settings
 from .settings.values import Values
-from .steps.drawn import line_definition, priced_parts, read_input_lines
+from .steps.drawn import priced_parts, read_input_lines
 from .steps.reporting import write_report
 
 _FIELDS = ROUTE_FIELDS | {"forbidden_km": float}
@@ -53,8 +55,8 @@ class Evaluate(Algorithm[Inputs]):
 
     def definitions(self) -> list[Any]:
         return [
-            line_definition(),
-            *study_definitions(),
+            *in_groups(Group.LINES),
+            *study_settings(),
             fields.sink(
                 "OUTPUT",
                 tr("Priced lines"),

@@ -29,7 +29,9 @@ from .framework.about import VERSION
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields, rules
-from .settings.study import study_definitions
+from .settings.declared import in_groups
+from .settings.groups import Group
+from .settings.study import study_settings
 from .settings.values import Values
 from .steps import towered
 from .steps.given_towers import (
@@ -37,7 +39,6 @@ from .steps.given_towers import (
     numbers_in,
     read_given_towers,
     read_towers_study,
-    tower_definitions,
 )
 
 _SUFFIXES = {"KMZ": "kmz", "DXF": "dxf", "GPX": "gpx", "WORKBOOK": "xlsx"}
@@ -67,16 +68,11 @@ class Export(Algorithm[Inputs]):
         )
 
     def definitions(self) -> list[Any]:
-        side = tr(
-            "How far to each side XYZ and PFL give the ground. By default PHASE_OFFSET, or 10."
-        )
         return [
-            *tower_definitions(),
-            *study_definitions(),
-            *rules.span_definitions(),
-            *fields.advanced(
-                fields.number("SIDE_OFFSET", tr("Side ground at (m)"), side, None, 0.1, 1000)
-            ),
+            *in_groups(Group.GIVEN_TOWERS),
+            *study_settings(),
+            *rules.span_settings(),
+            *in_groups(Group.EXPORT),
             _file("KMZ", tr("Google Earth (KMZ)"), tr("Towers and hanging conductors.")),
             _file("DXF", tr("CAD drawing (DXF)"), tr("Towers, conductors and ground, in 3D.")),
             _file("GPX", tr("GPS waypoints (GPX)"), tr("A waypoint for each tower, and a track.")),

@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import (
     QgsGeometry,
-    QgsProcessingParameterCrs,
-    QgsProcessingParameterMultipleLayers,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -33,9 +31,11 @@ from ..gis.study.strips import Strips
 from ..report.impacts import Impact, Strip, impact_sections, totals
 from .framework.base import Algorithm
 from .framework.job import Job
-from .settings import fields, study
+from .settings import fields
+from .settings.declared import in_groups, named
+from .settings.groups import Group
 from .settings.values import Values
-from .steps.drawn import line_definition, read_input_lines
+from .steps.drawn import read_input_lines
 from .steps.reporting import write_page
 
 _STRIP = {"line": str, "length_km": float, "width_m": float, "area_ha": float}
@@ -67,33 +67,16 @@ class Impacts(Algorithm[Inputs]):
         )
 
     def definitions(self) -> list[Any]:
-        layers = QgsProcessingParameterMultipleLayers(
-            "LAYERS", tr("Layers to list"), fields.Kind.TypeVectorAnyGeometry, optional=True
-        )
+        layers, *own = in_groups(Group.IMPACTS)
+        workbook, preset, width, crs = named("STUDY", "PRESET", "RIGHT_OF_WAY", "CRS")
         return [
-            line_definition(),
-            fields.helped(layers, tr("Areas, lines or points, in any coordinate system.")),
-            study.study_file(),
-            study.preset(),
-            fields.helped(study.right_of_way(), tr("The width of the line's strip in metres.")),
-            fields.number(
-                "DISTANCE",
-                tr("Also list within (m)"),
-                tr("Features this near the centre line are listed even if outside the strip."),
-                0.0,
-                high=100_000,
-            ),
-            *fields.advanced(
-                fields.string(
-                    "LABEL_FIELD",
-                    tr("Field that names a feature"),
-                    tr("Such as a parcel's number. A layer without it uses its display name."),
-                ),
-                fields.helped(
-                    QgsProcessingParameterCrs("CRS", tr("Coordinate system"), optional=True),
-                    tr("A projected system that is true to scale here. By default one is chosen."),
-                ),
-            ),
+            *in_groups(Group.LINES),
+            layers,
+            workbook,
+            preset,
+            replace(width, help=tr("The width of the line's strip in metres."), on_top=True),
+            *own,
+            replace(crs, label=tr("Coordinate system")),
             fields.sink(
                 "STRIP",
                 tr("Right of way"),

@@ -9,8 +9,6 @@ from dataclasses import replace
 from itertools import cycle
 from typing import Any, NamedTuple
 
-from qgis.core import QgsProcessingParameterString
-
 from ..core.common.errors import RoutingError
 from ..core.common.language import figure, tr
 from ..core.common.palette import ROUTE_COLOURS, SERIES_COLOURS
@@ -28,8 +26,11 @@ from ..report.lines import Line, by_method
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
-from .settings.ends import end_definitions, read_stops
-from .settings.study import CELL_SIZES, read_study, study_definitions
+from .settings.declared import in_groups
+from .settings.declared.ground import CELL_SIZES
+from .settings.ends import end_settings, read_stops
+from .settings.groups import Group
+from .settings.study import read_study, study_settings
 from .settings.values import Values
 from .steps.reporting import write_report
 
@@ -57,12 +58,8 @@ class Resolutions(Algorithm[Inputs]):
         )
 
     def definitions(self) -> list[Any]:
-        sizes = fields.helped(
-            QgsProcessingParameterString("RESOLUTIONS", tr("Cell sizes (m)"), "150,300,450"),
-            tr("Metres, separated by commas, with a point for decimals. They replace RESOLUTION."),
-        )
         return [
-            *study_definitions(*end_definitions(), sizes),
+            *study_settings(*end_settings(), *in_groups(Group.RESOLUTIONS)),
             fields.sink("OUTPUT", tr("Routes"), tr("Both routes at each cell size."), fields.LINES),
             fields.report(),
         ]

@@ -18,8 +18,10 @@ from ..report.lines import by_method
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields, rules
-from .settings.ends import end_definitions, read_stops, waypoint_definitions
-from .settings.study import read_study, study_definitions
+from .settings.declared import in_groups
+from .settings.ends import read_stops
+from .settings.groups import Group
+from .settings.study import read_study, study_settings
 from .settings.values import Values
 from .steps import towered
 from .steps.reporting import write_report
@@ -54,8 +56,9 @@ class FindRoute(Algorithm[Inputs]):
 
     def definitions(self) -> list[Any]:
         return [
-            *study_definitions(*end_definitions(), *waypoint_definitions()),
-            *fields.advanced(rules.refine(), rules.min_section(), *rules.span_definitions()),
+            *study_settings(*in_groups(Group.ENDS)),
+            *in_groups(Group.ALIGNMENT),
+            *rules.span_settings(),
             fields.sink(
                 "ALIGNMENT",
                 tr("Alignment"),

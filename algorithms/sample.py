@@ -15,12 +15,13 @@ from ..core.common.errors import RoutingError
 from ..core.common.language import tr
 from ..gis import sample
 from ..gis.results.publishing.outputs import Outputs
-from ..gis.sources.study_file import write_study_file
+from ..gis.results.publishing.study_out import write_study_file
 from ..gis.tables.cells import Value
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
 from .settings.presets import FIRST_PRESET
+from .settings.sheets import sheets_of
 from .settings.values import Values
 from .settings.workbook_writing import setting_rows
 
@@ -66,7 +67,7 @@ class Sample(Algorithm[None]):
         constraints, (start, end) = sample.write_sample(stage), sample.sample_ends()
         given = {"DEM": sample.DEM, "START": start, "END": end, "PRESET": FIRST_PRESET}
         cells: dict[str, list[Value]] = {name: [value] for name, value in given.items()}
-        write_study_file(stage / sample.STUDY, setting_rows(cells), constraints, {})
+        write_study_file(stage / sample.STUDY, setting_rows(cells), constraints, sheets_of({}))
         for fresh in stage.iterdir():
             if (folder / fresh.name).exists():  # the user may have edited it
                 fresh.unlink()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingParameterFileDestination
@@ -11,26 +12,27 @@ from ..core.common.progress import nth
 from ..gis.results.publishing.outputs import Outputs
 from ..gis.results.publishing.project import save_layer
 from ..gis.results.publishing.staging import unwritable
+from ..gis.results.publishing.study_out import save_raster, write_study_file
 from ..gis.sources.constraints import Constraint
 from ..gis.sources.rasters import Raster
-from ..gis.sources.study_file import write_study_file
 from ..gis.sources.units import unit_for_copy
 from ..gis.tables.xlsx import Sheet
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields, rules
+from .settings.declared import held, in_groups, tables
+from .settings.groups import Group
 from .settings.precedence import Rank
-from .settings.study import read_study
+from .settings.sheets import Rows, sheets_of
+from .settings.study import read_study, study_settings
 from .settings.values import Values
-from .settings.workbook_writing import NOT_SETTINGS, Storing, held_definitions, setting_rows
-
-_NUMERIC_COLUMNS = {"TOWER_TYPES": [False, True, True], "TOWER_HEIGHTS": [True, True]}
+from .settings.workbook_writing import Storing, row_definitions, setting_rows
 
 
 class Inputs(NamedTuple):
     settings: Sheet
     constraints: list[Constraint]
-    tables: dict[str, Sheet]
+    sheets: dict[str, Rows]
     storing: Storing
 
 
@@ -56,9 +58,10 @@ class SaveStudy(Algorithm[Inputs]):
         book = QgsProcessingParameterFileDestination(
             "OUTPUT", tr("Study workbook"), "XLSX (*.xlsx)"
         )
-        held = {one.name(): one for one in held_definitions()}
-        held["STUDY"].setDescription(tr("Workbook to start from"))
-        return [*held.values(), fields.helped(book, tr("The file to write."))]
+        workbook, *usual = study_settings(*in_groups(Group.ENDS))
+        rest = [replace(one, on_top=False) for one in held() if one not in (workbook, *usual)]
+        start = replace(workbook, label=tr("Workbook to start from"))
+        return [start, *usual, *rest, fields.helped(book, tr("The file to write."))]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
         study = read_study(values)  # so that a fault shows now, and not in every later run
@@ -67,16 +70,13 @@ class SaveStudy(Algorithm[Inputs]):
         storing = Storing(values, outputs.target("OUTPUT"), usual_crs)
         cells = {
             one.name(): storing.cells(one)
-            for one in self.parameterDefinitions()
-            if one.name() not in NOT_SETTINGS and values.rank(one.name()) >= Rank.STUDY
+            for one in row_definitions()
+            if values.rank(one.name()) >= Rank.STUDY
         }
         claims = [claim for claim in study.claims if claim.row.where != "FORBIDDEN"]
-        tables: dict[str, Sheet] = {
-            name: values.matrix(name, numeric)
-            for name, numeric in _NUMERIC_COLUMNS.items()
-            if values.rank(name) >= Rank.STUDY
-        }
-        return Inputs(setting_rows(cells), list(map(storing.constraint, claims)), tables, storing)
+        given = {name: values.table(name) for name in tables() if values.rank(name) >= Rank.STUDY}
+        rows = list(map(storing.constraint, claims))
+        return Inputs(setting_rows(cells), rows, sheets_of(given), storing)
 
     def work(self, inputs: Inputs, job: Job) -> None:
         book, copies = job.outputs.target("OUTPUT"), inputs.storing.copies
@@ -86,12 +86,14 @@ class SaveStudy(Algorithm[Inputs]):
         step = job.feedback.step(tr("Writing the results"), 99)
         for index, (copy, layer) in enumerate(copies.items()):
             if isinstance(layer, Raster):
-                layer.save(staged[copy], nth(step, index, len(copies)), unit_for_copy(layer))
+                save_raster(
+                    layer, staged[copy], nth(step, index, len(copies)), unit_for_copy(layer)
+                )
             else:
                 save_layer(layer, staged[copy], copy.stem)
             job.feedback.stop_if_cancelled()
         write_study_file(
-            job.outputs.file("OUTPUT"), inputs.settings, inputs.constraints, inputs.tables
+            job.outputs.file("OUTPUT"), inputs.settings, inputs.constraints, inputs.sheets
         )
         if outside := inputs.storing.outside:
             job.feedback.warn(

@@ -25,8 +25,10 @@ from ..report.sensitivity import (
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
-from .settings.ends import end_definitions, read_stops
-from .settings.study import read_study, study_definitions
+from .settings.declared import in_groups
+from .settings.ends import end_settings, read_stops
+from .settings.groups import Group
+from .settings.study import read_study, study_settings
 from .settings.values import Values
 from .steps.reporting import write_report
 
@@ -61,22 +63,8 @@ class VaryPrices(Algorithm[Inputs]):
         )
 
     def definitions(self) -> list[Any]:
-        spread = tr("How many per cent each price may be too high or too low.")
-        runs = tr("How many sets of prices to try. Each takes one search.")
-        seed = tr("The same seed gives the same sample. Try another to see whether RUNS is enough.")
-        near = tr("On the map, a route also uses the cells within this many metres of it.")
-        within = fields.number("WITHIN", tr("Count as used within (m)"), near, 0.0, high=10_000)
-        within.setGuiDefaultValueOverride(250)  # a band one cell wide would hide under the routes
         return [
-            *study_definitions(
-                *end_definitions(),
-                fields.number("SPREAD", tr("Spread of prices (%)"), spread, 30.0, high=100),
-                fields.number("RUNS", tr("Number of runs"), runs, 32, 1, 1000),
-            ),
-            *fields.advanced(
-                fields.number("SEED", tr("Seed"), seed, 1, high=2**31 - 1),
-                within,
-            ),
+            *study_settings(*end_settings(), *in_groups(Group.SENSITIVITY)),
             fields.raster(
                 "FREQUENCY",
                 tr("Frequency of use (%)"),

@@ -17,10 +17,12 @@ from ..report.lines import in_series
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields, rules
-from .settings.study import read_study, study_definitions
+from .settings.declared import in_groups
+from .settings.groups import Group
+from .settings.study import read_study, study_settings
 from .settings.values import Values
 from .steps import towered
-from .steps.drawn import line_definition, priced_parts, read_input_lines
+from .steps.drawn import priced_parts, read_input_lines
 from .steps.reporting import write_report
 
 
@@ -45,9 +47,9 @@ class Towers(Algorithm[Inputs]):
 
     def definitions(self) -> list[Any]:
         return [
-            line_definition(),
-            *study_definitions(),
-            *rules.span_definitions(),
+            *in_groups(Group.LINES),
+            *study_settings(),
+            *rules.span_settings(),
             fields.sink(
                 "TOWERS", tr("Towers"), tr("Each tower's place, type and height."), fields.POINTS
             ),

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterString
+from qgis.core import QgsProcessingOutputNumber
 
 from ..core.common.arrays import cell_of
 from ..core.common.errors import RoutingError
@@ -28,8 +28,10 @@ from ..report.tradeoff import Curve, in_words, key_lines, key_steps, step_rows, 
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
-from .settings.ends import end_definitions, read_stops
-from .settings.study import read_study, study_definitions
+from .settings.declared import in_groups
+from .settings.ends import end_settings, read_stops
+from .settings.groups import Group
+from .settings.study import read_study, study_settings
 from .settings.values import Values
 from .steps.reporting import write_report
 
@@ -63,21 +65,8 @@ class FindTradeoff(Algorithm[Inputs]):
         )
 
     def definitions(self) -> list[Any]:
-        row = fields.helped(
-            QgsProcessingParameterString("ROW", tr("Constraint to avoid")),
-            tr("The name of one row of the constraints table, such as Forest."),
-        )
-        most = fields.number(
-            "MAX_ROUTES",
-            tr("Most routes"),
-            tr("Bounds the work. The largest gaps in the curve are filled first."),
-            30,
-            2,
-            1000,
-        )
         return [
-            *study_definitions(*end_definitions(), row),
-            *fields.advanced(most),
+            *study_settings(*end_settings(), *in_groups(Group.TRADEOFF)),
             fields.sink(
                 "OUTPUT",
                 tr("Trade-off routes"),

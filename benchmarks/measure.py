@@ -16,7 +16,6 @@ from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedbac
 from qgis_command import PROGRAM, QgisProcess, as_arguments
 from skimage.graph import route_through_array
 
-from powerline_router.algorithms.framework.base import study_parameters
 from powerline_router.algorithms.route import FindRoute
 from powerline_router.algorithms.settings.ends import read_stops
 from powerline_router.algorithms.settings.precedence import resolve
@@ -71,7 +70,7 @@ def scikit_image_seconds(surface: CostSurface, start: Cell, end: Cell, repeats: 
 def _values(parameters: dict[str, Any]) -> Values:
     algorithm, context = FindRoute().create(), QgsProcessingContext()
     feedback = Feedback(QgsProcessingFeedback(False))
-    settings = resolve(algorithm, parameters, context, feedback, study_parameters)
+    settings = resolve(algorithm, parameters, context, feedback)
     return Values(algorithm, settings, context, feedback)
 
 

@@ -2,12 +2,27 @@
 
 from __future__ import annotations
 
-from qgis.core import Qgis, QgsProcessingParameterDefinition
+from typing import Any
+
+from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingParameterDefinition
+
+from ..algorithms.framework.forms import forms
 
 CONSTRAINTS_WIDGET, CHOICE_WIDGET = "powerline_constraints", "powerline_choice"
 
 
-def choose_widget(definition: QgsProcessingParameterDefinition) -> None:
+def hand_in_forms() -> None:
+    """Call it before the algorithms are loaded."""
+    forms.choose_widget, forms.dialog_for = _choose_widget, _dialog_for
+
+
+def _dialog_for(algorithm: QgsProcessingAlgorithm, parent: Any) -> Any:
+    from .dialog import dialog_for
+
+    return dialog_for(algorithm, parent)
+
+
+def _choose_widget(definition: QgsProcessingParameterDefinition) -> None:
     """Show the parameter with one of our widgets, if it needs one. Its type stays the same."""
     if definition.name() == "CONSTRAINTS":
         wrapper = {"widget_type": CONSTRAINTS_WIDGET}

@@ -71,8 +71,10 @@ class ConstraintsField(QWidget):
 
 
 def _rows_in(workbook: str) -> list[dict[str, Value]]:
+    if not workbook:
+        return []
     try:
-        rows = read_study_file(Path(workbook), lambda _: None).constraints if workbook else []
+        rows = read_study_file(Path(workbook), lambda _: None).constraints
     except RoutingError:  # the run will say what is wrong with it
         return []
     return [row.moved_to(None).cells() for row in rows]

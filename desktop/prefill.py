@@ -15,9 +15,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ..algorithms.settings.declared import held
 from ..algorithms.settings.fields import LAYER_TYPES, LINES, POINTS, Definition
 from ..algorithms.settings.precedence import is_empty
-from ..algorithms.settings.workbook_writing import held_definitions
 from ..gis.results.display.arrival import is_result
 from .memory import lasting_reference, project_memory
 
@@ -95,7 +95,7 @@ def _meaning(definition: Definition) -> tuple[str, ...]:
 
 @cache
 def _study_meanings() -> set[tuple[str, ...]]:
-    return set(map(_meaning, held_definitions()))
+    return {_meaning(setting.parameter()) for setting in held()}
 
 
 def started_names(algorithm: QgsProcessingAlgorithm) -> list[str]:

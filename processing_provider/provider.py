@@ -7,6 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms import ALGORITHMS
 from ..algorithms.framework.about import ICON, VERSION
+from ..desktop import hand_in_forms
 
 
 class PowerlineProvider(QgsProcessingProvider):
@@ -28,5 +29,6 @@ class PowerlineProvider(QgsProcessingProvider):
         return str(ICON)
 
     def loadAlgorithms(self) -> None:
+        hand_in_forms()
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())

@@ -18,16 +18,19 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...desktop import choose_widget
 from ...gis.common.feedback import Cancelled, Feedback, with_labels
 from ...gis.common.threads import keep_idle_threads
 from ...gis.results.publishing.outputs import Outputs
 from ...gis.sources.containers import names_a_file
 from ..settings import fields
+from ..settings.declared import in_groups
+from ..settings.groups import Group
+from ..settings.kinds import Setting
 from ..settings.precedence import resolve
 from ..settings.values import Values
 from .about import HELP, ICON
 from .answers import Answer, post_answer
+from .forms import forms
 from .groups import group_of, group_title
 from .job import Job
 
@@ -36,11 +39,13 @@ _ROOT = Path(__file__).parents[2]
 
 
 class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
+    """A subclass gives `definitions`, `read` and `work`. `Inputs` is what passes between them."""
+
     ID = ""
     _answer = Answer()
 
     def definitions(self) -> list[Any]:
-        """The parameters, and the outputs that are not parameters."""
+        """Its settings, and Processing's definitions of its outputs."""
         raise NotImplementedError
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
@@ -80,19 +85,19 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
             if isinstance(definition, QgsProcessingOutputDefinition):
                 self.addOutput(definition)
         for definition in self.parameters():
-            choose_widget(definition)
+            forms.choose_widget(definition)
             self.addParameter(definition)
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        from ...desktop.dialog import dialog_for
-
-        return dialog_for(self.create(), parent)
+        return forms.dialog_for(self.create(), parent)
 
     def parameters(self) -> list[fields.Definition]:
-        """Those of `definitions`, where the later of two namesakes counts, and what they imply."""
-        named = {d.name(): d for d in self.definitions() if isinstance(d, fields.Definition)}
-        if "REPORT" in named:
-            named.setdefault("TITLE", fields.title())
+        """Those of `definitions`, and what they imply."""
+        own = self.definitions()
+        if any(isinstance(one, fields.Definition) and one.name() == "REPORT" for one in own):
+            own += in_groups(Group.REPORT)
+        made = [one.parameter() if isinstance(one, Setting) else one for one in own]
+        named = {one.name(): one for one in made if isinstance(one, fields.Definition)}
         if "PRESET" in named or "STUDY" in named:
             for definition in named.values():
                 fields.leave_empty(definition)
@@ -118,9 +123,7 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
     ) -> bool:
         def read() -> None:
             log = Feedback(feedback, self._labels())
-            values = Values(
-                self, resolve(self, parameters, context, log, study_parameters), context, log
-            )
+            values = Values(self, resolve(self, parameters, context, log), context, log)
             outputs = Outputs(self, parameters, context)
             self._inputs: Inputs = self.read(values, outputs)
             self._job = Job(self.displayName(), values, outputs)
@@ -165,17 +168,6 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
             job.outputs.discard()
         self._answer = job.end_log()
         return results | job.results
-
-
-def study_parameters() -> dict[str, fields.Definition]:
-    """Those of every algorithm that takes a study workbook, by name, with `route`'s first."""
-    found: dict[str, fields.Definition] = {}
-    for kind in sorted(Algorithm.__subclasses__(), key=lambda kind: kind.ID != "route"):
-        own = [] if kind.ID == "savestudy" else kind().parameters()
-        if any(definition.name() == "STUDY" for definition in own):
-            for definition in own:
-                found.setdefault(definition.name(), definition)
-    return found
 
 
 def _failure_of(step: Callable[[], None]) -> str:

@@ -1,46 +1,32 @@
-"""The parameters that say where a route starts, passes and ends."""
+"""Reads where a route starts, passes and ends."""
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterField, QgsProcessingParameterPoint
+from dataclasses import replace
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...gis.common.places import Stop
 from ...gis.sources.features import read_waypoints
 from ...gis.study.study import StudyInputs
-from .fields import POINTS, Definition, advanced, helped, source
+from .declared import in_groups
+from .groups import Group
+from .kinds import Setting
 from .values import Values
 
 
-def end_definitions() -> list[Definition]:
+def end_settings() -> list[Setting]:
     """For an algorithm that takes two ends and nothing between them."""
-    text = tr("A substation: click it on the map, or write x,y [EPSG:code].")
-    points = [
-        helped(QgsProcessingParameterPoint(name, label, optional=True), text)
-        for name, label in (("START", tr("Start")), ("END", tr("End")))
-    ]
+    label = tr("Ends from a layer of waypoints")
     text = tr("With no start and end, its first and last points are the ends.")
-    return [*points, *_layer_definitions(tr("Ends from a layer of waypoints"), text)]
-
-
-def waypoint_definitions() -> list[Definition]:
-    """To follow `end_definitions`, where a route may pass points between its ends."""
-    text = tr("Points to pass in order. With no start and end, the first and last are the ends.")
-    return _layer_definitions(tr("Waypoints, or both ends from a layer"), text)
-
-
-def _layer_definitions(label: str, text: str) -> list[Definition]:
-    order = QgsProcessingParameterField(
-        "ORDER_FIELD", tr("Order waypoints by"), None, "WAYPOINTS", optional=True
-    )
     return [
-        source("WAYPOINTS", label, text, [POINTS], optional=True),
-        *advanced(helped(order, tr("A field that gives their order. By default, feature order."))),
+        replace(one, label=label, help=text) if one.id == "WAYPOINTS" else one
+        for one in in_groups(Group.ENDS)
     ]
 
 
 def read_stops(values: Values, study: StudyInputs, with_waypoints: bool = False) -> list[Stop]:
+    """The start, any waypoints and the end, each in its own coordinate system."""
     usual_crs = study.raster.crs if study.raster else study.grid.crs
     start, end = values.point("START", usual_crs), values.point("END", usual_crs)
     between = []

@@ -1,4 +1,4 @@
-"""Short ways to define parameters, each with its help."""
+"""Processing's parameters: short ways to define outputs, and what all definitions share."""
 
 from __future__ import annotations
 
@@ -9,13 +9,10 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
-    QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
-    QgsProcessingParameterString,
 )
 
 from ...core.common.language import tr
@@ -51,14 +48,14 @@ def helped(definition: Definition, text: str) -> Definition:
     return definition
 
 
+def table_filter() -> str:
+    return f"{tr('Tables')} (*.csv *.xlsx *.ods *.txt *.tsv);;{tr('All files')} (*.*)"
+
+
 def advanced(*definitions: Definition) -> list[Definition]:
     for definition in definitions:
         definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
     return list(definitions)
-
-
-def string(name: str, label: str, text: str) -> Definition:
-    return helped(QgsProcessingParameterString(name, label, optional=True), text)
 
 
 def leave_empty(definition: Definition) -> None:
@@ -101,25 +98,6 @@ def objection(definition: Definition, value: Any) -> str:
     return tr("{name} cannot be “{given}”.", name=name, given=value) + f" {definition.help()}"
 
 
-def number(
-    name: str, label: str, text: str, default: float | None, low: float = 0, high: float = 1e15
-) -> Definition:
-    """Whole if its default is an int, and optional if it has none."""
-    kinds = QgsProcessingParameterNumber.Type
-    kind = kinds.Integer if isinstance(default, int) else kinds.Double
-    definition = QgsProcessingParameterNumber(
-        name, label, kind, default, default is None, low, high
-    )
-    definition.setMetadata({"widget_wrapper": {"decimals": 2}})
-    return helped(definition, text)
-
-
-def source(
-    name: str, label: str, text: str, kinds: list[Any], optional: bool = False
-) -> Definition:
-    return helped(QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional), text)
-
-
 def sink(name: str, label: str, text: str, kind: Any) -> Definition:
     return helped(QgsProcessingParameterFeatureSink(name, label, kind, None, True, True), text)
 
@@ -138,8 +116,3 @@ def report() -> Definition:
         "REPORT", tr("Report"), "HTML (*.html)", None, True, True
     )
     return helped(definition, tr("One printable HTML page: map, costs, and the inputs used."))
-
-
-def title() -> Definition:
-    text = tr("The report's heading, such as the line's name.")
-    return advanced(string("TITLE", tr("Title of the report"), text))[0]

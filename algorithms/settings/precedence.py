@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from enum import IntEnum
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,7 +16,7 @@ from qgis.core import (
 
 from ...core.common.language import tr
 from ...gis.common.feedback import Feedback
-from .fields import Definition, fallback_of
+from .fields import fallback_of
 from .presets import preset_figures
 from .workbook_reading import stored_values
 
@@ -35,7 +34,9 @@ class Rank(IntEnum):
     PARAMETER = 3
 
 
-class Setting(NamedTuple):
+class Offer(NamedTuple):
+    """A value for a setting, from one source."""
+
     value: Any  # None if there is none
     rank: Rank
     origin: str  # in the user's words
@@ -46,24 +47,23 @@ def resolve(
     parameters: dict[str, Any],
     context: QgsProcessingContext,
     feedback: Feedback,
-    study_parameters: Callable[[], dict[str, Definition]],
-) -> dict[str, Setting]:
-    """The setting that wins, for each of the algorithm's parameters."""
+) -> dict[str, Offer]:
+    """The offer that wins, for each of the algorithm's parameters."""
     settings = {}
     for definition in algorithm.parameterDefinitions():
         value = parameters.get(definition.name())
         if isinstance(value, QgsProperty):
             value = value.value(context.expressionContext())[0]
-        setting = Setting(value, Rank.PARAMETER, tr("parameter"))
+        setting = Offer(value, Rank.PARAMETER, tr("parameter"))
         if is_empty(value):
             value = fallback_of(definition)
-            setting = Setting(None if is_empty(value) else value, Rank.DEFAULT, tr("default"))
+            setting = Offer(None if is_empty(value) else value, Rank.DEFAULT, tr("default"))
         settings[definition.name()] = setting
     if "STUDY" in settings and settings["STUDY"].value is not None:
         path = Path(str(settings["STUDY"].value)).absolute()
         own = algorithm.parameterDefinitions()
-        stored = stored_values(path, study_parameters(), own, context, feedback.warn)
-        offered = {name: Setting(value, Rank.STUDY, at) for name, (value, at) in stored.items()}
+        stored = stored_values(path, own, context, feedback.warn)
+        offered = {name: Offer(value, Rank.STUDY, at) for name, (value, at) in stored.items()}
         _fill(settings, _not_displaced(offered, settings, feedback))
     if "PRESET" in settings and settings["PRESET"].value is not None:
         _fill(settings, _preset_settings(str(settings["PRESET"].value), settings, feedback))
@@ -71,8 +71,8 @@ def resolve(
 
 
 def _not_displaced(
-    stored: dict[str, Setting], settings: dict[str, Setting], feedback: Feedback
-) -> dict[str, Setting]:
+    stored: dict[str, Offer], settings: dict[str, Offer], feedback: Feedback
+) -> dict[str, Offer]:
     """Two parameters that say one thing must not be mixed: a table would be paid for twice."""
     given = {name: one.value for name, one in settings.items() if one.rank == Rank.PARAMETER}
     displaced: set[str] = set()
@@ -118,15 +118,15 @@ def names_no_conductor(text: str) -> bool:
     return text.strip().lower() in ("none", tr("none"))
 
 
-def _fill(settings: dict[str, Setting], offered: dict[str, Setting]) -> None:
+def _fill(settings: dict[str, Offer], offered: dict[str, Offer]) -> None:
     for name, setting in offered.items():
         if name in settings and setting.rank > settings[name].rank:
             settings[name] = setting
 
 
 def _preset_settings(
-    preset: str, settings: dict[str, Setting], feedback: Feedback
-) -> dict[str, Setting]:
+    preset: str, settings: dict[str, Offer], feedback: Feedback
+) -> dict[str, Offer]:
     figures = preset_figures(preset)
     if "CURRENCY" in figures and "BASE_COST" in settings:
         label, (currency, _) = settings["CURRENCY"].value, figures["CURRENCY"]
@@ -144,7 +144,7 @@ def _preset_settings(
         if "BASE_COST" not in kept:
             del figures["CURRENCY"]  # the user's own prices may be in any currency
     return {
-        name: Setting(value, Rank.PRESET, tr("preset {name}: {source}", name=preset, source=source))
+        name: Offer(value, Rank.PRESET, tr("preset {name}: {source}", name=preset, source=source))
         for name, (value, source) in figures.items()
     }
 

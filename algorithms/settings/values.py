@@ -25,16 +25,20 @@ from ...gis.common.places import Area, Stop
 from ...gis.sources.containers import sole_layer
 from ...gis.sources.features import as_text
 from ...gis.sources.layer_lookup import file_behind
-from ...gis.tables.cells import Value, as_name, text_of
+from ...gis.tables.cells import Value, text_of
 from ...gis.tables.numbers import NumberReader
-from .precedence import Rank, Setting, is_empty, shown
+from .declared import tables
+from .precedence import Offer, Rank, is_empty, shown
+from .sheets import read_cell
 
 
 class Values:
+    """One run's settings, in their declared units. Reading one checks it and logs it."""
+
     def __init__(
         self,
         algorithm: QgsProcessingAlgorithm,
-        settings: dict[str, Setting],
+        settings: dict[str, Offer],
         context: QgsProcessingContext,
         feedback: Feedback,
     ) -> None:
@@ -108,13 +112,13 @@ class Values:
             return math.inf
         return self.number(name) or math.inf
 
-    def matrix(self, name: str, numeric: list[bool]) -> list[tuple[Any, ...]]:
-        """Rows with a number or a text in each column, as `numeric` says."""
-        value = self.raw(name)
+    def table(self, name: str) -> list[tuple[Any, ...]]:
+        """Rows with a number or a text in each column, as declared. There may be none."""
+        value, table = self.raw(name), tables()[name]
         listed = value.split(",") if isinstance(value, str) else value
         listed = listed if isinstance(listed, (list, tuple)) else [listed]
         nested = [item if isinstance(item, (list, tuple)) else [item] for item in listed]
-        cells, width = [_as_value(cell) for item in nested for cell in item], len(numeric)
+        cells, width = [_as_value(cell) for item in nested for cell in item], len(table.columns)
         reader, rows = NumberReader(cells), []
         for first in range(0, len(cells), width):
             row = cells[first : first + width]
@@ -122,21 +126,17 @@ class Values:
             if not any(map(text_of, row)):
                 continue
             if len(row) < width:
-                headers = self._algorithm.parameterDefinition(name).headers()
                 raise RoutingError(
                     tr(
                         "{where}: give one value for each of {columns}.",
                         where=where,
-                        columns=", ".join(headers),
+                        columns=", ".join(table.headers),
                     )
                 )
-            pairs = zip(row, numeric)
-            rows.append(
-                tuple(reader.read(c, where) if is_number else as_name(c) for c, is_number in pairs)
-            )
+            rows.append(tuple(read_cell(*pair, reader, where) for pair in zip(row, table.columns)))
             if any(isinstance(cell, float) and cell > DEAREST for cell in rows[-1]):
                 raise _out_of_range(where, 0, DEAREST)
-        self.note(name, "; ".join(", ".join(map(text_of, row)) for row in rows))
+        self.note(name, "; ".join(", ".join(map(text_of, row)) for row in rows) or tr("none"))
         return rows
 
     def file(self, name: str) -> Path | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,73 +12,102 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...gis.sources.layer_lookup import find_layer
 from ...gis.sources.paths import file_source, folded
-from ...gis.sources.study_file import TABLES, Entry, read_study_file
-from ...gis.tables.cells import NO, YES, Value, as_name, text_of
+from ...gis.sources.study_file import Entry, read_study_file
+from ...gis.tables.cells import NO, YES, as_name, text_of
 from ...gis.tables.numbers import NumberReader, without_unit
 from ...gis.tables.records import nearest, normalised
-from .fields import LAYER_TYPES, Definition
+from .declared import by_id, tables
+from .fields import Definition
+from .kinds import (
+    Band,
+    Choice,
+    CoordinateSystem,
+    Extent,
+    Features,
+    Field,
+    File,
+    Flag,
+    Number,
+    Point,
+    RasterLayer,
+    RasterLayers,
+    Setting,
+    VectorLayers,
+)
 
-ON_SHEETS = ("CONSTRAINTS", *TABLES)
+_SEVERAL = RasterLayers, VectorLayers  # each layer has a row
+# Stored workbooks name these outputs, and get a warning where a new name would get an error.
+_OUTPUTS = {
+    *("ALIGNMENT", "AQSPP_ROUTE", "SPP_ROUTE", "TOWERS", "SPANS", "COST_MAP", "REPORT", "OUTPUT"),
+    *("EXTRA_COST", "CORRIDOR", "ANGLE_POINTS", "FINDINGS", "FREQUENCY", "STRIP", "AFFECTED"),
+    *("KMZ", "DXF", "GPX", "WORKBOOK", "XYZ", "PFL", "LANDXML"),
+}
+
+
+def sheet_names() -> dict[str, str]:
+    """For each setting that has a sheet in place of a row."""
+    return {"CONSTRAINTS": "constraints"} | {name: one.sheet for name, one in tables().items()}
 
 
 def stored_values(
     path: Path,
-    known: Mapping[str, Definition],
     own: Iterable[Definition],
     context: QgsProcessingContext,
     warn: Callable[[str], None],
 ) -> dict[str, tuple[Any, str]]:
     """For each of the `own` parameters that the file gives: its value, and where that stands."""
+    known, study = by_id(), read_study_file(path, warn)
+    on_sheets: dict[str, Any] = {"CONSTRAINTS": study.constraints, **study.tables}
     # A field is that of one layer: ORDER_FIELD orders a study's waypoints, and never towers.
     taken = {
         one.name()
         for one in own
         if one.name() in known
-        and one.dependsOnOtherParameters() == known[one.name()].dependsOnOtherParameters()
+        and "".join(one.dependsOnOtherParameters()) == known[one.name()].parent
     }
-    study = read_study_file(path, warn)
-    filled = [(entry, _definition(entry, known)) for entry in study.entries if text_of(entry.value)]
-    numbers = NumberReader(_without_unit(e.value, d) for e, d in filled if d.type() == "number")
-    found: dict[str, tuple[Any, str]] = {}
-    for entry, definition in filled:
-        name = definition.name()
-        if definition.isDestination() or name == "STUDY":
+    filled = []
+    for entry in (entry for entry in study.entries if text_of(entry.value)):
+        if (name := normalised(entry.name).upper()) in {"STUDY", *_OUTPUTS}:
             warn(tr("{where}: a study cannot set {name}.", where=entry.where, name=name))
-        elif name in taken:
-            value = _value(entry, definition, numbers, path.parent, context)
-            if definition.type() == "multilayer":
-                earlier = found[name][0] if name in found else []
-                found[name] = (
-                    [*earlier, value],
-                    f"{path.name}, settings" if earlier else entry.where,
-                )
-            elif name in found:
-                raise RoutingError(
-                    tr("{where}: {name} is set twice. Remove one.", where=entry.where, name=name)
-                )
-            else:
-                found[name] = value, entry.where
-    sheets: dict[str, list[Any]] = {"CONSTRAINTS": study.constraints, **study.tables}
+        else:
+            filled.append((entry, _setting(entry, known)))
+    numbers = NumberReader(
+        without_unit(e.value, s.unit) for e, s in filled if isinstance(s, Number)
+    )
+    found: dict[str, tuple[Any, str]] = {}
+    for entry, setting in filled:
+        if (name := setting.id) not in taken:
+            continue
+        value = _value(entry, setting, numbers, path.parent, context)
+        if isinstance(setting, _SEVERAL):
+            earlier = found[name][0] if name in found else []
+            found[name] = [*earlier, value], f"{path.name}, settings" if earlier else entry.where
+        elif name in found:
+            raise RoutingError(
+                tr("{where}: {name} is set twice. Remove one.", where=entry.where, name=name)
+            )
+        else:
+            found[name] = value, entry.where
+    sheets = sheet_names()
     return found | {
-        name: (rows, f"{path.name}, {name.lower()}") for name, rows in sheets.items() if rows
+        name: (rows, f"{path.name}, {sheets[name]}") for name, rows in on_sheets.items() if rows
     }
 
 
-def _definition(entry: Entry, known: Mapping[str, Definition]) -> Definition:
+def _setting(entry: Entry, known: Mapping[str, Setting]) -> Setting:
     name = normalised(entry.name).upper()
-    if name in ON_SHEETS:
+    if sheet := sheet_names().get(name):
         raise RoutingError(
             tr(
                 "{where}: {name} is a table. Put its rows on the sheet {sheet}.",
                 where=entry.where,
                 name=name,
-                sheet=name.lower(),
+                sheet=sheet,
             )
         )
     if name not in known:
-        inputs = {own: one for own, one in known.items() if not one.isDestination()}
-        spellings = {normalised(one.description()).upper(): own for own, one in inputs.items()}
-        spellings |= {own: own for own in inputs}
+        spellings = {normalised(one.title).upper(): own for own, one in known.items()}
+        spellings |= {own: own for own in known}
         raise RoutingError(
             tr(
                 "{where}: there is no setting “{name}”. Did you mean “{nearest}”?",
@@ -93,35 +121,29 @@ def _definition(entry: Entry, known: Mapping[str, Definition]) -> Definition:
 
 def _value(
     entry: Entry,
-    definition: Definition,
+    setting: Setting,
     numbers: NumberReader,
     folder: Path,
     context: QgsProcessingContext,
 ) -> Any:
-    kind, text = definition.type(), text_of(entry.value)
-    where = f"{entry.where}, {definition.name()}"
-    if kind in ("number", "band"):
-        return numbers.read(_without_unit(entry.value, definition), where)
-    if kind == "boolean":
+    text, where = text_of(entry.value), f"{entry.where}, {setting.id}"
+    if isinstance(setting, (Number, Band)):
+        return numbers.read(without_unit(entry.value, setting.unit), where)
+    if isinstance(setting, Flag):
         words = dict.fromkeys(YES, True) | dict.fromkeys(NO, False)
         return _chosen(text, words, ["yes", "no"], where)
-    if kind == "enum":
-        options = definition.options()
-        keys = options if definition.usesStaticStrings() else list(range(len(options)))
+    if isinstance(setting, Choice):
+        options = list(setting.options)
+        keys: list[Any] = options if setting.by_name else list(range(len(options)))
         spellings = dict(zip(options, keys)) | {str(key): key for key in keys}
         return _chosen(text, spellings, options, where)
-    if kind == "file" or kind in LAYER_TYPES:
+    if isinstance(setting, (File, Features, RasterLayer, *_SEVERAL)):
         return file_source(text, folder) or _project_layer(text, folder, context)
-    if kind == "crs" and text.isdecimal():
+    if isinstance(setting, CoordinateSystem) and text.isdecimal():
         return f"EPSG:{text}"
-    if kind in ("point", "extent"):
+    if isinstance(setting, (Point, Extent)):
         return as_name(text).replace("−", "-")
-    return text if kind == "field" else as_name(text)
-
-
-def _without_unit(value: Value, definition: Definition) -> Value:
-    unit = re.search(r"\(([^()]+)\)$", definition.description())
-    return without_unit(value, unit[1] if unit else "")
+    return text if isinstance(setting, Field) else as_name(text)
 
 
 def _chosen(text: str, spellings: Mapping[str, Any], offered: list[str], where: str) -> Any:

@@ -24,43 +24,36 @@ from ...gis.sources.rasters import Raster
 from ...gis.study.claims import Claim
 from ...gis.tables.cells import Value, text_of
 from ...gis.tables.xlsx import Sheet
-from ..framework.base import study_parameters
-from .ends import end_definitions, waypoint_definitions
-from .fields import LAYER_TYPES, Definition, advanced, fallback_of
-from .study import study_definitions
+from .declared import held
+from .fields import LAYER_TYPES, Definition, fallback_of, leave_empty
 from .values import Values
-from .workbook_reading import ON_SHEETS
+from .workbook_reading import sheet_names
 
 Unsaved = Union[QgsVectorLayer, Raster]
-NOT_SETTINGS = ("STUDY", "CONSTRAINTS_FILE", "OUTPUT", *ON_SHEETS)
 _BANDS = {"DEM": "DEM_BAND", "DEM_TILES": "DEM_BAND", "COST_RASTER": "COST_BAND"}
 
 
-def held_definitions() -> list[Definition]:
-    """Every parameter that a study holds: all but those that an algorithm must be given."""
-    usual = study_definitions(*end_definitions(), *waypoint_definitions())
-    shown = {one.name() for one in usual if not one.flags() & Definition.Flag.FlagAdvanced}
-    optional = {
-        name: one
-        for name, one in study_parameters().items()
-        if one.flags() & Definition.Flag.FlagOptional and not one.isDestination()
-    }
-    held = [one for one in optional.values() if {*one.dependsOnOtherParameters()} <= {*optional}]
-    advanced(*(one for one in held if one.name() not in shown))
-    return held
+def row_definitions() -> list[Definition]:
+    """The parameters that have a row on the sheet of settings."""
+    elsewhere = {"STUDY", "CONSTRAINTS_FILE", *sheet_names()}
+    definitions = [setting.parameter() for setting in held() if setting.id not in elsewhere]
+    for definition in definitions:
+        leave_empty(definition)
+    return definitions
 
 
 def setting_rows(cells: Mapping[str, list[Value]]) -> Sheet:
     """Every setting with its note, so that an empty one can be filled in later."""
     return [
         [definition.name(), cell, _note_on(definition)]
-        for definition in held_definitions()
-        if definition.name() not in NOT_SETTINGS
+        for definition in row_definitions()
         for cell in cells.get(definition.name()) or [""]
     ]
 
 
 class Storing:
+    """Gives each value as the cells of one workbook, with paths that start from its folder."""
+
     def __init__(self, values: Values, workbook: Path, usual_crs: Crs | None) -> None:
         self._values, self._workbook, self._usual_crs = values, workbook, usual_crs
         self.copies: dict[Path, Unsaved] = {}  # layers that no file holds as they are

@@ -9,13 +9,7 @@ from ...core.design import Designer
 from ...gis.sources.features import DrawnLine, read_lines
 from ...gis.study.study import Study
 from ..framework.job import Job
-from ..settings.fields import LINES, Definition, source
 from ..settings.values import Values
-
-
-def line_definition() -> Definition:
-    text = tr("Your own drawing, an official route or a built line, in any coordinate system.")
-    return source("INPUT", tr("Lines"), text, [LINES])
 
 
 def read_input_lines(values: Values) -> list[DrawnLine]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from qgis.core import QgsProcessingFeatureSource, QgsProcessingParameterField
+from qgis.core import QgsProcessingFeatureSource
 
 from ...core.common.arrays import Floats, Ints
 from ...core.common.errors import RoutingError, RulesError
@@ -19,36 +19,9 @@ from ...core.spotting.assessment import kinds_by_angle
 from ...gis.sources.towers import GivenTowers, TowerFields, read_towers
 from ...gis.study.study import Study, StudyInputs
 from ..framework.job import Job
-from ..settings.fields import POINTS, Definition, advanced, helped, source
-from ..settings.study import CELL_SIZES, read_study
+from ..settings.declared.ground import CELL_SIZES
+from ..settings.study import read_study
 from ..settings.values import Values
-
-
-def tower_definitions() -> list[Definition]:
-    def field(name: str, label: str, text: str) -> Definition:
-        return helped(QgsProcessingParameterField(name, label, None, "INPUT", optional=True), text)
-
-    text = tr("Points: the towers of an earlier run, edited or not, or anyone else's.")
-    return [
-        source("INPUT", tr("Towers"), text, [POINTS]),
-        *advanced(
-            field(
-                "HEIGHT_FIELD",
-                tr("Height field"),
-                tr("Metres from the ground to the lowest conductor. If empty, height_m."),
-            ),
-            field(
-                "ORDER_FIELD",
-                tr("Order field"),
-                tr("Sorts the towers along the line. If empty, number, or the layer's order."),
-            ),
-            field(
-                "TYPE_FIELD",
-                tr("Type field"),
-                tr("Names from the tower types. If empty, type, or what each angle asks for."),
-            ),
-        ),
-    ]
 
 
 def numbers_in(values: Values, field: str) -> list[float]:

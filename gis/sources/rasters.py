@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from osgeo import gdal
 from qgis.core import QgsRasterLayer
 
 from ...core.common.arrays import Floats, Ints, row_bands
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...core.common.progress import Progress, unreported
-from ..common.crs import Crs, Projector, finite, lattice, unwrapped, wkt_of
-from ..common.gdal_calls import gdal_errors
+from ..common.crs import Crs, Projector, finite, lattice, unwrapped
 from ..common.grid import Grid
-from .bands import Band, Warn, unheeded
+from .bands import Band, Warn
 from .tiles import laid_out
 
 MOST_TILES = 1000
@@ -123,27 +120,6 @@ class Raster:
         x, y = self.to_map(window.low[None].astype(float))[0]
         axes = self.axes * ((window.high - window.low) / shape[::-1])[:, None]
         return x, axes[0, 0], axes[1, 0], y, axes[0, 1], axes[1, 1]
-
-    def save(self, path: Path, progress: Progress, unit: str = "") -> None:
-        """As a GeoTIFF that reads the same with no settings from a project."""
-        (width, height), origin = self.size.tolist(), np.zeros(2, np.int64)
-        options = ["COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"]
-        with gdal_errors(lambda why: f"{path.name}: {why}"):
-            driver = gdal.GetDriverByName("GTiff")
-            copy = driver.Create(str(path), width, height, 1, gdal.GDT_Float64, options)
-            try:
-                copy.SetGeoTransform(
-                    self.geotransform_of(Window(origin, self.size), (height, width))
-                )
-                copy.SetProjection(wkt_of(self.crs))
-                copy.GetRasterBand(1).SetNoDataValue(np.nan)
-                copy.GetRasterBand(1).SetUnitType(unit)
-                for rows in row_bands((height, width)):
-                    window = Window(np.array([0, rows.start]), np.array([width, rows.stop]))
-                    copy.GetRasterBand(1).WriteArray(self.read(window, unheeded), 0, rows.start)
-                    progress(rows.stop / height)
-            finally:
-                del copy  # which closes it
 
     def forget(self) -> None:
         for band in self.bands:

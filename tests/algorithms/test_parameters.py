@@ -143,6 +143,8 @@ def test_a_message_names_the_label_and_the_id(flat):
 @pytest.mark.parametrize("step", ["__init__", "end_log"])
 def test_a_fault_of_our_own_is_a_message_and_not_a_traceback(flat, monkeypatch, step):
     monkeypatch.setattr(Job, step, lambda *_: 1 / 0)
-    with pytest.raises(QgsProcessingException, match=r"ZeroDivisionError.*shared/base.py") as found:
+    with pytest.raises(
+        QgsProcessingException, match=r"ZeroDivisionError.*framework/base.py"
+    ) as found:
         run("costmap", DEM=flat)
     assert "Traceback" not in str(found.value)

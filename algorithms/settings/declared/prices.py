@@ -1,0 +1,56 @@
+"""What a line costs."""
+
+from __future__ import annotations
+
+from ....core.common.language import tr
+from ....core.costs.model import DEFAULT_BASE_COST
+from ....core.costs.turns import PAPER_TOWER_TYPES
+from ..groups import Group
+from ..kinds import Band, Column, Number, RasterLayer, Setting, Table, Text, grouped
+
+
+def settings() -> list[Setting]:
+    return grouped(
+        Group.PRICES,
+        Text(
+            "CURRENCY",
+            tr("Currency"),
+            tr("A label for reports, such as EUR. Nothing is converted."),
+        ),
+        Number(
+            "BASE_COST",
+            tr("Base cost per km"),
+            tr("The cost of 1 km of line with its tangent towers, in your currency."),
+            DEFAULT_BASE_COST,
+        ),
+        Table(
+            "TOWER_TYPES",
+            tr("Tower types"),
+            tr(
+                "By rising angle, in degrees. A turn costs its type's price less the first "
+                "row's. A turn sharper than the last row is forbidden."
+            ),
+            [kind[:3] for kind in PAPER_TOWER_TYPES],
+            sheet="tower_types",
+            columns=(
+                Column("name", tr("Name"), is_text=True),
+                Column("max_angle", tr("Largest deflection"), "°"),
+                Column("cost", tr("Cost")),
+            ),
+        ),
+        RasterLayer(
+            "COST_RASTER",
+            tr("Cost raster"),
+            tr(
+                "Your own cost per km; cells with no data are forbidden. With a DEM it adds to "
+                "the base cost. Without one it is the whole rate."
+            ),
+        ),
+        Band(
+            "COST_BAND",
+            tr("Cost raster band"),
+            tr("Which band to read, counted from 1."),
+            1,
+            parent="COST_RASTER",
+        ),
+    )
