@@ -116,7 +116,7 @@ def _lines(report: Report, view: _View) -> Iterator[Markup]:
         yield tag("polyline", points=own, stroke=line.colour, stroke_width=width)
     for (_, route, colour, _), (xs, ys) in zip(lines, shapes):
         if route.method != "SPP" and not (route.method == "AQSPP" and report.spottings):
-            bends = report.model.towers.type_index(deflections_of(route.vertices)) > 0
+            bends = report.model.towers.is_angle_point(deflections_of(route.vertices))
             for at in np.flatnonzero(bends) + 1:
                 yield tag("circle", cx=xs[at], cy=ys[at], r=3, fill="#fff", stroke=colour)
 

@@ -14,7 +14,7 @@ from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QPainter
 from qgis_command import QgisProcess, as_arguments
 
-from powerline_router.core.costs.turns import PAPER_TOWER_TYPES
+from powerline_router.core.costs.turns import PAPER_TOWER_TYPES, TowerTable
 from powerline_router.gis import sample
 from powerline_router.gis.results.display import styles
 from powerline_router.gis.results.publishing.project import Layer, write_project
@@ -53,9 +53,7 @@ def make_project(folder: Path) -> QgsProject:
     layers += [
         Layer(f"{n.lower()}.gpkg", method, styles.route(method)) for n, method in ROUTES.items()
     ]
-    layers.append(
-        Layer("towers.gpkg", "Towers", styles.towers([t.name for t in PAPER_TOWER_TYPES]))
-    )
+    layers.append(Layer("towers.gpkg", "Towers", styles.towers(TowerTable(PAPER_TOWER_TYPES))))
     return write_project(folder / "routes.qgz", "Routes on the generated sample", layers)
 
 

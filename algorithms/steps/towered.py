@@ -84,5 +84,5 @@ def write_spans(job: Job, study: Study, lines: Towered) -> None:
 
 def write_towers(job: Job, study: Study, lines: Towered) -> None:
     write_spans(job, study, lines)
-    style = styles.towers([kind.name for kind in study.inputs.tower_types])
+    style = styles.towers(study.model.towers)
     job.outputs.table("TOWERS", tower_table(study.grid, lines), style)

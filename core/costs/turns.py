@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, pairwise
+from ..common.arrays import Floats, Ints, Mask, pairwise
 from ..common.errors import RoutingError
 from ..common.language import tr
 from .charges import TOWER, Key
@@ -19,32 +19,55 @@ HEADINGS: Ints = np.array(
 )
 # Degrees. Keeps a limit inclusive for angles that come from rounded coordinates.
 ANGLE_TOLERANCE = 1e-6
+SUSPENSION, STRAIN = "suspension", "strain"
 
 
 class TowerType(NamedTuple):
+    """A strain tower ends a run, and may be pulled up. The conductor only hangs from the others."""
+
     name: str
-    max_angle: float
+    max_angle: float  # degrees
     cost: float
+    role: str = ""  # if none is given: suspension in a table's first row, and strain below it
+    wind_span: float = math.inf  # the longest that it carries, in metres
+    weight_span: float = math.inf
 
 
 PAPER_TOWER_TYPES = (
-    TowerType("Tangent", 2.0, 176_600.0),
-    TowerType("Strain", 45.0, 385_400.0),
-    TowerType("Dead-end", 180.0, 551_600.0),
+    ("Tangent", 2.0, 176_600.0),
+    ("Strain", 45.0, 385_400.0),
+    ("Dead-end", 180.0, 551_600.0),
 )
 
 
 class TowerTable:
-    """Tower types by deflection. A turn costs its type's price less the first type's."""
+    """Tower types. A `kind` is a row's number, and the arrays are by kind.
 
-    def __init__(self, rows: Iterable[tuple[str, float, float]]) -> None:
-        self.types = tuple(TowerType(str(n), float(a), float(c)) for n, a, c in rows)
+    The `ordinary` type is the one that a line's rate includes. A turn costs what the type for its
+    deflection adds to that. The `terminal` kind stands at a line's ends.
+    """
+
+    def __init__(self, rows: Iterable[Sequence[Any]]) -> None:
+        """Each row has the fields of a `TowerType`, or only the first three."""
+        given = [TowerType(str(name), float(a), float(c), *rest) for name, a, c, *rest in rows]
+        plain = [TowerType(*kind[:3], STRAIN if i else SUSPENSION) for i, kind in enumerate(given)]
+        self.types = tuple(g._replace(role=g.role or p.role) for g, p in zip(given, plain))
+        self.has_limits = list(self.types) != plain
         self._validate()
-        self._limits = np.array([kind.max_angle for kind in self.types]) + ANGLE_TOLERANCE
-        self._limits = np.minimum(self._limits, 180 - ANGLE_TOLERANCE)  # never a reversal
-        self._extras = np.array([kind.cost - self.types[0].cost for kind in self.types] + [np.inf])
-        self.cheapest_turn = float(self._extras[1:-1].min()) if len(self.types) > 1 else 0.0
-        self.dearest_turn = float(self._extras[:-1].max())
+        self.ordinary = self.types[0]
+        self.is_strain: Mask = np.array([kind.role == STRAIN for kind in self.types])
+        self.has_strain = bool(self.is_strain.any())
+        numbers = np.array([(*kind[1:3], *kind[4:]) for kind in self.types], np.float64)
+        angles, self.prices, self.wind_spans, self.weight_spans = numbers.T
+        self.terminal = int(np.lexsort((angles, self.is_strain))[-1])
+        self._angles = np.minimum(angles + ANGLE_TOLERANCE, 180 - ANGLE_TOLERANCE)  # no reversal
+        # Types are tried by price or, where their angles are all that parts them, by angle.
+        self._order = order = np.argsort(self.prices if self.has_limits else angles, kind="stable")
+        steps = order[np.unique(np.maximum.accumulate(angles[order]), return_index=True)[1]]
+        self._step_angles, self._steps = self._angles[steps], np.append(steps, len(self.types))
+        self._step_costs = np.append(self.prices[steps] - self.ordinary.cost, np.inf)
+        self.cheapest_turn = float(min(self._step_costs[1:-1], default=0.0))
+        self.dearest_turn = float(self._step_costs[:-1].max())
 
     @property
     def keys(self) -> list[Key]:
@@ -52,19 +75,37 @@ class TowerTable:
         return [Key(TOWER, f"type {number}") for number in range(1, len(self.types) + 1)]
 
     def scaled(self, factors: Mapping[Key, float]) -> TowerTable:
-        """At other prices. None falls below the first type's, as it might by rounding."""
+        """At other prices. None falls below the ordinary type's, as it might by rounding."""
         costs = [kind.cost * factors.get(key, 1.0) for key, kind in zip(self.keys, self.types)]
         return TowerTable(
             kind._replace(cost=max(cost, costs[0])) for kind, cost in zip(self.types, costs)
         )
 
     def type_index(self, deflections: Floats) -> Ints:
-        """The row that serves each deflection; `len(types)` where none does."""
-        return np.searchsorted(self._limits, deflections).astype(np.int64, copy=False)
+        """The kind that serves each deflection; `len(types)` where none does."""
+        kinds: Ints = self._steps[np.searchsorted(self._step_angles, deflections)]
+        return kinds.astype(np.int64, copy=False)
+
+    def is_angle_point(self, deflections: Floats) -> Mask:
+        """Which deflections are more than the ordinary type takes."""
+        beyond: Mask = deflections > self._step_angles[0]
+        return beyond
+
+    def takes(self, deflections: Floats) -> Mask:
+        """By [deflection, kind]."""
+        return np.less_equal.outer(deflections, self._angles)
+
+    def choices_at(self, deflection: float) -> list[int]:
+        """The kinds worth trying, the cheapest first: each carries what no cheaper one does."""
+        chosen: list[int] = []
+        for kind in self._order[deflection <= self._angles[self._order]].tolist():
+            if not any(_stands_in(self.types[other], self.types[kind]) for other in chosen):
+                chosen.append(kind)
+        return chosen
 
     def turn_costs(self, deflections: Floats) -> Floats:
-        """Infinite for a deflection past the last row, and for a reversal."""
-        costs: Floats = self._extras[self.type_index(deflections)]
+        """Infinite for a deflection that no type takes, and for a reversal."""
+        costs: Floats = self._step_costs[np.searchsorted(self._step_angles, deflections)]
         return costs
 
     def heading_costs(self) -> Floats:
@@ -85,7 +126,7 @@ class TowerTable:
                     )
                 )
         for lighter, kind in pairwise(self.types):
-            if kind.max_angle <= lighter.max_angle:
+            if kind.max_angle <= lighter.max_angle and not self.has_limits:
                 raise RoutingError(
                     tr(
                         "TOWER_TYPES, “{name}”: its angle must be larger than that of the row "
@@ -101,6 +142,11 @@ class TowerTable:
                         name=kind.name,
                     )
                 )
+
+
+def _stands_in(one: TowerType, other: TowerType) -> bool:
+    spans = one.wind_span >= other.wind_span and one.weight_span >= other.weight_span
+    return spans and one.role == other.role
 
 
 def bearings_of(steps: Floats) -> Floats:

@@ -37,7 +37,7 @@ class Pool:
         self.points, self._table, self._height_costs = points, table, height_costs
         no_points = np.empty(0, np.int64)
         self.legs = self._unspotted(no_points, no_points, np.empty(0), np.empty(0))
-        self._vertex_price = table.types[0].cost + table.cheapest_turn
+        self._vertex_price = table.ordinary.cost + table.cheapest_turn
         # Where two sections ask one tower for different heights, the taller serves both.
         heights = np.arange(len(height_costs))
         self._shared_costs = height_costs[np.maximum.outer(heights, heights)]
@@ -125,7 +125,7 @@ class Pool:
         the height that each state out needs here.
         """
         table = self._table
-        towers = table.types[0].cost + np.maximum(table.turn_costs(turns), table.cheapest_turn)
+        towers = table.ordinary.cost + np.maximum(table.turn_costs(turns), table.cheapest_turn)
         raised = totals[:, :, None] + self._shared_costs  # by [leg in, height in, height asked]
         options = raised.min(axis=1)[:, asked] + towers[:, :, None]
         leg = options.argmin(axis=0)

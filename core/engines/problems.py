@@ -6,6 +6,7 @@ one into each span, sum to minus its weight span over the catenary constant.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,16 +20,20 @@ _SITES_PER_CLASS = 64
 class Problem(NamedTuple):
     """The cheapest towers along one line. Arrays are by site, unless they say otherwise.
 
-    A suspension tower's cold lifts sum to between `least_lifts` and zero. Any other tower is
-    converted to strain, for its site's extra.
+    A tower takes one of its site's options, which are the tower types that may stand there. The
+    option must carry its wind span and weight span. One that is not strain must not be lifted.
+
+    To lock a tower, make `costs` and `extras` infinite for all but its heights and options, and let
+    `last_next` carry no span past its site.
     """
 
-    stations: Floats  # the first and the last are the ends
+    stations: Floats  # the first and the last are the ends, and have only strain options
     attachments: Floats  # above the datum, by [site, tower height]
     costs: Floats  # by [site, tower height]; infinite where that height will not do
-    extras: Floats
-    is_strain: Mask  # whatever its spans
-    least_lifts: Floats
+    extras: Floats  # added to the cost, by [site, option]; infinite where there is no such option
+    holds_strain: Mask  # by [site, option]
+    wind_spans: Floats  # the longest, by [site, option]
+    weight_spans: Floats
     first_next: Ints  # the sites that one span from here may end at
     last_next: Ints
     deadlines: Ints  # the last site for the next strain tower, if there is one here
@@ -37,8 +42,42 @@ class Problem(NamedTuple):
     floor_stations: Floats  # by sample
     floor: Floats  # the hot conductor must pass above these points
     # Exact, or else of the ways into a tower only those go on that are in a better class of
-    # deadline or of lift than every cheaper one.
+    # deadline or of lift, or come by a shorter span, than every cheaper one.
     thorough: bool
+    patience: float = math.inf  # see `margins`; exact only if infinite
+    unevenness: float = 0.0  # a span costs this times its length squared, to settle ties
+
+    @property
+    def is_strain(self) -> Mask:
+        """By site: whether a tower there is strain, whatever its spans."""
+        return ~self._any_option(~self.holds_strain)
+
+    @property
+    def limits_wind(self) -> Mask:
+        """By site."""
+        return self._any_option(self.wind_spans < np.inf)
+
+    @property
+    def limits_weight(self) -> Mask:
+        """By site."""
+        return self._any_option(self.weight_spans < np.inf)
+
+    def least_lifts(self) -> Floats:
+        """By [site, option]: what the two cold lifts must sum to, for the weight span."""
+        return -self.weight_spans / self.cold[:, None]
+
+    def margins(self) -> Floats:
+        """By site: ways in that cost this much more than the cheapest are dropped.
+
+        That loses nothing if it would pay for a strain tower that carries any load. Otherwise it
+        is the `patience`, or what the lightest strain tower adds if that is more.
+        """
+        extras = self.extras - self.extras.min(axis=1, keepdims=True)
+        strain = np.where(self.holds_strain, extras, np.inf)
+        limited = np.minimum(self.wind_spans, self.weight_spans) < np.inf
+        enough = np.where(limited, np.inf, strain).min(axis=1)
+        margins: Floats = np.minimum(enough, np.maximum(strain.min(axis=1), self.patience))
+        return margins
 
     def deadline_classes(self) -> Ints:
         """By site. To reach a site that is strain anyway is always a class better."""
@@ -48,21 +87,21 @@ class Problem(NamedTuple):
         )
 
     def between(self, start: int, end: int) -> Problem:
-        """The part from one site to another, with a strain tower at each."""
-        own = slice(start, end + 1)
-        return self._replace(
-            stations=self.stations[own],
-            attachments=self.attachments[own],
-            costs=self.costs[own].copy(),
-            extras=self.extras[own],
-            is_strain=np.pad(self.is_strain[own][1:-1], 1, constant_values=True),
-            least_lifts=self.least_lifts[own],
-            first_next=self.first_next[own] - start,
-            last_next=np.minimum(self.last_next[own], end) - start,
-            deadlines=np.minimum(self.deadlines[own], end) - start,
-            hot=self.hot[own],
-            cold=self.cold[own],
-        )
+        """The part from one site to another, with a strain tower at each. Its arrays are copies."""
+        own = {name: getattr(self, name)[start : end + 1].copy() for name in _BY_SITE}
+        for at in (0, -1):
+            own["extras"][at, ~own["holds_strain"][at]] = np.inf
+        own["first_next"] -= start
+        for name in ("last_next", "deadlines"):
+            own[name] = np.minimum(own[name], end) - start
+        return self._replace(**own)
+
+    def _any_option(self, chosen: Mask) -> Mask:
+        found: Mask = np.logical_or.reduce(chosen & (self.extras < np.inf), axis=1)
+        return found
+
+
+_BY_SITE = Problem._fields[: Problem._fields.index("floor_stations")]
 
 
 class Choice(NamedTuple):
@@ -70,7 +109,7 @@ class Choice(NamedTuple):
 
     sites: Ints
     heights: Ints
-    converted: Mask
+    options: Ints
 
 
 class RoughRules(NamedTuple):
@@ -80,14 +119,15 @@ class RoughRules(NamedTuple):
     stride: int  # samples from one site to the next
     heights: Floats  # rising
     height_costs: Floats
-    price: float  # of a suspension tower
-    extra: float
+    prices: Floats  # by tower type, rising
+    holds_strain: Mask
+    wind_spans: Floats
+    least_lifts: Floats
     min_span: float
     max_span: float
     max_run: float
     hot: float
     cold: float
-    least_lift: float
 
 
 class RoughLegs(NamedTuple):

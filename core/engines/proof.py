@@ -28,6 +28,8 @@ _QUANTUM = 2.0**-24
 _TURNS = np.array([0, 2e4, 5e4, 5e4, np.inf, 5e4, 5e4, 2e4])
 _SITES, _SPACING = 41, 50.0
 _HEIGHTS, _HEIGHT_COSTS = np.array([20.0, 30.0, 45.0]), np.array([0.0, 30.0, 90.0])
+_HOLDS_STRAIN = np.array([False, True])  # by tower type
+_WIND_SPANS, _WEIGHT_SPANS = np.array([550.0, np.inf]), np.array([1140.0, np.inf])
 
 
 def wrong_answers(kernels: Engine) -> list[str]:
@@ -90,9 +92,10 @@ def _towers(kernels: Engine, stations: Floats, ground: Floats) -> list[float]:
         stations=stations,
         attachments=ground[:, None] + _HEIGHTS,
         costs=(200 + sites * sites % 17)[:, None] + _HEIGHT_COSTS,
-        extras=150 * each,
-        is_strain=sites % (_SITES - 1) == 0,
-        least_lifts=-0.6 * each,
+        extras=np.where((sites % (_SITES - 1) == 0)[:, None], [np.inf, 0], [0, 150]),
+        holds_strain=np.tile(_HOLDS_STRAIN, (_SITES, 1)),
+        wind_spans=np.outer(each, _WIND_SPANS),
+        weight_spans=np.outer(each, _WEIGHT_SPANS),
         first_next=sites + 2,
         last_next=np.minimum(sites + 11, _SITES - 1),
         deadlines=np.full(_SITES, _SITES - 1, np.int64),
@@ -107,9 +110,8 @@ def _towers(kernels: Engine, stations: Floats, ground: Floats) -> list[float]:
 
 
 def _rough_towers(kernels: Engine, stations: Floats, ground: Floats) -> list[float]:
-    rules = RoughRules(
-        _SPACING, 1, _HEIGHTS, _HEIGHT_COSTS, 200, 150, 100, 550, 5000, 1500, 1900, -0.6
-    )
+    types = np.array([200.0, 350]), _HOLDS_STRAIN, _WIND_SPANS, -_WEIGHT_SPANS / 1900
+    rules = RoughRules(_SPACING, 1, _HEIGHTS, _HEIGHT_COSTS, *types, 100, 550, 5000, 1500, 1900)
     firsts, free = np.array([0, _SITES], np.int64), np.ones(_SITES, np.bool_)
     legs = RoughLegs(stations[-1:], firsts, ground, ground + 9, free)
     return list(kernels.rough_towers(rules, legs).costs[0])

@@ -14,6 +14,7 @@ from ..costs.turns import TowerTable, deflections_of
 from .estimate import estimate_of
 from .findings import ANGLE_ROOM, LENGTH_ROOM, findings_of
 from .hanging import Hanging
+from .loads import strain_reasons
 from .profile import Profile, ground_at, profile_of
 from .records import Crossing, Span, Spotting, Tower
 from .rules import SpanRules
@@ -31,9 +32,9 @@ def assess(
 ) -> Spotting:
     """`points` are (row, column), no two in a row alike, and `kinds` rows of the tower table."""
     numbers = numbers or range(1, len(points) + 1)
-    profile, types = profile_of(model, points, rules.phase_offset), model.towers.types
+    profile, table = profile_of(model, points, rules.phase_offset), model.towers
     stations, ground = stations_of(points) * model.cell_size, ground_at(model, points)
-    hanging = Hanging(stations, ground + heights, kinds > 0, rules)
+    hanging = Hanging(stations, ground + heights, table.is_strain[kinds], rules)
     angles, weight_spans = np.pad(deflections_of(points), 1), hanging.weight_spans()
     height_costs = _height_costs(heights, rules)
     columns = (
@@ -41,13 +42,13 @@ def assess(
         stations.tolist(),
         ground.tolist(),
         heights.tolist(),
-        [types[kind].name for kind in kinds],
+        [table.types[kind].name for kind in kinds],
         angles.tolist(),
         np.pad(weight_spans[1:-1] < 0, 1).tolist(),
-        (np.array([kind.cost for kind in types])[kinds] + height_costs).tolist(),
+        (table.prices[kinds] + height_costs).tolist(),
         hanging.wind_spans().tolist(),
         weight_spans.tolist(),
-        strain_reasons(hanging, model.towers.type_index(angles), kinds, rules),
+        strain_reasons(hanging, table, angles, kinds, rules),
     )
     line = price_line(model, corners_of(points), "Alignment")
     estimate = estimate_of(model, line, kinds, height_costs, rules)
@@ -72,25 +73,10 @@ def corners_of(points: Floats) -> Floats:
 
 
 def kinds_by_angle(table: TowerTable, points: Floats) -> Ints:
-    """The lightest type that each tower's angle allows, and the last type at the ends."""
+    """The type that serves each tower's angle. The terminal type takes the ends, and the rest."""
     kinds = table.type_index(deflections_of(points) - ANGLE_ROOM)
-    return np.minimum(np.pad(kinds, 1, constant_values=len(table.types)), len(table.types) - 1)
-
-
-def strain_reasons(hanging: Hanging, for_angle: Ints, kinds: Ints, rules: SpanRules) -> list[str]:
-    """By tower. `for_angle` is the type that its angle asks for."""
-    weight_spans, run_without = hanging.weight_spans(), np.zeros(len(kinds))
-    runs = np.pad(hanging.runs(), 1)
-    run_without[hanging.is_strain] = runs[1:] + runs[:-1]
-    reasons = {
-        "": kinds == 0,
-        "end": np.pad(np.zeros(len(kinds) - 2, np.bool_), 1, constant_values=True),
-        "angle": for_angle > 0,
-        "uplift": weight_spans < 0,
-        "weight_span": weight_spans > rules.max_weight_span,
-        "run": run_without > rules.max_run,
-    }
-    return [str(each) for each in np.select(list(reasons.values()), list(reasons), "given")]
+    kinds[kinds == len(table.types)] = table.terminal
+    return np.pad(kinds, 1, constant_values=table.terminal)
 
 
 def _height_costs(heights: Floats, rules: SpanRules) -> Floats:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import csv
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ from ..common.language import tr
 GRAVITY = 9.80665
 STRINGING_TEMPERATURE = 15.0  # °C
 _HALVINGS = 60
+_FILE = Path(__file__).resolve().parents[2] / "resources" / "conductors.csv"
 
 
 class Conductor(NamedTuple):
@@ -26,13 +29,18 @@ class Conductor(NamedTuple):
     expansion: float  # millionths per °C
 
 
-# ACSR. The figures are second-hand, from published conductor tables.
-CONDUCTORS = (
-    Conductor("Hawk", 281.1, 0.9762, 84.89, 73.0, 18.9),
-    Conductor("Drake", 468.6, 1.628, 140.1, 74.0, 18.84),
-    Conductor("Rail", 517.0, 1.599, 115.21, 62.7, 20.8),
-    Conductor("Cardinal", 547.3, 1.8311, 149.04, 70.0, 19.3),
-)
+class LoadCase(NamedTuple):
+    """What the conductor is put through."""
+
+    temperature: float  # °C
+
+
+def _listed() -> tuple[Conductor, ...]:
+    _, *rows = csv.reader(_FILE.read_text(encoding="utf-8").splitlines())
+    return tuple(Conductor(name, *map(float, figures)) for name, *figures in rows)
+
+
+CONDUCTORS = _listed()  # ACSR. The figures are second-hand, from published conductor tables.
 
 
 @dataclass(frozen=True)
@@ -61,11 +69,11 @@ class Stringing:
     def _weight(self) -> float:
         return self.conductor.mass * GRAVITY
 
-    def constants(self, ruling_spans: Floats, temperature: float) -> Floats:
-        """The catenary constant of sections with these ruling spans, at a temperature."""
+    def constants(self, ruling_spans: Floats, case: LoadCase) -> Floats:
+        """The catenary constant of runs with these ruling spans."""
         wire, strung = self.conductor, self.everyday_constant
         stretch_per_metre = self._weight / (wire.modulus * wire.area * 1000)
-        warmed = 1 + wire.expansion * 1e-6 * (temperature - STRINGING_TEMPERATURE)
+        warmed = 1 + wire.expansion * 1e-6 * (case.temperature - STRINGING_TEMPERATURE)
         free_length = _hanging_length(ruling_spans, np.full(len(ruling_spans), strung)) * warmed
         # A tighter conductor hangs shorter but stretches longer, so the two meet once.
         slack, tight = ruling_spans / 100, np.full(len(ruling_spans), 1e7)
@@ -82,6 +90,6 @@ def _hanging_length(spans: Floats, constants: Floats) -> Floats:
     return lengths
 
 
-def ruling_spans(spans: Floats, section: Ints) -> Floats:
-    """By section: the level span whose tension all its spans share."""
-    return np.sqrt(np.bincount(section, spans**3) / np.bincount(section, spans))
+def ruling_spans(spans: Floats, run: Ints) -> Floats:
+    """By run: the level span whose tension all its spans share."""
+    return np.sqrt(np.bincount(run, spans**3) / np.bincount(run, spans))

@@ -28,7 +28,7 @@ class Estimate:
 
 def tangent_allowance(model: CostModel, rules: SpanRules) -> float:
     """What the rate includes for tangent towers, per km over the ground."""
-    return model.towers.types[0].cost / rules.typical_span * 1000
+    return model.towers.ordinary.cost / rules.typical_span * 1000
 
 
 def estimate_of(

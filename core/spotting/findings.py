@@ -23,7 +23,7 @@ def findings_of(model: CostModel, spotting: Spotting, kinds: Ints) -> tuple[Find
         *_of_span_lengths(spotting),
         *_of_clearances(spotting),
         *_of_towers(spotting, kinds),
-        *(_of_strain(spotting) if len(spotting.tower_types.types) > 1 else ()),
+        *(_of_strain(spotting) if spotting.tower_types.has_strain else ()),
         *_of_crossing_angles(spotting),
         *_of_no_tower_ground(model, spotting),
         *_of_forbidden_ground(model, spotting),
@@ -77,7 +77,7 @@ def checks_not_made(model: CostModel, spotting: Spotting) -> dict[str, str]:
         and tr("weight spans (no MAX_WEIGHT_SPAN)"),
         "run": rules.max_run == math.inf and tr("runs between strain towers (no MAX_RUN)"),
     }
-    if len(spotting.tower_types.types) == 1:
+    if not spotting.tower_types.has_strain:
         why = tr("uplift, weight spans and runs (TOWER_TYPES has no strain type)")
         wanting |= dict.fromkeys(["uplift", "weight_span", "run"], why)
     return {rule: why for rule, why in wanting.items() if why}
@@ -120,14 +120,15 @@ def _lowest_in_spans(
 
 
 def _of_towers(spotting: Spotting, kinds: Ints) -> Iterator[Finding]:
-    types, tallest = spotting.tower_types.types, max(spotting.rules.heights)[0]
+    types, terminal = spotting.tower_types.types, spotting.tower_types.terminal
+    tallest = max(spotting.rules.heights)[0]
     for tower, kind in zip(spotting.towers, kinds.tolist()):
         number, is_end = tower.number, tower in (spotting.towers[0], spotting.towers[-1])
         if tower.angle > types[kind].max_angle + ANGLE_ROOM:
             limit = types[kind].max_angle
             yield Finding("angle", number, tower.angle, limit, tower.station, tower.kind)
-        if is_end and kind + 1 < len(types):
-            yield Finding("end_type", number, kind + 1, len(types), tower.station, tower.kind)
+        if is_end and kind != terminal:
+            yield Finding("end_type", number, kind + 1, terminal + 1, tower.station, tower.kind)
         if tower.height > tallest + LENGTH_ROOM:
             yield Finding("height", number, tower.height, tallest, tower.station)
 
@@ -141,7 +142,7 @@ def _of_strain(spotting: Spotting) -> Iterator[Finding]:
             yield Finding("uplift", tower.number, weight, 0.0, station)
         if weight > rules.max_weight_span + LENGTH_ROOM:
             yield Finding("weight_span", tower.number, weight, rules.max_weight_span, station)
-    for index, run in zip(np.flatnonzero(hanging.is_strain).tolist(), hanging.runs().tolist()):
+    for index, run in zip(np.flatnonzero(hanging.is_strain), hanging.runs().tolist()):
         if run > rules.max_run + LENGTH_ROOM:
             tower = spotting.towers[index]
             yield Finding("run", tower.number, run, rules.max_run, tower.station + run / 2)

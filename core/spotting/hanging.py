@@ -13,16 +13,16 @@ from .rules import SpanRules
 class Hanging:
     """`stations`, `tops` and `is_strain` are by tower, and the other arrays by span.
 
-    The spans between two strain towers are a section, and share one tension.
+    The spans between two strain towers are a run, and share one tension.
     """
 
     def __init__(self, stations: Floats, tops: Floats, is_strain: Mask, rules: SpanRules) -> None:
         self.stations, self.tops, self.lengths = stations, tops, np.diff(stations)
         self.is_strain = np.pad(is_strain[1:-1], 1, constant_values=True)
-        self.section = np.cumsum(self.is_strain[:-1]) - 1
-        ruling = ruling_spans(self.lengths, self.section)
-        self.ruling_spans = ruling[self.section]
-        self.hot, self.cold = (each[self.section] for each in rules.constants(ruling))
+        self.run = np.cumsum(self.is_strain[:-1]) - 1
+        ruling = ruling_spans(self.lengths, self.run)
+        self.ruling_spans = ruling[self.run]
+        self.hot, self.cold = (each[self.run] for each in rules.constants(ruling))
 
     def span_of(self, stations: Floats) -> Ints:
         """A tower's own station belongs to the span that ends there."""
@@ -45,10 +45,14 @@ class Hanging:
 
     def weight_spans(self) -> Floats:
         """By tower: the plan distance between the cold low points to either side."""
+        return np.diff(np.r_[self.stations[0], self.lowest_stations(), self.stations[-1]])
+
+    def lowest_stations(self) -> Floats:
+        """Where the cold conductor's curve is lowest, which may be beyond its span."""
         lifts = lift_through(self.lengths, np.diff(self.tops), self.cold)
-        lowest = self.stations[:-1] - lifts * self.cold
-        return np.diff(np.r_[self.stations[0], lowest, self.stations[-1]])
+        lowest: Floats = self.stations[:-1] - lifts * self.cold
+        return lowest
 
     def runs(self) -> Floats:
-        """By section: its length."""
+        """By run: its length."""
         return np.diff(self.stations[self.is_strain])

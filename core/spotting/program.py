@@ -1,7 +1,7 @@
 """Puts a line and its rules to the spotting kernel. `engines/portable/spotting.py` has the method.
 
 The steps: find the bends, lay out the sites, find which sites a span can join, and price every
-tower height at every site. Arrays are by site unless they say otherwise.
+tower height and type at every site. Arrays are by site unless they say otherwise.
 """
 
 from __future__ import annotations
@@ -16,13 +16,15 @@ from ..common.errors import RoutingError, RulesError
 from ..common.language import tr
 from ..costs.model import CostModel
 from ..costs.turns import TowerTable, deflections_of
-from ..engines.problems import Problem
+from ..engines.problems import Choice, Problem
+from .loads import weight_limits
 from .profile import Profile, ground_at, profile_of
 from .rules import SpanRules
 
 _SPAN_TOLERANCE = 1e-7  # metres
 _STEEPEST_CURVE = 4.0  # the conductor's curvature times its constant, up to a slope of 75°
 _MOST_SITES = 500_000
+_NO_OPTION = -1
 
 
 class NoFitError(RulesError):
@@ -44,63 +46,84 @@ class NoFitError(RulesError):
 
 class Program(NamedTuple):
     problem: Problem
+    table: TowerTable
     points: Floats  # (row, column)
-    kinds: Ints  # the tower type that the site's angle asks for
+    angles: Floats  # degrees by which the line turns
+    kinds: Ints  # the tower type, by [site, option]
+
+    def kinds_of(self, choice: Choice) -> Ints:
+        """By tower."""
+        kinds: Ints = self.kinds[choice.sites, choice.options]
+        return kinds
 
 
 def program_for(model: CostModel, vertices: Floats, rules: SpanRules, straight: float) -> Program:
     """A bend of up to `straight` degrees needs no tower."""
     profile, table = profile_of(model, vertices, rules.phase_offset), model.towers
-    bends, bend_kinds = _bends(profile, table, straight)
+    bends, bend_angles = _bends(profile, table, straight)
     stations = _sites(profile, bends, rules)
     first_next, last_next = _next_sites(
         stations, bends, rules, tr("no-tower ground is too long for MAX_SPAN")
     )
-    kinds = np.zeros(len(stations), np.int64)
-    kinds[np.searchsorted(stations, bends)] = bend_kinds
+    angles = np.zeros(len(stations))
+    angles[np.searchsorted(stations, bends)] = bend_angles
     points, floor = profile.points_at(stations), _floor(profile, rules)
+
+    # By [site, option]. With no strain type to turn to, no tower is asked to hang.
+    kinds = _options(table, angles)
+    prices = np.where(kinds == _NO_OPTION, np.inf, table.prices[kinds])
+    holds_strain = table.is_strain[kinds] | (not table.has_strain)
 
     # By [site, tower height].
     heights, height_costs = np.array(rules.heights, np.float64).T
-    prices = np.array([kind.cost for kind in table.types])
     attachments = ground_at(model, points)[:, None] + heights
     too_low = attachments < np.interp(stations, profile.stations, floor)[:, None]
-    costs = np.where(too_low, np.inf, prices[kinds, None] + height_costs)
+    cheapest = prices.min(axis=1, keepdims=True)
+    costs = np.where(too_low, np.inf, cheapest + height_costs)
 
-    # With one tower type there is nothing to convert to, so no tower is asked to hang.
-    is_strain = (kinds > 0) | (len(prices) == 1)
+    is_strain = (holds_strain | (kinds == _NO_OPTION)).all(axis=1)
+    max_run = rules.max_run if table.has_strain else math.inf
     hot, cold = rules.constants(np.array([float(rules.max_span)]))
     problem = Problem(
-        stations,
-        attachments,
-        costs,
-        np.where(is_strain, 0.0, prices[:2][-1] - prices[0]),
-        is_strain,
-        np.full(len(stations), -rules.max_weight_span / cold[0]),
-        first_next,
-        last_next,
-        _deadlines(stations, is_strain, rules.max_run if len(prices) > 1 else math.inf, last_next),
-        np.full(len(stations), hot[0]),
-        np.full(len(stations), cold[0]),
-        profile.stations,
-        floor,
+        stations=stations,
+        attachments=attachments,
+        costs=costs,
+        extras=prices - cheapest,
+        holds_strain=holds_strain,
+        wind_spans=table.wind_spans[kinds] + _SPAN_TOLERANCE,
+        weight_spans=weight_limits(table, rules)[kinds],
+        first_next=first_next,
+        last_next=last_next,
+        deadlines=_deadlines(stations, is_strain, max_run, last_next),
+        hot=np.full(len(stations), hot[0]),
+        cold=np.full(len(stations), cold[0]),
+        floor_stations=profile.stations,
+        floor=floor,
         thorough=rules.stringing is None,
     )
-    return Program(problem, points, kinds)
+    return Program(problem, table, points, angles, kinds)
 
 
-def _bends(profile: Profile, table: TowerTable, straight: float) -> tuple[Floats, Ints]:
-    """By bend, the ends too: its station and its tower type."""
+def _bends(profile: Profile, table: TowerTable, straight: float) -> tuple[Floats, Floats]:
+    """By bend, the ends too: its station and its angle."""
     angles = np.pad(deflections_of(profile.vertices), 1)
     is_bend = np.pad(angles[1:-1] > straight, 1, constant_values=True)
     stations = (stations_of(profile.vertices) * profile.cell_size)[is_bend]
-    kinds = table.type_index(angles[is_bend])
-    kinds[[0, -1]] = len(table.types) - 1
-    for at in stations[kinds == len(table.types)]:
+    for at in stations[~table.takes(angles[is_bend]).any(axis=1)]:
         raise NoFitError(at, at, tr("the line turns more sharply than TOWER_TYPES allows"))
     for at in stations[~profile.takes_tower(stations)]:
         raise NoFitError(at, at, tr("an angle point lies on no-tower ground"))
-    return stations, kinds
+    return stations, angles[is_bend]
+
+
+def _options(table: TowerTable, angles: Floats) -> Ints:
+    """The kinds that may stand at each site, by [site, option]."""
+    distinct, which = np.unique(angles[1:-1], return_inverse=True)
+    choices = [*map(table.choices_at, distinct.tolist()), [table.terminal]]
+    width = max(map(len, choices))
+    rows = np.array([each + [_NO_OPTION] * (width - len(each)) for each in choices], np.int64)
+    options: Ints = rows[np.r_[-1, which, -1]]
+    return options
 
 
 def _sites(profile: Profile, bends: Floats, rules: SpanRules) -> Floats:

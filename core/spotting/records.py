@@ -25,8 +25,8 @@ class Tower(NamedTuple):
     cost: float
     wind_span: float
     weight_span: float  # cold
-    # Why it is not of the first type: end, angle, uplift, weight_span, run, ruling_span (it keeps
-    # two tensions apart) or given (no rule asks for it). Empty for the first type.
+    # Why it holds strain: end, angle, uplift, wind_span, weight_span, run, ruling_span (it keeps
+    # two tensions apart) or given (no rule asks for it). Empty for a suspension tower.
     strain_reason: str
 
 

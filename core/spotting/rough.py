@@ -12,6 +12,7 @@ from ..costs.model import CostModel
 from ..costs.obstacles import obstacles_of, passes_over
 from ..engines.engine import engine, tasks_for_cores
 from ..engines.problems import RoughLegs, RoughRules, RoughTowers
+from .loads import weight_limits
 from .profile import track_legs
 from .rules import SpanRules
 
@@ -21,29 +22,35 @@ _BETWEEN_SAMPLES = 0.15  # metres of clearance kept for ground that the samples 
 
 
 class RoughSpotter:
-    """Sections run between strain towers, and all have one assumed ruling span."""
+    """Sections end at strain towers, and all their runs have one assumed ruling span."""
 
     def __init__(self, model: CostModel, rules: SpanRules, ruling_span: float) -> None:
         self._model, self._rules = model, rules
         self._needs = np.array([obstacle.clearance for obstacle in obstacles_of(model)])
         heights, self.height_costs = np.array(sorted(rules.heights), np.float64).T.copy()
-        prices = [kind.cost for kind in model.towers.types[:2]]
-        self.price, self.extra = prices[0], prices[-1] - prices[0]
-        self._unit = (prices[-1] + self.height_costs.max()) / _UNITS_PER_TOWER or 1.0
+        table = model.towers
+        kinds = table.choices_at(0.0)
+        prices = table.prices[kinds]
+        holds_strain = table.is_strain[kinds] | (not table.has_strain)
+        # The price of an ordinary tower, and what the lightest strain tower adds to it.
+        self.price = table.ordinary.cost
+        self.extra = float(prices[holds_strain].min()) - self.price
+        self._unit = (prices.max() + self.height_costs.max()) / _UNITS_PER_TOWER or 1.0
         hot, cold = (float(each[0]) for each in rules.constants(np.array([ruling_span])))
         self._kernel_rules = RoughRules(
             spacing=rules.site_spacing,
             stride=1,
             heights=heights,
             height_costs=np.round(self.height_costs / self._unit),
-            price=round(self.price / self._unit),
-            extra=round(self.extra / self._unit),
+            prices=round(self.price / self._unit) + np.round((prices - self.price) / self._unit),
+            holds_strain=holds_strain,
+            wind_spans=table.wind_spans[kinds],
+            least_lifts=-weight_limits(table, rules)[kinds] / cold,
             min_span=max(rules.min_span, 1e-3),
             max_span=rules.max_span,
             max_run=rules.max_run,
             hot=hot,
             cold=cold,
-            least_lift=-rules.max_weight_span / cold,
         )
 
     def costs(self, tails: Floats, heads: Floats, stride: int, progress: Progress) -> RoughTowers:

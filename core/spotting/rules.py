@@ -10,7 +10,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import RoutingError
 from ..common.language import tr
-from .conductor import Stringing
+from .conductor import LoadCase, Stringing
 
 DEFAULT_HEIGHTS = (
     (20.0, 0.0),
@@ -72,9 +72,10 @@ class SpanRules:
             raise RoutingError(tr("MAX_RUN must be at least one span, {least:g} m.", least=least))
 
     def constants(self, ruling_spans: Floats) -> tuple[Floats, Floats]:
-        """The hot and the cold catenary constant of sections with these ruling spans."""
+        """The hot and the cold catenary constant of runs with these ruling spans."""
         if wire := self.stringing:
-            return wire.constants(ruling_spans, wire.hot), wire.constants(ruling_spans, wire.cold)
+            hot, cold = LoadCase(wire.hot), LoadCase(wire.cold)
+            return wire.constants(ruling_spans, hot), wire.constants(ruling_spans, cold)
         return (np.full(len(ruling_spans), float(self.catenary)),) * 2
 
     @property

@@ -63,14 +63,13 @@ def _broken(spotting: Spotting) -> list[Finding]:
 def _spotted(
     model: CostModel, vertices: Floats, rules: SpanRules, straight: float, progress: Progress
 ) -> Spotting:
-    problem, points, kinds = program_for(model, vertices, rules, straight)
+    program = program_for(model, vertices, rules, straight)
     if rules.stringing:
-        choice = solved_with_ruling_spans(problem, kinds, rules, progress)
+        choice = solved_with_ruling_spans(program, rules, progress)
     else:
-        choice = solved(problem, progress)
+        choice = solved(program.problem, progress)
     heights = np.array(rules.heights, np.float64)[choice.heights, 0]
-    kinds = kinds[choice.sites] + choice.converted
-    spotting = assess(model, points[choice.sites], heights, kinds, rules)
+    spotting = assess(model, program.points[choice.sites], heights, program.kinds_of(choice), rules)
     towers = (
         tower._replace(strain_reason="ruling_span") if tower.strain_reason == "given" else tower
         for tower in spotting.towers

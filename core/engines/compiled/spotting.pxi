@@ -1,4 +1,4 @@
-# The cheapest towers over given sites and heights. portable/spotting.py explains the method.
+# The cheapest towers over given sites, heights and types. portable/spotting.py has the method.
 #
 # A conductor's pitch is e to the power of its lift. It orders curves as the lift does, and takes
 # only a square root to find.
@@ -42,6 +42,7 @@ cdef inline double rise_at(const Curve *curve, double pitch) noexcept nogil:
 cdef struct SpanLabel:
     double cost
     double most  # the highest pitch on which a span may leave without lifting the tower
+    double length
     int32_t deadline, parent
     int32_t order  # by sites back, then the height there
 
@@ -53,7 +54,14 @@ cdef struct Arrivals:  # into one site at one height
 
 
 cdef struct TrailStep:
-    int32_t site, height, converted, parent
+    int32_t site, height, option, parent
+
+
+cdef struct Way:  # a label, with a type for its tower
+    double cost
+    double least, most, longest  # the pitches and the length with which a span may leave
+    int32_t deadline, option, parent
+    int32_t number  # in the trail; -1 until a span takes it
 
 
 cdef inline bint goes_before(const SpanLabel *one, const SpanLabel *other) noexcept nogil:
@@ -95,58 +103,67 @@ def spot(problem, progress):
 
 @cython.final
 cdef class TowerProgram:
-    cdef const double[::1] stations, extras, least_lifts, hot, cold, floor_stations, floor
-    cdef const double[:, ::1] attachments, costs
+    cdef const double[::1] stations, hot, cold, floor_stations, floor, margins
+    cdef const double[:, ::1] attachments, costs, extras, wind_spans, least_pitches
     cdef const int64_t[::1] first_next, last_next, deadlines, first_samples, class_ends
-    cdef const uint8_t[::1] is_strain
-    cdef double class_width
+    cdef const uint8_t[::1] limits_wind, limits_weight
+    cdef const uint8_t[:, ::1] holds_strain
+    cdef double class_width, unevenness
     cdef bint thorough, out_of_memory
-    cdef int32_t kinds, window
-    cdef int64_t furthest, steps, step_room
+    cdef int32_t heights, options, window
+    cdef int64_t furthest, steps, step_room, way_room
     cdef Arrivals *arrivals  # by [site % window, height]
     cdef TrailStep *trail
+    cdef Way *ways  # into the site and height in hand, the cheapest first
     cdef Curve *cold_curves  # by sites ahead
     cdef double[:, ::1] least_rises  # by [height here, sites ahead]
     cdef double[::1] needed  # by height here
+    cdef int32_t[::1] next_labels  # by option
 
     def __init__(self, problem):
-        cdef SpanLabel start = SpanLabel(0, 0, 0, -1, 0)
+        cdef SpanLabel start = SpanLabel(0, 1, 0, 0, -1, 0)
         self.stations, self.attachments = problem.stations, problem.attachments
-        self.costs, self.extras = problem.costs, problem.extras
-        self.is_strain, self.least_lifts = problem.is_strain.view(np.uint8), problem.least_lifts
+        self.costs, self.extras, self.margins = problem.costs, problem.extras, problem.margins()
+        self.holds_strain = problem.holds_strain.view(np.uint8)
+        self.wind_spans, self.least_pitches = problem.wind_spans, np.exp(problem.least_lifts())
+        self.limits_wind = problem.limits_wind.view(np.uint8)
+        self.limits_weight = problem.limits_weight.view(np.uint8)
         self.first_next, self.last_next = problem.first_next, problem.last_next
         self.deadlines, self.hot, self.cold = problem.deadlines, problem.hot, problem.cold
         self.floor_stations, self.floor = problem.floor_stations, problem.floor
         self.first_samples = problem.floor_stations.searchsorted(problem.stations, "right")
-        self.thorough, self.kinds = problem.thorough, problem.costs.shape[1]
+        self.thorough, self.unevenness = problem.thorough, problem.unevenness
+        self.heights, self.options = problem.costs.shape[1], problem.extras.shape[1]
         classes = problem.deadline_classes()
         self.class_ends = classes.searchsorted(classes, side="right").astype(np.int64) - 1
         self.class_width = LIFT_PER_CLASS
         self.window = max((problem.last_next - np.arange(len(problem.stations))).max(), 0) + 1
-        self.least_rises, self.needed = np.empty((self.kinds, self.window)), np.empty(self.kinds)
-        self.arrivals = <Arrivals *>calloc(self.window * self.kinds, sizeof(Arrivals))
+        self.least_rises = np.empty((self.heights, self.window))
+        self.needed, self.next_labels = np.empty(self.heights), np.empty(self.options, np.int32)
+        self.arrivals = <Arrivals *>calloc(self.window * self.heights, sizeof(Arrivals))
         self.cold_curves = <Curve *>calloc(self.window, sizeof(Curve))
         if self.arrivals == NULL or self.cold_curves == NULL:
             raise MemoryError
-        for i in range(self.window * self.kinds):
+        for i in range(self.window * self.heights):
             self.arrivals[i].least = INFINITY
-        for i in range(self.kinds):
+        for i in range(self.heights):
             self.arrive(self.arrivals + <int>i, &start)
 
     def __dealloc__(self):
         cdef int32_t i
-        for i in range(self.window * self.kinds if self.arrivals else 0):
+        for i in range(self.window * self.heights if self.arrivals else 0):
             free(self.arrivals[i].labels)
         free(self.arrivals)
         free(self.cold_curves)
         free(self.trail)
+        free(self.ways)
 
     cdef inline Arrivals *into(self, int64_t site) noexcept nogil:
-        return self.arrivals + site % self.window * self.kinds
+        return self.arrivals + site % self.window * self.heights
 
     cdef inline void arrive(self, Arrivals *arrivals, const SpanLabel *label) noexcept nogil:
         cdef void *larger
-        if arrivals.count + 1 >= arrivals.room:  # one is kept spare, for the way in as strain
+        if arrivals.count == arrivals.room:
             larger = realloc(arrivals.labels, (2 * arrivals.room + 64) * sizeof(SpanLabel))
             if larger == NULL:
                 self.out_of_memory = True
@@ -156,19 +173,34 @@ cdef class TowerProgram:
         arrivals.count += 1
         arrivals.least = min(arrivals.least, label.cost)
 
+    cdef bint make_room(self, int64_t ways) noexcept nogil:
+        """For so many ways, and for each of them in the trail."""
+        cdef void *larger
+        if ways > self.way_room:
+            free(self.ways)
+            self.ways, self.way_room = <Way *>calloc(2 * ways, sizeof(Way)), 2 * ways
+            self.out_of_memory |= self.ways == NULL
+        if self.steps + ways > self.step_room:
+            self.step_room, larger = 2 * (self.steps + ways), NULL
+            if self.step_room < 0x7FFFFFFF:
+                larger = realloc(self.trail, self.step_room * sizeof(TrailStep))
+            if larger == NULL:
+                self.out_of_memory = True
+            else:
+                self.trail = <TrailStep *>larger
+        return not self.out_of_memory
+
     cdef void leave(self, int64_t site) noexcept nogil:
         cdef Arrivals *arrivals = self.into(site)
-        cdef int32_t height, ways
+        cdef int32_t height
         cdef bint measured = False
-        for height in range(self.kinds):
+        for height in range(self.heights):
             if arrivals[height].least + self.costs[site, height] < INFINITY:
                 self.furthest = site
                 if not measured:
                     self.measure_spans(site)
                     measured = True
-                ways = self.sift(site, arrivals + height)
-                if self.add_to_trail(site, height, arrivals[height].labels, ways):
-                    self.label_spans(site, height, arrivals[height].labels, ways)
+                self.label_spans(site, height, self.make_ways(site, arrivals + height))
             arrivals[height].count, arrivals[height].least = 0, INFINITY
 
     cdef void measure_spans(self, int64_t site) noexcept nogil:
@@ -179,34 +211,35 @@ cdef class TowerProgram:
         cdef double run, floor, pitch
         cdef int32_t height
         cdef Curve curve
-        for height in range(self.kinds):
+        for height in range(self.heights):
             needed[height] = 0
         for ahead in range(self.first_next[site], self.last_next[site] + 1):
             while sample < self.first_samples[ahead]:
                 run, floor = self.floor_stations[sample] - self.stations[site], self.floor[sample]
                 curve = curve_over(run, self.hot[site])
-                for height in range(self.kinds):
+                for height in range(self.heights):
                     pitch = pitch_through(&curve, floor - tops[height])
                     needed[height] = max(pitch, needed[height])
                 sample += 1
             run = self.stations[ahead] - self.stations[site]
             curve = curve_over(run, self.hot[site])
             self.cold_curves[ahead - site] = curve_over(run, self.cold[site])
-            for height in range(self.kinds):
+            for height in range(self.heights):
                 self.least_rises[height, ahead - site] = rise_at(&curve, needed[height])
 
     cdef int32_t sift(self, int64_t site, Arrivals *arrivals) noexcept nogil:
-        """Order the labels worth keeping, and after them the way in as strain. Gives how many."""
+        """Put the labels worth keeping first, in order. Gives how many."""
         cdef SpanLabel *labels = arrivals.labels
-        cdef bint weighed = self.least_lifts[site] > -INFINITY
+        cdef bint weighed = self.limits_weight[site]
         cdef int32_t i, count, kept = 0, left = arrivals.count
         cdef int64_t latest = -1
-        cdef double highest = 0, lowest = INFINITY, limit = arrivals.least + self.extras[site]
-        cdef double lift
-        put_first(labels, left)
-        while not self.is_strain[site]:
+        cdef double highest = 0, lowest = INFINITY if weighed else 0, lift
+        cdef double shortest = INFINITY if self.limits_wind[site] else 0
+        cdef double limit = arrivals.least + self.margins[site]
+        while kept < left:
+            put_first(labels + kept, left - kept)
             latest = max(latest, self.class_ends[labels[kept].deadline])
-            highest = max(highest, labels[kept].most)
+            highest, shortest = max(highest, labels[kept].most), min(shortest, labels[kept].length)
             if not self.thorough:
                 lift = round_down(log(labels[kept].most) / self.class_width) * self.class_width
                 lowest, highest = min(lowest, exp(lift)), max(highest, exp(lift + self.class_width))
@@ -214,8 +247,8 @@ cdef class TowerProgram:
             count = kept
             for i in range(kept, left):
                 if labels[i].cost < limit and (
-                    labels[i].deadline > latest or labels[i].most > highest
-                    or weighed and labels[i].most < lowest
+                    labels[i].deadline > latest or labels[i].length < shortest
+                    or labels[i].most > highest or labels[i].most < lowest
                 ):
                     labels[count] = labels[i]
                     count += 1
@@ -223,83 +256,106 @@ cdef class TowerProgram:
             if self.thorough:
                 qsort(labels + kept, left - kept, sizeof(SpanLabel), tried_first)
                 kept = left
-            if kept == left:
-                break
-            put_first(labels + kept, left - kept)
-        labels[kept] = labels[0]
-        labels[kept].cost = labels[0].cost if self.is_strain[site] else limit
-        labels[kept].deadline = <int32_t>self.deadlines[site]
-        return kept + 1
+        return kept
 
-    cdef bint add_to_trail(
-        self, int64_t site, int32_t height, SpanLabel *ways, int32_t count
-    ) noexcept nogil:
-        """Each way's `parent` becomes its own number in the trail."""
-        cdef void *larger
-        cdef int32_t i
-        if self.steps + count > self.step_room:
-            self.step_room = 2 * (self.steps + count)
-            larger = NULL
-            if self.step_room < 0x7FFFFFFF:
-                larger = realloc(self.trail, self.step_room * sizeof(TrailStep))
-            if larger == NULL:
-                self.out_of_memory, self.step_room = True, 0
-                return False
-            self.trail = <TrailStep *>larger
-        for i in range(count):
-            self.trail[self.steps] = TrailStep(
-                <int32_t>site, height, i == count - 1 and not self.is_strain[site], ways[i].parent
+    cdef int32_t make_ways(self, int64_t site, Arrivals *arrivals) noexcept nogil:
+        """The first label takes every option, and others those within the margin. Counts them."""
+        cdef int32_t kept = self.sift(site, arrivals), count = 0, option, best
+        cdef int32_t *next_labels = &self.next_labels[0]
+        cdef const double *extras = &self.extras[site, 0]
+        cdef double cost, least, limit = INFINITY
+        cdef const SpanLabel *label
+        cdef bint is_strain
+        if not self.make_room(<int64_t>kept * self.options):
+            return 0
+        for option in range(self.options):
+            next_labels[option], limit = 0, min(limit, extras[option])
+        limit = arrivals.least + limit + self.margins[site]
+        while True:
+            best, least = -1, INFINITY
+            for option in range(self.options):
+                if next_labels[option] < kept:
+                    cost = arrivals.labels[next_labels[option]].cost + extras[option]
+                    if cost < least and (cost < limit or next_labels[option] == 0):
+                        best, least = option, cost
+            if best < 0:
+                return count
+            label, is_strain = arrivals.labels + next_labels[best], self.holds_strain[site, best]
+            self.ways[count] = Way(
+                cost=least,
+                least=label.most * self.least_pitches[site, best],
+                most=INFINITY if is_strain else label.most,
+                longest=2 * self.wind_spans[site, best] - label.length,
+                deadline=<int32_t>self.deadlines[site] if is_strain else label.deadline,
+                option=best,
+                parent=label.parent,
+                number=-1,
             )
-            ways[i].parent = <int32_t>self.steps
-            self.steps += 1
-        return True
+            next_labels[best] += 1
+            count += 1
 
-    cdef void label_spans(
-        self, int64_t site, int32_t height, const SpanLabel *ways, int32_t count
-    ) noexcept nogil:
-        cdef double top = self.attachments[site, height], price = self.costs[site, height]
-        cdef double heaviest = exp(self.least_lifts[site]), rise, pitch, extra, limit
+    cdef void label_spans(self, int64_t site, int32_t height, int32_t count) noexcept nogil:
+        cdef double top = self.attachments[site, height], price, rise, pitch, limit
+        cdef int64_t ahead, latest = self.deadlines[site]
+        cdef Way *first = self.ways
+        cdef Way *end = self.ways + count
+        cdef Way *way
         cdef const Curve *curve
         cdef Arrivals *arrivals
         cdef SpanLabel label
-        cdef int64_t ahead
-        cdef int32_t there, i
+        cdef int32_t there
         for ahead in range(self.first_next[site], self.last_next[site] + 1):
-            curve = self.cold_curves + (ahead - site)
-            extra = 0 if self.is_strain[ahead] else self.extras[ahead]
-            label.order = <int32_t>(ahead - site) * self.kinds + height
-            arrivals = self.into(ahead)
-            for there in range(self.kinds):
-                rise, limit = self.attachments[ahead, there] - top, arrivals[there].least + extra
-                if rise < self.least_rises[height, ahead - site] or ways[0].cost + price > limit:
+            label.length = self.stations[ahead] - self.stations[site]
+            while first < end and (first.longest < label.length or first.deadline < ahead):
+                first += 1
+            if first == end:
+                return
+            curve, arrivals = self.cold_curves + (ahead - site), self.into(ahead)
+            price = self.costs[site, height] + self.unevenness * label.length * label.length
+            label.order = <int32_t>(ahead - site) * self.heights + height
+            for there in range(self.heights):
+                rise = self.attachments[ahead, there] - top
+                limit = arrivals[there].least + self.margins[ahead]
+                if rise < self.least_rises[height, ahead - site] or first.cost + price > limit:
                     continue
                 pitch = pitch_through(curve, rise)
                 label.most = pitch / (curve.shrink * curve.shrink)
-                label.deadline = <int32_t>ahead - 1
-                for i in range(count):
-                    label.cost = ways[i].cost + price
-                    if label.cost > limit:
-                        break
-                    if ways[i].deadline > label.deadline and (
-                        i == count - 1 or ways[i].most * heaviest <= pitch <= ways[i].most
+                label.deadline, way = <int32_t>ahead - 1, first
+                while way < end and way.cost + price <= limit and label.deadline < latest:
+                    if (
+                        way.deadline > label.deadline and label.length <= way.longest
+                        and way.least <= pitch <= way.most
                     ):
-                        label.deadline, label.parent = ways[i].deadline, ways[i].parent
+                        label.cost, label.deadline = way.cost + price, way.deadline
+                        label.parent = self.number_of(way, site, height)
                         self.arrive(arrivals + there, &label)
-                        if label.deadline == ways[count - 1].deadline:
-                            break
+                    way += 1
+
+    cdef inline int32_t number_of(self, Way *way, int64_t site, int32_t height) noexcept nogil:
+        if way.number < 0:
+            self.trail[self.steps] = TrailStep(<int32_t>site, height, way.option, way.parent)
+            way.number = <int32_t>self.steps
+            self.steps += 1
+        return way.number
 
     cdef object best_choice(self, int64_t last):
         cdef Arrivals *arrivals = self.into(last)
-        cdef TrailStep step
-        totals = [arrivals[i].least + self.costs[last, i] for i in range(self.kinds)]
-        if min(totals) == INFINITY:
+        cdef TrailStep step = TrailStep(0, 0, 0, -1)
+        cdef double least = INFINITY, cost
+        cdef int32_t height, i
+        cdef Way way
+        for height in range(self.heights):
+            for i in range(self.make_ways(last, arrivals + height)):
+                way = self.ways[i]
+                cost = way.cost + self.costs[last, height]
+                if cost < least and way.least <= 1 and way.longest >= 0:  # with no span beyond
+                    least, step = cost, TrailStep(<int32_t>last, height, way.option, way.parent)
+        if self.out_of_memory:
+            raise MemoryError
+        if least == INFINITY:
             return self.furthest
-        cdef int32_t height = totals.index(min(totals))
-        put_first(arrivals[height].labels, arrivals[height].count)
-        step = TrailStep(<int32_t>last, height, 0, arrivals[height].labels[0].parent)
-        towers = [(step.site, step.height, step.converted)]
+        towers = [(step.site, step.height, step.option)]
         while step.parent >= 0:
             step = self.trail[step.parent]
-            towers.append((step.site, step.height, step.converted))
-        sites, heights, converted = np.array(towers[::-1], np.int64).T
-        return Choice(sites, heights, converted > 0)
+            towers.append((step.site, step.height, step.option))
+        return Choice._make(np.array(towers[::-1], np.int64).T)

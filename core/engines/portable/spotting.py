@@ -1,9 +1,10 @@
-"""The cheapest towers over given sites and heights, by dynamic programming.
+"""The cheapest towers over given sites, heights and types, by dynamic programming.
 
-Whether a tower may hang its conductor depends on both its spans, and on how far back the last
-strain tower is. So a label is a whole span into a tower, with a deadline for the next strain
-tower. Site by site, the labels that have arrived are sifted, and each span that can leave takes
-the cheapest that suits it, and any dearer one with a later deadline.
+Which types may stand at a site depends on both its spans, and on how far back the last strain
+tower is. So a label is a whole span into a tower, with a deadline for the next strain tower, and
+a way is a label with a type for that tower. Site by site, the labels that have arrived are sifted
+and made into ways. Each span that can leave takes the cheapest way that suits it, and any dearer
+one with a later deadline.
 """
 
 from __future__ import annotations
@@ -18,6 +19,16 @@ from ...common.progress import Progress
 from ..problems import LIFT_PER_CLASS, Choice, Problem
 
 
+class _Arrivals(NamedTuple):
+    """The labels at one site, by [tower height, label]."""
+
+    costs: Floats  # up to this tower, and without it
+    deadlines: Ints
+    lifts: Floats  # back into the span
+    parents: Ints  # in the trail
+    lengths: Floats  # of the span, by label alone
+
+
 class _Ways(NamedTuple):
     """The ways into one site that go on, by [tower height, way], the cheapest first."""
 
@@ -25,24 +36,29 @@ class _Ways(NamedTuple):
     deadlines: Ints
     least: Floats  # the lifts with which a span may leave
     most: Floats
+    longest: Floats  # the length that it may have
     numbers: Ints  # in the trail
 
 
+_NO_WAY = np.inf, -1, -np.inf, np.inf, -np.inf, -1
+
+
 def spot(problem: Problem, progress: Progress) -> Choice | int:
-    labels, trail, furthest = _Labels(problem), _Trail(), 0
-    for site in range(len(problem.stations) - 1):
+    labels, sieve, trail = _Labels(problem), _Sieve(problem), _Trail()
+    furthest, last = 0, len(problem.stations) - 1
+    for site in range(last):
         progress(site / len(problem.stations))
-        ways = _ways_into(problem, site, labels, trail)
+        ways = sieve.ways_into(site, labels.at(site), trail)
         labels.clear(site)
         if ways is not None:
             furthest = site
             _leave(problem, site, ways, labels)
-    costs, _, _, parents = labels.at(len(problem.stations) - 1)
-    costs = costs + problem.costs[-1][:, None]
-    if costs.min() == np.inf:
+    ways = sieve.ways_into(last, labels.at(last), trail)
+    if ways is None:
         return furthest
-    height, label = np.unravel_index(costs.argmin(), costs.shape)
-    return trail.back_from(len(problem.stations) - 1, int(height), int(parents[height, label]))
+    carried = (ways.least <= 0) & (ways.longest >= 0)  # with no span beyond
+    costs = np.where(carried, ways.costs, np.inf) + problem.costs[last][:, None]
+    return trail.back_from(ways.numbers.flat[costs.argmin()]) if costs.min() < np.inf else furthest
 
 
 class _Labels:
@@ -53,29 +69,29 @@ class _Labels:
     """
 
     def __init__(self, problem: Problem) -> None:
-        count, kinds = problem.costs.shape
+        self._stations, (count, heights) = problem.stations, problem.costs.shape
         self._window = max(int((problem.last_next - np.arange(count)).max()), 0) + 1
-        shape = self._window, kinds, self._window, kinds, 1
+        shape = self._window, heights, self._window, heights, 1
         self._costs, self._lifts = np.full(shape, np.inf), np.zeros(shape)
         self._deadlines, self._parents = np.zeros(shape, np.int64), np.full(shape, -1)
         self._costs[0, :, 0, 0] = 0
-        self.deadline_classes = problem.deadline_classes()
 
-    def at(self, site: int) -> tuple[Floats, Ints, Floats, Ints]:
-        """Costs, deadlines, lifts back into the span and parents, by [height, label]."""
-        slot, shape = site % self._window, (self._costs.shape[1], -1)
-        return (
-            self._costs[slot].reshape(shape),
-            self._deadlines[slot].reshape(shape),
-            self._lifts[slot].reshape(shape),
-            self._parents[slot].reshape(shape),
+    def at(self, site: int) -> _Arrivals:
+        slot, (_, heights, _, _, ranks) = site % self._window, self._costs.shape
+        tails = self._stations.take(site - np.arange(self._window), mode="clip")
+        return _Arrivals(
+            self._costs[slot].reshape(heights, -1),
+            self._deadlines[slot].reshape(heights, -1),
+            self._lifts[slot].reshape(heights, -1),
+            self._parents[slot].reshape(heights, -1),
+            (self._stations[site] - tails).repeat(heights * ranks),
         )
 
     def clear(self, site: int) -> None:
         self._costs[site % self._window] = np.inf
 
     def put(self, site: int, ahead: Ints, rank: int, *columns: Floats | Ints) -> None:
-        """`columns` are as `at` gives them, but by [height here, site ahead, its height]."""
+        """`columns` are the first four of `_Arrivals`, by [height here, site ahead, its height]."""
         if rank == self._costs.shape[-1]:
             wider = [(0, 0)] * 4 + [(0, 1)]
             self._costs = np.pad(self._costs, wider, constant_values=np.inf)
@@ -87,84 +103,108 @@ class _Labels:
 
 
 class _Trail:
-    """Every way that went on, as (site, height, converted, parent), to read the best one back."""
+    """Every way that went on, as (site, height, option, parent), to read the best one back."""
 
     def __init__(self) -> None:
         self._parts: list[Ints] = []
         self._count = 0
 
-    def add(self, site: int, heights: Ints, converted: Mask, parents: Ints) -> Ints:
-        rows = np.column_stack([np.full(len(heights), site), heights, converted, parents])
+    def add(self, site: int, heights: Ints, options: Ints, parents: Ints) -> Ints:
+        rows = np.column_stack([np.full(len(heights), site), heights, options, parents])
         self._parts.append(rows.astype(np.int32))
         self._count += len(rows)
         return np.arange(self._count - len(rows), self._count)
 
-    def back_from(self, site: int, height: int, parent: int) -> Choice:
-        rows, towers = np.concatenate(self._parts), [[site, height, 0, parent]]
-        while towers[-1][3] >= 0:
-            towers.append(rows[towers[-1][3]].tolist())
-        sites, heights, converted, _ = np.array(towers[::-1], np.int64).T
-        return Choice(sites, heights, converted > 0)
+    def back_from(self, number: int) -> Choice:
+        rows, towers = np.concatenate(self._parts), []
+        while number >= 0:
+            *tower, number = rows[number].tolist()
+            towers.append(tower)
+        return Choice._make(np.array(towers[::-1], np.int64).T)
 
 
-def _ways_into(problem: Problem, site: int, labels: _Labels, trail: _Trail) -> _Ways | None:
-    """As a suspension tower by each label worth keeping, then as strain by the cheapest."""
-    costs, deadlines, lifts, parents = labels.at(site)
-    least = costs.min(axis=1)
-    reached = np.flatnonzero(least + problem.costs[site] < np.inf)
-    if not len(reached):
-        return None
-    cheapest = np.where(costs == least[:, None], deadlines, -1).argmax(axis=1)
-    height, label = reached[:0], reached[:0]
-    extra = 0.0 if problem.is_strain[site] else problem.extras[site]
-    if not problem.is_strain[site]:
-        height, label = _worth_keeping(problem, site, labels, cheapest, reached)
-    counts = np.bincount(height, minlength=len(costs))
-    place, strain = expand(counts)[1], (reached, counts[reached])
-    shape = len(costs), counts.max() + 1
-    ways = _Ways(
-        np.full(shape, np.inf),
-        np.full(shape, -1),
-        np.full(shape, -np.inf),
-        np.full(shape, np.inf),
-        np.full(shape, -1),
-    )
-    ways.costs[height, place], ways.costs[strain] = costs[height, label], least[reached] + extra
-    ways.deadlines[height, place] = deadlines[height, label]
-    ways.deadlines[strain] = problem.deadlines[site]
-    ways.most[height, place] = -lifts[height, label]
-    ways.least[height, place] = problem.least_lifts[site] - lifts[height, label]
-    converted = (np.arange(len(height) + len(reached)) >= len(height)) & ~problem.is_strain[site]
-    height, label = np.append(height, reached), np.append(label, cheapest[reached])
-    numbers = trail.add(site, height, converted, parents[height, label])
-    ways.numbers[height, np.append(place, strain[1])] = numbers
-    return ways
+class _Sieve:
+    """Makes the ways into a site from the labels that have arrived there."""
 
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._margins = problem, problem.margins()
+        self._least_lifts, self._deadline_classes = (
+            problem.least_lifts(),
+            problem.deadline_classes(),
+        )
+        self._limits_wind, self._limits_weight = problem.limits_wind, problem.limits_weight
 
-def _worth_keeping(
-    problem: Problem, site: int, labels: _Labels, cheapest: Ints, reached: Ints
-) -> tuple[Ints, Ints]:
-    """Heights and labels, in the order in which they are tried."""
-    costs, deadlines, lifts, _ = labels.at(site)
-    first, classes = (reached, cheapest[reached]), labels.deadline_classes
-    useful = costs[reached] < costs[first][:, None] + problem.extras[site]
-    weighed = problem.least_lifts[site] > -np.inf
-    if not weighed:  # then hanging lower is never worse
-        lower = lifts[reached] < lifts[first][:, None]
-        useful &= lower | (deadlines[reached] > deadlines[first][:, None])
-    useful[np.arange(len(reached)), first[1]] = True
-    row, label = np.nonzero(useful)
-    at = reached[row], label
-    ties = -lifts[at] if problem.thorough else label
-    order = np.lexsort((ties, label != first[1][row], -deadlines[at], costs[at], row))
-    row, label = row[order], label[order]
-    if not problem.thorough:
-        at, place = (reached[row], label), expand(np.bincount(row))[1]
+    def ways_into(self, site: int, arrivals: _Arrivals, trail: _Trail) -> _Ways | None:
+        """None if no tower can stand here."""
+        problem, least = self._problem, arrivals.costs.min(axis=1)
+        reached = np.flatnonzero(least + problem.costs[site] < np.inf)
+        if not len(reached):
+            return None
+        heights, labels = self._worth_keeping(site, arrivals, reached)
+        heights, labels, options = self._with_options(site, arrivals, heights, labels)
+        label, option = (heights, labels), (site, options)
+        is_strain, lifts_back = problem.holds_strain[option], arrivals.lifts[label]
+        listed = _Ways(
+            costs=arrivals.costs[label] + problem.extras[option],
+            deadlines=np.where(is_strain, problem.deadlines[site], arrivals.deadlines[label]),
+            least=self._least_lifts[option] - lifts_back,
+            most=np.where(is_strain, np.inf, -lifts_back),
+            longest=2 * problem.wind_spans[option] - arrivals.lengths[labels],
+            numbers=trail.add(site, heights, options, arrivals.parents[label]),
+        )
+        return _by_height(listed, heights, len(least))
+
+    def _worth_keeping(self, site: int, arrivals: _Arrivals, reached: Ints) -> tuple[Ints, Ints]:
+        """Heights and labels. Each height's cheapest label is its first."""
+        costs, deadlines, lifts = (column[reached] for column in arrivals[:3])
+        least = costs.min(axis=1, keepdims=True)
+        cheapest = np.where(costs == least, deadlines, -1).argmax(axis=1)
+        first, lengths = (np.arange(len(reached)), cheapest), arrivals.lengths
+        useful = costs < least + self._margins[site]
+        if not self._limits_weight[site]:  # then hanging lower is never worse
+            better = (lifts < lifts[first][:, None]) | (deadlines > deadlines[first][:, None])
+            if self._limits_wind[site]:
+                better |= lengths < lengths[cheapest, None]
+            useful &= better
+        useful[first] = True
+        at = row, label = np.nonzero(useful)
+        ties = -lifts[at] if self._problem.thorough else label
+        order = np.lexsort((ties, label != cheapest[row], -deadlines[at], costs[at], row))
+        at = row, label = row[order], label[order]
+        if self._problem.thorough:
+            return reached[row], label
         hang = np.floor(-lifts[at] / LIFT_PER_CLASS)
-        kept = _records(classes[deadlines[at]], row, place) | _records(hang, row, place)
-        kept |= weighed and _records(-hang, row, place)
-        row, label = row[kept], label[kept]
-    return reached[row], label
+        merits = [self._deadline_classes[deadlines[at]], hang]
+        merits += [-hang] if self._limits_weight[site] else []
+        merits += [-lengths[label]] if self._limits_wind[site] else []
+        place = expand(np.bincount(row))[1]
+        kept = np.any([_records(merit, row, place) for merit in merits], axis=0)
+        return reached[row[kept]], label[kept]
+
+    def _with_options(
+        self, site: int, arrivals: _Arrivals, heights: Ints, labels: Ints
+    ) -> tuple[Ints, Ints, Ints]:
+        """By way, in order of height and then of cost: its height, label and option.
+
+        A height's first label takes every option, and the others those within the margin.
+        """
+        extras, costs = self._problem.extras[site], arrivals.costs[heights, labels]
+        first = heights.searchsorted(heights)
+        limits = costs[first] + extras.min() + self._margins[site]
+        limits[first] = np.inf
+        totals = extras[:, None] + costs
+        ways = options, at = np.nonzero(totals < limits)
+        order = np.lexsort((totals[ways], heights[at]))
+        return heights[at[order]], labels[at[order]], options[order]
+
+
+def _by_height(listed: _Ways, heights: Ints, height_count: int) -> _Ways:
+    """Lay out ways that are listed in order of height, with a row for each height."""
+    place = np.arange(len(heights)) - heights.searchsorted(heights)
+    ways = _Ways._make(np.full((height_count, place.max() + 1), none) for none in _NO_WAY)
+    for table, values in zip(ways, listed):
+        table[heights, place] = values
+    return ways
 
 
 def _records(values: Floats | Ints, row: Ints, place: Ints) -> Mask:
@@ -180,19 +220,19 @@ def _leave(problem: Problem, site: int, ways: _Ways, labels: _Labels) -> None:
     ahead = np.arange(problem.first_next[site], problem.last_next[site] + 1)
     if not len(ahead):
         return
-    runs = (problem.stations[ahead] - problem.stations[site])[:, None]
+    lengths = (problem.stations[ahead] - problem.stations[site])[:, None]
     rises = problem.attachments[ahead] - problem.attachments[site][:, None, None]
     hot, cold = problem.hot[site], problem.cold[site]
-    lifts = lift_through(runs, rises, hot)
+    lifts = lift_through(lengths, rises, hot)
     clear = lifts >= _needed_lifts(problem, site, ahead)[:, :, None]
-    lifts = lifts if cold == hot else lift_through(runs, rises, cold)
-    lifts_back = -lifts - runs / cold
+    lifts = lifts if cold == hot else lift_through(lengths, rises, cold)
+    lifts_back = -lifts - lengths / cold
+    prices = problem.costs[site][:, None, None] + problem.unevenness * lengths * lengths
     # These have a further, last axis: the way.
-    least, most, deadlines = (
-        part[:, None, None, :] for part in (ways.least, ways.most, ways.deadlines)
-    )
-    suits = clear[..., None] & (lifts[..., None] <= most) & (deadlines >= ahead[:, None, None])
-    if problem.least_lifts[site] > -np.inf:
+    _, deadlines, least, most, longest, _ = (column[:, None, None, :] for column in ways)
+    in_reach = (deadlines >= ahead[:, None, None]) & (lengths[..., None] <= longest)
+    suits = clear[..., None] & in_reach & (lifts[..., None] <= most)
+    if least.max() > -np.inf:
         suits &= lifts[..., None] >= least
     here = np.arange(len(lifts))[:, None, None]
     for rank in range(suits.shape[-1]):
@@ -201,7 +241,7 @@ def _leave(problem: Problem, site: int, ways: _Ways, labels: _Labels) -> None:
         if not found.any():
             return
         way = here, chosen
-        costs = np.where(found, ways.costs[way] + problem.costs[site][here], np.inf)
+        costs = np.where(found, ways.costs[way] + prices, np.inf)
         labels.put(site, ahead, rank, costs, ways.deadlines[way], lifts_back, ways.numbers[way])
         if (ways.deadlines[way][found] == problem.deadlines[site]).all():
             return

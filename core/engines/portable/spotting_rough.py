@@ -16,7 +16,7 @@ from ...common.arrays import Floats, Ints, expand
 from ..problems import RoughLegs, RoughRules, RoughTowers
 
 _LEGS_AT_ONCE = 160  # few enough for the temporaries to stay in the processor's cache
-_CODES = 128  # a cost times this has room below it for the height that it came by
+_PER_CODE = 2.0**-20  # every code times this is under a half, and adds to a cost exactly
 _FAR_BELOW = -1e5
 
 
@@ -43,6 +43,30 @@ class _Curve(NamedTuple):
         return self.up * pitches + self.down / pitches
 
 
+class _Labels(NamedTuple):
+    """The cheapest way into each tower. By [site, height, leg], or a part of that."""
+
+    costs: Floats  # up to this tower, and without it
+    most: Floats  # the highest pitch on which a span may leave without lifting the tower
+    deadlines: Floats  # the last station for the next strain tower
+    lengths: Floats  # of the span into it
+    tail_heights: Floats  # of the leg's first tower
+
+    def at(self, sites: int | slice, legs: slice) -> _Labels:
+        """A view."""
+        return _Labels._make(column[sites, :, legs] for column in self)
+
+
+class _Spans(NamedTuple):
+    """Those that leave one site."""
+
+    station: float
+    lengths: Floats  # by [site ahead, 1], or by [1, leg]
+    tops: Floats  # the attachments here, by [height here, leg]
+    ground: Floats  # by [site ahead, leg]
+    needed: Floats  # the least hot pitch that clears the floor, by [height here, site ahead, leg]
+
+
 def rough_towers(rules: RoughRules, legs: RoughLegs) -> RoughTowers:
     shape = len(legs.lengths), len(rules.heights)
     found = RoughTowers(np.empty(shape), np.empty(shape, np.int64))
@@ -50,13 +74,13 @@ def rough_towers(rules: RoughRules, legs: RoughLegs) -> RoughTowers:
     for first in range(0, len(longest_first), _LEGS_AT_ONCE):
         chosen = longest_first[first : first + _LEGS_AT_ONCE]
         with np.errstate(divide="ignore", invalid="ignore"):
-            costs, _, _, tail_heights = _Batch(rules, legs, chosen).at_heads()
-        found.costs[chosen], found.tail_heights[chosen] = costs.T, tail_heights.T
+            heads = _Batch(rules, legs, chosen).at_heads()
+        found.costs[chosen], found.tail_heights[chosen] = heads.costs.T, heads.tail_heights.T
     return found
 
 
 class _Batch:
-    """Legs by falling length. A label is a cost, a highest pitch, a deadline and a tail height."""
+    """Legs by falling length."""
 
     def __init__(self, rules: RoughRules, legs: RoughLegs, chosen: Ints) -> None:
         self._rules, self._lengths = rules, legs.lengths[chosen]
@@ -71,14 +95,14 @@ class _Batch:
         self._floor[place, leg] = legs.floor[firsts[leg] + place]
         self._takes_tower[place, leg] = legs.takes_tower[firsts[leg] + place]
         self._head_ground, self._head_floor = legs.ground[lasts], legs.floor[lasts]
-        # By [part of the label, site, height, leg]; the last site stands for the heads.
-        self._labels = np.zeros((4, shape[0] // rules.stride + 2, len(rules.heights), len(chosen)))
-        self._labels[0], self._labels[1] = np.inf, 1
-        self._labels[0, 0][self._ground[0] + rules.heights[:, None] >= self._floor[0]] = 0
-        self._labels[3, 0] = np.arange(len(rules.heights))[:, None]
+        # The last site stands for the legs' heads.
+        by_site = shape[0] // rules.stride + 2, len(rules.heights), len(chosen)
+        self._labels = _Labels._make(np.full(by_site, x) for x in (np.inf, 1.0, 0.0, 0.0, 0.0))
+        self._labels.costs[0][self._ground[0] + rules.heights[:, None] >= self._floor[0]] = 0
+        self._labels.tail_heights[0] = np.arange(len(rules.heights))[:, None]
 
-    def at_heads(self) -> Floats:
-        rules, reach = self._rules, self._reach
+    def at_heads(self) -> _Labels:
+        rules, reach, labels = self._rules, self._reach, self._labels
         samples = np.arange(1, reach + 1)
         under = _Curve.over(samples[:, None] * rules.spacing, rules.hot)
         ahead = samples[(samples % rules.stride == 0) & (samples * rules.spacing >= rules.min_span)]
@@ -88,67 +112,93 @@ class _Batch:
             tops = self._ground[here, going] + rules.heights[:, None]
             rises = self._floor[here + 1 : here + reach + 1, going] - tops[:, None]
             needed = np.maximum.accumulate(under.pitch_through(rises), axis=1)
-            tails = self._labels[:, site, :, going]
             if len(ahead):
                 first, last = (here + ahead[[0, -1]]) // rules.stride
-                heads = self._labels[:, first : last + 1, :, going]
                 ground = self._ground[here + ahead, going]
                 ground = np.where(self._takes_tower[here + ahead, going], ground, -np.inf)
-                runs = ahead[:, None] * rules.spacing
-                self._span(tails, heads, station, runs, tops, ground, needed[:, ahead - 1])
-            runs = self._lengths[going] - station
-            ending = np.flatnonzero((rules.min_span <= runs) & (runs <= rules.max_span))
+                lengths = ahead[:, None] * rules.spacing
+                spans = _Spans(station, lengths, tops, ground, needed[:, ahead - 1])
+                _relax(
+                    rules, labels.at(site, going), spans, labels.at(slice(first, last + 1), going)
+                )
+            left = self._lengths[going] - station
+            ending = np.flatnonzero((rules.min_span <= left) & (left <= rules.max_span))
             if len(ending):
                 legs = slice(ending[0], ending[-1] + 1)
-                heads, ground = self._labels[:, -1:, :, legs], self._head_ground[None, legs]
-                spans = runs[None, legs], tops[:, legs], ground, needed[:, -1:, legs]
-                self._span(tails[..., legs], heads, station, *spans)
-        heads = self._labels[:, -1]
-        heads[0, self._head_ground + rules.heights[:, None] < self._head_floor] = np.inf
+                ground = self._head_ground[None, legs]
+                spans = _Spans(
+                    station, left[None, legs], tops[:, legs], ground, needed[:, -1:, legs]
+                )
+                _relax(rules, labels.at(site, legs), spans, labels.at(slice(-1, None), legs))
+        heads = labels.at(-1, slice(None))
+        heads.costs[self._head_ground + rules.heights[:, None] < self._head_floor] = np.inf
         return heads
 
-    def _span(
-        self,
-        tails: Floats,
-        heads: Floats,
-        station: float,
-        runs: Floats,  # by [site ahead, 1], or by [1, leg]
-        tops: Floats,  # by [height here, leg]
-        ground: Floats,  # by [site ahead, leg]
-        needed: Floats,  # by [height here, site ahead, leg]
-    ) -> None:
-        """Lower the labels `heads` by the spans from `tails`."""
-        rules, (costs, most, deadlines, _) = self._rules, tails
-        hot, cold = _Curve.over(runs, rules.hot), _Curve.over(runs, rules.cold)
-        prices = rules.height_costs[:, None]
-        costs = costs + (rules.price + prices if station else prices / 2)
-        codes = costs * _CODES + np.arange(len(costs))[:, None]
-        strained = codes + (rules.extra * _CODES if station else 0)
-        # Limits on the attachment ahead: to clear the floor, and for this tower to hang.
-        lowest = tops[:, None] + hot.rise_at(needed)
-        lightest = tops[:, None] + cold.rise_at(most[:, None])
-        lightest[station + runs > deadlines[:, None]] = -np.inf
-        heaviest = tops[:, None] + cold.rise_at(most[:, None] * np.exp(rules.least_lift))
-        ahead = ground + rules.heights[:, None, None]  # by [height ahead, site ahead, leg]
-        best = np.full(ahead.shape, np.inf)
-        for height in (costs < np.inf).any(axis=1).nonzero()[0].tolist():
-            hangs = ahead <= lightest[height]
-            if rules.least_lift > -np.inf:
-                hangs &= ahead >= heaviest[height]
-            offers = np.where(hangs, codes[height], strained[height])
-            np.putmask(offers, ahead < lowest[height], np.inf)
-            np.minimum(best, offers, out=best)
-        # Costs are whole or half numbers, and heights are fewer than half the codes.
-        totals = np.floor(best / (_CODES / 2)) / 2
-        better = there, site, leg = (totals < heads[0].transpose(1, 0, 2)).nonzero()
-        height = (best[better] - totals[better] * _CODES).astype(np.int64)
-        tail, span, reached = (height, leg), (height, site, leg), ahead[better]
-        hangs = (heaviest[span] <= reached) & (reached <= lightest[span])
-        which_run = site if runs.shape[1] == 1 else leg
-        own = _Curve._make(part.take(which_run) for part in cold)
-        heads[:, site, there, leg] = (
-            totals[better],
-            own.pitch_through(reached - tops[tail]) / (own.shrink * own.shrink),
-            np.where(hangs, deadlines[tail], station + rules.max_run),
-            tails[3][tail],
-        )
+
+class _Offer(NamedTuple):
+    """One type for the tower here: what the line then costs, and how high its span may end."""
+
+    costs: Floats  # by [height here, leg]
+    is_strain: bool
+    lowest: Floats  # by [height here, site ahead, leg]
+    highest: Floats | None
+
+
+def _relax(rules: RoughRules, tails: _Labels, spans: _Spans, heads: _Labels) -> None:
+    """Give each of `heads` the cheapest span from `tails`, if that beats the way that it has."""
+    cold = _Curve.over(spans.lengths, rules.cold)
+    attachments = spans.ground + rules.heights[:, None, None]  # by [height ahead, site ahead, leg]
+    offers = _offers(rules, tails, spans, cold)
+    costs, codes = _cheapest(offers, attachments)
+    better = there, site, leg = (costs < heads.costs.transpose(1, 0, 2)).nonzero()
+    height, kind = np.divmod(codes[better].astype(np.int64), len(offers))
+    tail, head = (height, leg), (site, there, leg)
+    span = site if spans.lengths.shape[1] == 1 else leg
+    own = _Curve._make(part.take(span) for part in cold)
+    pitches = own.pitch_through(attachments[better] - spans.tops[tail])
+    is_strain = np.array([offer.is_strain for offer in offers])[kind]
+    heads.costs[head] = costs[better]
+    heads.most[head] = pitches / (own.shrink * own.shrink)
+    heads.deadlines[head] = np.where(
+        is_strain, spans.station + rules.max_run, tails.deadlines[tail]
+    )
+    heads.lengths[head] = spans.lengths.take(span)
+    heads.tail_heights[head] = tails.tail_heights[tail]
+
+
+def _offers(rules: RoughRules, tails: _Labels, spans: _Spans, cold: _Curve) -> list[_Offer]:
+    tops, most, height_costs = spans.tops[:, None], tails.most[:, None], rules.height_costs[:, None]
+    clearing = tops + _Curve.over(spans.lengths, rules.hot).rise_at(spans.needed)
+    if not spans.station:  # a leg's first tower is paid for elsewhere, but for half of its height
+        return [_Offer(tails.costs + height_costs / 2, True, clearing, None)]
+    hanging = tops + cold.rise_at(most)
+    hanging[spans.station + spans.lengths > tails.deadlines[:, None]] = -np.inf
+    offers = []
+    for kind, is_strain in enumerate(rules.holds_strain.tolist()):
+        lowest, wind_span = clearing, rules.wind_spans[kind]
+        if rules.least_lifts[kind] > -np.inf:
+            lowest = np.maximum(lowest, tops + cold.rise_at(most * np.exp(rules.least_lifts[kind])))
+        if wind_span < np.inf:
+            lowest = np.where(
+                spans.lengths > 2 * wind_span - tails.lengths[:, None], np.inf, lowest
+            )
+        costs = tails.costs + height_costs + rules.prices[kind]
+        offers.append(_Offer(costs, is_strain, lowest, None if is_strain else hanging))
+    return offers
+
+
+def _cheapest(offers: list[_Offer], attachments: Floats) -> tuple[Floats, Floats]:
+    """By attachment ahead: the least cost, and its code, which is height here × offers + offer.
+
+    Costs are whole or half numbers, so one minimum finds both if the code is kept as a fraction.
+    """
+    best = np.full(attachments.shape, np.inf)
+    for height in (offers[0].costs < np.inf).any(axis=1).nonzero()[0].tolist():
+        for code, offer in enumerate(offers, height * len(offers)):
+            fits = attachments >= offer.lowest[height]
+            if offer.highest is not None:
+                fits &= attachments <= offer.highest[height]
+            coded = offer.costs[height] + code * _PER_CODE
+            np.minimum(best, np.where(fits, coded, np.inf), out=best)
+    costs = np.floor(2 * best) / 2
+    return costs, (best - costs) / _PER_CODE

@@ -40,6 +40,7 @@ from ....core.common.palette import (
     SERIES_COLOURS,
     STRAIN_COLOURS,
 )
+from ....core.costs.turns import STRAIN, TowerTable
 
 Style = Callable[[QgsMapLayer], None]
 _CORRIDOR_RAMP = ("#1a9641", "#a6d96a", "#ffffbf", "#fdae61", "#00fdae61")
@@ -132,12 +133,12 @@ def marks(field: str, values: Sequence[object]) -> Style:
     return _by_value(field, lambda: {value: _marker("circle", tint, 1.8) for value, tint in looks})
 
 
-def towers(names: Sequence[str]) -> Style:
-    """Numbered, and marked by why each holds strain. `names` are the types, lightest first."""
+def towers(table: TowerTable) -> Style:
+    """Numbered, and marked by why each holds strain."""
 
     def apply(layer: QgsMapLayer) -> None:
         rules = QgsRuleBasedRenderer.Rule(None)
-        for label, condition, look in _tower_kinds(layer, names):
+        for label, condition, look in _tower_kinds(layer, table):
             rules.appendChild(QgsRuleBasedRenderer.Rule(_marker(*look), 0, 0, condition, label))
         layer.setRenderer(QgsRuleBasedRenderer(rules))
         if layer.fields().lookupField("number") >= 0:
@@ -147,7 +148,7 @@ def towers(names: Sequence[str]) -> Style:
 
 
 def _tower_kinds(
-    layer: QgsMapLayer, names: Sequence[str]
+    layer: QgsMapLayer, table: TowerTable
 ) -> list[tuple[str, str, tuple[str, str, float]]]:
     """Each one's label, filter and marker."""
     plain = ("circle", "#ffffff", 1.7)
@@ -157,7 +158,7 @@ def _tower_kinds(
         return [(tr("Tower"), "", plain)]
     is_a = QgsExpression.createFieldEqualityExpression
     kinds = [(tr("End"), is_a(field, "end"), ("square", STRAIN_COLOURS["end"], 3.0))]
-    for index, name in enumerate(names[1:]):
+    for index, name in enumerate(kind.name for kind in table.types if kind.role == STRAIN):
         condition = f"{is_a(field, 'angle')} AND {is_a('type', name)}"
         look = ("triangle", _ANGLE_COLOURS[min(index, len(_ANGLE_COLOURS) - 1)], 3.8)
         kinds.append((tr("Angle: {name}", name=name), condition, look))

@@ -29,7 +29,7 @@ def test_published_sags(name, span, everyday, temperature, tension, sag):
     assert hanging.cold[0] * BY_NAME[name].mass * 9.80665 == pytest.approx(tension, rel=0.005)
 
 
-def test_each_section_has_its_own_ruling_span():
+def test_each_run_has_its_own_ruling_span():
     stations, is_strain = np.array([0.0, 200, 600, 900]), np.array([True, False, True, True])
     hanging = Hanging(stations, np.zeros(4), is_strain, SpanRules(stringing=strung("Rail", 23_042)))
     assert hanging.ruling_spans == pytest.approx([120_000**0.5, 120_000**0.5, 300])

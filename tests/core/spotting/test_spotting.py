@@ -4,8 +4,10 @@ from scipy.ndimage import map_coordinates
 
 from powerline_router.core import CostSurface, RoutingError
 from powerline_router.core.common.errors import RulesError
+from powerline_router.core.common.progress import unreported
 from powerline_router.core.spotting import SpanRules, ruling, spot_towers
 from powerline_router.core.spotting.conductor import CONDUCTORS, Stringing
+from powerline_router.core.spotting.program import program_for
 from support.grids import flat_surface, rolling_case, surface_of
 from support.spans import least_clearance
 
@@ -96,3 +98,14 @@ def test_a_long_line_spotted_in_halves_costs_what_it_does_whole(monkeypatch):
     assert halved.stations[-1] / rules.site_spacing > ruling._SITES_WORTH_HALVING
     monkeypatch.setattr(ruling, "_SITES_WORTH_HALVING", np.inf)
     assert halved.cost == pytest.approx(spot_towers(surface, vertices, rules).cost, rel=1e-3)
+
+
+@pytest.mark.parametrize("columns", range(420, 426))
+def test_halves_of_a_line_with_one_tower_type_meet_at_a_tower(columns):
+    surface = CostSurface(np.zeros((3, 430)), None, 100.0, tower_types=[("Pole", 90, 1000)])
+    rules = SpanRules(stringing=Stringing(CONDUCTORS[2]), heights=((60, 0),))
+    problem = program_for(surface, line((1, 1), (1, columns)), rules, 0.1).problem
+    assert len(problem.stations) > ruling._SITES_WORTH_HALVING
+    choice = ruling._solved_in_halves(problem, unreported)
+    assert np.diff(problem.stations[choice.sites]).max() <= rules.max_span + 1e-6
+    assert len(choice.sites) == len(ruling.solved(problem, unreported).sites)

@@ -21,6 +21,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QEventLoop, QSize, QThread, QThreadPool
 
 from powerline_router.core.common.palette import ROUTE_COLOURS, SERIES_COLOURS
+from powerline_router.core.costs.turns import TowerTable
 from powerline_router.gis.results.display import styles
 from support.maps import ENDS, Log, layer, raster, rows
 
@@ -142,7 +143,7 @@ def test_towers_are_told_apart(field):
     ]
     items = [("Point(0 0)", *kind) for kind in kinds]
     towers = layer("Point", *items, fields=f"&field={field}:string&field=type:string")
-    styles.towers(["A", "B", "C's"])(towers)
+    styles.towers(TowerTable([("A", 2, 1), ("B", 45, 2), ("C's", 90, 3)]))(towers)
     renderer, context, colours = towers.renderer(), QgsRenderContext(), []
     renderer.startRender(context, towers.fields())
     for tower in towers.getFeatures():
