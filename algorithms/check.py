@@ -71,7 +71,7 @@ class Check(Algorithm[Inputs]):
         lines = assessed(inputs.lines, study, inputs.spans, job, 90)
         towered.log_towers(job, study, lines)
         broken = [
-            f"{name}: {describe_finding(finding)}"
+            f"{name}: {describe_finding(finding, spotting.labels[finding.tower])}"
             for name, spotting in lines
             for finding in spotting.findings
         ]

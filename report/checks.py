@@ -125,7 +125,14 @@ def _findings(label: str, spotting: Spotting) -> Markup:
         [tr("Rule"), tr("Concerns"), tr("Tower"), tr("Station (m)"), tr("Value"), tr("Limit")]
     ]
     rows += [
-        [names[rule], subject, tower, figure(station), alarm(figure(value, 2)), figure(limit, 2)]
+        [
+            names[rule],
+            subject,
+            spotting.labels[tower],
+            figure(station),
+            alarm(figure(value, 2)),
+            figure(limit, 2),
+        ]
         for rule, tower, value, limit, station, subject in spotting.findings
     ]
     header, *body = without_empty_columns(rows)

@@ -125,4 +125,5 @@ class Profile:
             yield tag("path", d=f"M{x:.1f} {foot:.1f}V{top:.1f}", class_=style)
             if tower.strain_reason:  # so that it shows in black and white
                 yield tag("path", d=f"M{x - 4:.1f} {top:.1f}h8", class_=style)
-            yield tag("text", tower.number, x=x, y=top - 6, class_="halo mid")
+            label = self._spotting.labels[tower.number]
+            yield tag("text", label, x=x, y=top - 6, class_="halo mid")

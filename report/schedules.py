@@ -15,14 +15,14 @@ from .numbers import brief, money_decimals, ungrouped
 
 
 def crossing_schedule(report: Report, label: str, spotting: Spotting) -> list[Markup]:
-    numbers = [tower.number for tower in spotting.towers]
+    towers = list(spotting.labels.values())
     spans = spotting.hanging.span_of(np.array([each.station for each in spotting.crossings]))
     rows: list[list[object]] = [
         [
             *_crossing(number, each.name, each.station, each.angle, each.min_angle),
             _at_least(each.clearance, each.required, LENGTH_ROOM),
             brief(each.required),
-            f"{numbers[span]}–{numbers[span + 1]}",
+            f"{towers[span]}–{towers[span + 1]}",
         ]
         for number, (each, span) in enumerate(zip(spotting.crossings, spans), 1)
     ]
@@ -86,7 +86,7 @@ def tower_schedule(report: Report, label: str, spotting: Spotting) -> Markup:
     reasons, decimals = _strain_reasons(), money_decimals(spotting.cost)
     rows = [
         [
-            tower.number,
+            spotting.labels[tower.number],
             ", ".join(filter(None, [tower.kind, reasons.get(tower.strain_reason)])),
             figure(tower.station, 1),
             *(ungrouped(coordinate, 2) for coordinate in place),

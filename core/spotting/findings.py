@@ -51,10 +51,10 @@ def rule_names() -> dict[str, str]:
     }
 
 
-def describe_finding(finding: Finding) -> str:
+def describe_finding(finding: Finding, label: str = "") -> str:
     return tr(
         "Tower {tower}, km {km:.2f}. {rule}: {value}, and the limit is {limit}.",
-        tower=finding.tower,
+        tower=label or finding.tower,
         km=finding.station / 1000,
         rule=", ".join(filter(None, [rule_names()[finding.rule], finding.subject])),
         value=figure(finding.value, 2),

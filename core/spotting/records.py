@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ..common.arrays import Floats
@@ -78,6 +79,13 @@ class Spotting:
     estimate: Estimate | None
     no_estimate: str  # why, if there is none
     findings: tuple[Finding, ...] = ()
+    own_labels: tuple[str, ...] = ()  # what their owner calls the towers
+
+    @cached_property
+    def labels(self) -> dict[int, str]:
+        """What each tower is called, by its number."""
+        numbers = [tower.number for tower in self.towers]
+        return dict(zip(numbers, self.own_labels or map(str, numbers)))
 
     @property
     def cost(self) -> float:

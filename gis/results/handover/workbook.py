@@ -32,7 +32,7 @@ def write_schedules(
         for label, place in zip(line.labels, _places(line.feet, handover))
     )
     crossings = [
-        [line.name, *_rounded(crossing), *place]
+        [line.name, *_rounded(crossing), *place, line.spotting.labels[crossing.span]]
         for line in lines
         for crossing, place in zip(
             line.spotting.crossings, _places(line.crossings.points, handover)
@@ -45,7 +45,7 @@ def write_schedules(
         ],
         "towers": [[*header, "label", *_PLACE], *(a + b for a, b in zip(towers, places))],
         "spans": _sheet(span_table(grid, named)),
-        "crossings": [["line", *_CROSSING, *_PLACE], *crossings],
+        "crossings": [["line", *_CROSSING, *_PLACE, "from_label"], *crossings],
         "findings": _sheet(finding_table(grid, named)),
         "about": [
             ["name", "value", "origin"],

@@ -44,6 +44,8 @@ _SPAN_FIELDS: dict[str, type] = {
     "catenary_m": float,
     "cold_catenary_m": float,
     "ruling_span_m": float,
+    "from_label": str,
+    "to_label": str,
 }
 _FINDING_FIELDS: dict[str, type] = {
     "rule": str,
@@ -54,6 +56,7 @@ _FINDING_FIELDS: dict[str, type] = {
     "subject": str,
     "message": str,
     "line": str,
+    "label": str,
 }
 
 
@@ -85,6 +88,7 @@ def span_table(grid: Grid, lines: Lines) -> Table:
             values += [span.length, span.clearance, name]
             values += [span.side_clearance, min(span.clearance, span.side_clearance), span.margin]
             values += [span.catenary, span.cold_catenary, span.ruling_span]
+            values += [spotting.labels[number] for number in values[:2]]
             rows.append((QgsGeometry(QgsLineString(*curve)), dict(zip(_SPAN_FIELDS, values))))
     return Table(fields_of(_SPAN_FIELDS), QgsWkbTypes.Type.LineStringZ, grid.crs, rows)
 
@@ -95,7 +99,8 @@ def finding_table(grid: Grid, lines: Lines) -> Table:
         stations = np.array([finding.station for finding in spotting.findings])
         places = points_on(grid, spotting.profile.points_at(stations))
         for finding, place in zip(spotting.findings, places):
-            values = [*finding, describe_finding(finding), name]
+            label = spotting.labels[finding.tower]
+            values = [*finding, describe_finding(finding, label), name, label]
             rows.append((place, dict(zip(_FINDING_FIELDS, values))))
     return Table(fields_of(_FINDING_FIELDS), QgsWkbTypes.Type.Point, grid.crs, rows)
 
