@@ -17,8 +17,8 @@ from ..gis.results.publishing.outputs import Outputs
 from ..gis.results.publishing.project import save_layer
 from ..gis.results.publishing.staging import unwritable
 from ..gis.results.publishing.study_out import save_raster
+from ..gis.sources.constraint_columns import Column, amount_columns
 from ..gis.sources.constraints import (
-    LARGEST,
     Constraint,
     constraints_from,
     read_constraints,
@@ -33,13 +33,26 @@ from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
 from .settings.declared import named
-from .settings.kinds import Choice, Number, Text
+from .settings.kinds import Choice, Number, Setting, Text
 from .settings.values import Values
 
 
 class Inputs(NamedTuple):
     rows: list[Constraint]
     unsaved: QgsVectorLayer | Raster | None  # the last row's layer, if it needs a file
+
+
+_ZERO_BY_DEFAULT = ("buffer_m", "crossing_cost")  # as they were released
+
+
+def _setting_for(column: Column) -> Setting:
+    name, title, tip = column.name.upper(), column.title, column.tip
+    if column.kind == "number":
+        default = 0.0 if column.name in _ZERO_BY_DEFAULT else None
+        return Number(name, title, tip, default, low=column.low, high=min(column.high, 1e15))
+    if column.kind == "price":
+        tip = f"{tip} {tr('Or write forbidden.')}"
+    return Text(name, title, tip)
 
 
 class AddConstraint(Algorithm[Inputs]):
@@ -69,25 +82,7 @@ class AddConstraint(Algorithm[Inputs]):
                 tr("Filter"),
                 tr("For a vector, a QGIS expression. For a raster, values: 41 42 90..95"),
             ),
-            Text(
-                "COST_PER_KM",
-                tr("Cost per km"),
-                tr("Added to the base cost; negative for a discount; or the word forbidden."),
-            ),
-            Number(
-                "BUFFER_M",
-                tr("Buffer"),
-                tr("Grows each feature, in metres."),
-                0.0,
-                unit="m",
-                high=LARGEST["buffer_m"],
-            ),
-            Number(
-                "CROSSING_COST",
-                tr("Cost per crossing"),
-                tr("Paid each time a line is crossed."),
-                0.0,
-            ),
+            *map(_setting_for, amount_columns()),
             Choice(
                 "TOWERS",
                 tr("Towers may stand here"),
@@ -95,20 +90,6 @@ class AddConstraint(Algorithm[Inputs]):
                 "yes",
                 options=("yes", "no"),
                 by_name=True,
-            ),
-            Number(
-                "CLEARANCE_M",
-                tr("Clearance"),
-                tr("The conductor's least height above the ground, over the buffered features."),
-                unit="m",
-                high=LARGEST["clearance_m"],
-            ),
-            Number(
-                "MIN_ANGLE",
-                tr("Least crossing angle"),
-                tr("The alignment crosses the layer's lines no more obliquely than this."),
-                unit="°",
-                high=LARGEST["min_angle"],
             ),
             *named("CONSTRAINTS_FILE"),
             fields.helped(table, tr("The table with the row added.")),
@@ -119,9 +100,9 @@ class AddConstraint(Algorithm[Inputs]):
         rows = read_constraints(earlier, values.feedback.warn) if earlier else []
         cells: dict[str, Value] = {"name": values.text("NAME") or name_of(layer)}
         cells |= {name.lower(): values.text(name) for name in ("FILTER", "TOWERS")}
-        numbers = "BUFFER_M", "CROSSING_COST", "CLEARANCE_M", "MIN_ANGLE"
-        cells |= {name.lower(): values.number(name) for name in numbers if values.raw(name)}
-        cells["cost_per_km"] = values.raw("COST_PER_KM") or 0.0
+        for column in amount_columns():
+            if (given := values.raw(name := column.name.upper())) is not None:
+                cells[column.name] = values.number(name) if column.kind == "number" else given
         (row,) = constraints_from([Record(self.displayName(), cells)], None)
         claim = Claim(row, layer)  # so that a bad filter fails here, not steps later
         values.sources += claim.sources

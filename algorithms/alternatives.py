@@ -118,6 +118,6 @@ class Alternatives(Algorithm[Inputs]):
         lines = in_series(labels, [alternative.design.line for alternative in found])
         apart = [[tr("Route"), tr("Share kept apart (%)")]]
         apart += [[labels[i], figure(found[i].separate_pct, 1)] for i in range(1, len(found))]
-        job.compare(lines)
+        job.compare(lines, estimates=[alternative.design.built_cost for alternative in found])
         tables = [(tr("Separation from earlier routes"), apart)]
         write_report(job, study, lines, spottings, tables, stops=journey.stops)

@@ -9,8 +9,9 @@ from qgis.core import QgsWkbTypes
 
 from ..core.common.language import tr
 from ..core.common.palette import ROUTE_COLOURS
-from ..core.common.progress import nth
+from ..core.common.progress import nth, part
 from ..core.planning.corridor import BYTES_PER_CELL, extra_costs
+from ..core.search.routes import find_routes
 from ..gis.common.places import Stop
 from ..gis.results.display import styles
 from ..gis.results.publishing.outputs import Outputs
@@ -68,7 +69,12 @@ class Corridor(Algorithm[Inputs]):
         study = job.load(inputs.study, [stop.area for stop in inputs.stops], 20)
         journey, step = plan_journey(study, inputs.stops), job.feedback.step(tr("Searching"), 85)
         with journey.blaming_layers():
-            extra, optimum = extra_costs(journey.model, journey.cells[0], journey.cells[1], step)
+            extra, score = extra_costs(journey.model, journey.cells[0], journey.cells[1], step)
+        optimum = score
+        if journey.model.weights:
+            start, end = journey.cells
+            optimum = find_routes(journey.model, start, end, progress=part(step, 1, 1)).aqspp.cost
+            job.say(tr("The percentages compare scores, which count the weights."))
         step, within = job.feedback.step(tr("Drawing the corridor"), 99), extra <= inputs.tolerance
         area = np.count_nonzero(within) * (study.grid.cell_size / 1000) ** 2
         if job.outputs.wants("EXTRA_COST"):
@@ -76,6 +82,7 @@ class Corridor(Algorithm[Inputs]):
             write_raster(path, "EXTRA_COST", extra, study.grid, nth(step, 0, 2))
         if job.outputs.wants("CORRIDOR"):
             values = {"tolerance_pct": inputs.tolerance, "optimum_cost": optimum, "area_km2": area}
+            values["optimum_score"] = score
             row = polygon_of(within, study.grid, nth(step, 1, 2)), values
             columns = fields_of(dict.fromkeys(values, float))
             table = Table(columns, QgsWkbTypes.Type.MultiPolygon, study.grid.crs, [row])

@@ -24,6 +24,7 @@ from .settings.groups import Group
 from .settings.study import read_study, study_settings
 from .settings.values import Values
 from .steps import towered
+from .steps.preferences import price_preferences
 from .steps.reporting import write_report
 
 _OUTPUTS = {  # by method: the layer, and the number
@@ -88,6 +89,7 @@ class FindRoute(Algorithm[Inputs]):
                 for method, (_, number) in _OUTPUTS.items()
             ),
             towered.built_cost_output(),
+            QgsProcessingOutputNumber("PREFERENCE_COST", tr("Cost of the preferences")),
         ]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
@@ -105,13 +107,17 @@ class FindRoute(Algorithm[Inputs]):
     def work(self, inputs: Inputs, job: Job) -> None:
         study = job.load(inputs.study, [stop.area for stop in inputs.stops], 20)
         journey = plan_journey(study, inputs.stops)
+        designer = Designer(journey.model, inputs.rules)
         with journey.blaming_layers():
-            design = _design(Designer(journey.model, inputs.rules), journey, job)
+            design = _design(designer, journey, job)
         routes = design.routes if design else {}
         spottings = [(tr("Alignment"), design.towers)] if design and design.towers else []
         for note in design.notes if design else ():
             job.feedback.warn(note)
         towered.log_towers(job, study, spottings)
+        if design and design.line.method != "SPP" and journey.model.weights:
+            step = job.feedback.step(tr("Routing without the weights"), 90)
+            job.results["PREFERENCE_COST"] = price_preferences(job, designer, journey, design, step)
 
         job.write_cost_map(study, journey.model, 97)
         towered.write_towers(job, study, spottings)
@@ -132,7 +138,8 @@ def _design(designer: Designer, journey: Journey, job: Job) -> LineDesign | None
     """As far as the outputs need."""
     if designer.rules.sections or job.outputs.wants("AQSPP_ROUTE") or job.outputs.wants_nothing():
         names = [stop.name for stop in journey.stops]
-        return designer.route(journey.points, job.feedback.steps(20, 90), names)
+        until = 55 if designer.model.weights else 90
+        return designer.route(journey.points, job.feedback.steps(20, until), names)
     if job.outputs.wants("SPP_ROUTE"):
         return designer.shortest(journey.points, job.feedback.step(tr("Searching"), 35))
     return None

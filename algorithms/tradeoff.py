@@ -13,6 +13,7 @@ from ..core.common.arrays import cell_of
 from ..core.common.errors import RoutingError
 from ..core.common.language import quoted, tr
 from ..core.common.progress import Progress, part
+from ..core.costs.charges import WEIGHT
 from ..core.costs.pricing import Route
 from ..core.planning.repricing import BYTES_PER_CELL
 from ..core.planning.tradeoff import Tradeoff, trade_off
@@ -23,7 +24,8 @@ from ..gis.results.publishing.outputs import Outputs
 from ..gis.results.schemas.routes import route_row, route_table
 from ..gis.sources.paths import folded
 from ..gis.study.stops import Journey, plan_journey
-from ..gis.study.study import Study, StudyInputs, row_key
+from ..gis.study.study import Study, StudyInputs
+from ..gis.study.terms import row_key
 from ..report.tradeoff import Curve, in_words, key_lines, key_steps, step_rows, tradeoff_sections
 from .framework.base import Algorithm
 from .framework.job import Job
@@ -85,19 +87,22 @@ class FindTradeoff(Algorithm[Inputs]):
     def work(self, inputs: Inputs, job: Job) -> None:
         study = job.load(inputs.study, [stop.area for stop in inputs.stops], 15)
         claim, step = inputs.study.claims[inputs.row], job.feedback.step(tr("Searching"), 97)
-        key = row_key(inputs.row)
+        key = row_key(inputs.row, claim.row)
         is_ban, opened = claim.row.cost_per_km == math.inf, study
         if is_ban:
             opened = replace(study, model=study.model.with_rate(key, 0.0))
+        if key.kind == WEIGHT and not study.model.base_cost:
+            raise RoutingError(tr("ROW has only a weight, which needs a BASE_COST above 0."))
         journey = plan_journey(opened, inputs.stops)
         with journey.blaming_layers():
             found = trade_off(journey.model, key, journey.cells, inputs.most, step)
         banned = _keeping_the_ban(study, journey, part(step, 1, 1)) if is_ban else None
-        curve = Curve(claim.name, claim.row.cost_per_km, found.steps, banned, job.currency)
+        rate = claim.row.weight_pct if key.kind == WEIGHT else claim.row.cost_per_km
+        curve = Curve(claim.name, rate, found.steps, banned, job.currency, key.kind == WEIGHT)
         _warn_of_limits(job, curve, found)
 
         numbers, rows = list(range(1, len(found.steps) + 1)), []
-        for number, (route, low, high, km, cost) in zip(numbers, found.steps):
+        for number, (route, low, high, km, cost, _) in zip(numbers, found.steps):
             values = number, low, high if high < math.inf else None, km, cost
             rows.append(route_row(study.grid, route, **dict(zip(_FIELDS, values))))
         table = route_table(study.grid.crs, rows, _FIELDS)
@@ -149,7 +154,7 @@ def _warn_of_limits(job: Job, curve: Curve, found: Tradeoff) -> None:
                 cost=curve.money(found.doubt),
             )
         )
-    if found.steps[0].rate_from:
+    if found.steps[0].rate_from and not curve.is_weight:
         job.feedback.warn(
             tr(
                 "The curve starts at {rate:,.0f} per km: under that, another row's discount would "

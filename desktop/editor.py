@@ -11,6 +11,7 @@ from qgis.gui import QgsExpressionBuilderDialog
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
+    QCheckBox,
     QDialog,
     QDialogButtonBox,
     QFileDialog,
@@ -83,6 +84,9 @@ class ConstraintsEditor(QDialog):
             button.clicked.connect(action)
             tools.addWidget(button)
         tools.addStretch()
+        more = QCheckBox(tr("Show all columns"))
+        more.toggled.connect(self.table.show_all_columns)
+        tools.addWidget(more)
         return tools
 
     def add_empty_row(self) -> None:

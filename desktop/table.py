@@ -21,6 +21,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core.common.errors import RoutingError
 from ..core.common.language import tr
+from ..gis.sources.constraint_columns import amount_columns
 from ..gis.sources.constraints import (
     FORBIDDEN,
     Constraint,
@@ -32,10 +33,12 @@ from ..gis.tables.cells import Value, text_of
 from ..gis.tables.numbers import NumberReader
 from ..gis.tables.records import Record
 
-NAME, LAYER, FILTER, BANNED, RATE, BUFFER, CROSSING, NO_TOWERS, CLEARANCE, ANGLE, NOTES = range(11)
+NAME, LAYER, FILTER, BANNED, NO_TOWERS, RATE = range(6)
+_AMOUNTS = dict(enumerate(amount_columns(), RATE))
+NOTES = max(_AMOUNTS) + 1
+_NUMBERS = {at: column.name for at, column in _AMOUNTS.items() if column.is_numeric}
 _TEXTS = {NAME: "name", NOTES: "notes"}
-_NUMBERS = {RATE: "cost_per_km", BUFFER: "buffer_m", CROSSING: "crossing_cost"}
-_NUMBERS |= {CLEARANCE: "clearance_m", ANGLE: "min_angle"}
+_TEXTS |= {at: column.name for at, column in _AMOUNTS.items() if not column.is_numeric}
 _TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
@@ -53,7 +56,7 @@ class ConstraintsTable(QTableWidget):
             self.horizontalHeaderItem(column).setToolTip(tip)
         self.resizeColumnsToContents()
         digit = self.fontMetrics().horizontalAdvance("0")
-        for column, digits in {NAME: 18, LAYER: 20, FILTER: 20, RATE: 12, CROSSING: 10}.items():
+        for column, digits in {NAME: 18, LAYER: 20, FILTER: 20, RATE: 12}.items():
             self.setColumnWidth(column, max(digits * digit, self.columnWidth(column)))
         self.horizontalHeader().setStretchLastSection(True)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
@@ -68,12 +71,21 @@ class ConstraintsTable(QTableWidget):
         self.hint.setWordWrap(True)
         QVBoxLayout(self.viewport()).addWidget(self.hint)
         self.itemChanged.connect(self._on_item_change)
+        self.show_all_columns(False)
+
+    def show_all_columns(self, shown: bool) -> None:
+        """Or else only the usual ones, and any other that a row fills."""
+        self._shows_all = shown
+        for at, column in _AMOUNTS.items():
+            is_filled = any(self.item(row, at).text() for row in range(self.rowCount()))
+            self.setColumnHidden(at, not (shown or column.is_usual or is_filled))
 
     def add_rows(self, rows: Iterable[dict[str, Value]]) -> None:
         self.blockSignals(True)  # a row is not read until it is whole
         for values in rows:
             self._add_row(values)
         self.blockSignals(False)
+        self.show_all_columns(self._shows_all)
         self._on_rows_change()
 
     def remove_selected(self) -> None:
@@ -178,18 +190,8 @@ def _headers() -> list[tuple[str, str]]:
             tr("For a vector, a QGIS expression. For a raster or slope, values: 41 42 90..95"),
         ),
         (tr("Forbidden"), tr("No route may touch it.")),
-        (tr("Cost per km"), tr("Added to the base cost; negative for a discount.")),
-        (tr("Buffer (m)"), tr("Grows each feature, in metres.")),
-        (tr("Cost per crossing"), tr("Paid each time a line is crossed.")),
         (tr("No towers"), tr("The line may span this ground, but no tower stands on it.")),
-        (
-            tr("Clearance (m)"),
-            tr("The conductor's least height above the ground, over the buffered features."),
-        ),
-        (
-            tr("Least crossing angle (°)"),
-            tr("The alignment crosses the layer's lines no more obliquely than this."),
-        ),
+        *((column.title, column.tip) for column in amount_columns()),
         (tr("Notes"), tr("Your own remarks.")),
     ]
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..core.common.language import figure, quoted, tr
-from ..core.costs.charges import CROSSING, ZONE, billed, of_kind
+from ..core.costs.charges import CROSSING, WEIGHT, ZONE, billed, of_kind
 from ..core.costs.pricing import deflection_shares
 from .contents import Report
 from .legend import names_of_lines
@@ -27,17 +27,17 @@ class _Cell(NamedTuple):
 
 def route_comparison(report: Report) -> Markup:
     lines, width, crossed_only = report.lines, report.right_of_way, names_of_lines(report.model)
-    (*_, against), *compared = comparison(lines)
     decimals = money_decimals(max(line.route.line_cost for line in lines))
     towered = dict(report.spottings)
     totals = [own.built_cost if (own := towered.get(line.label)) else None for line in lines]
+    (*_, against), *compared = comparison(lines, totals)
 
     def cells(at: int) -> Iterator[_Cell]:
         route, own = lines[at].route, towered.get(lines[at].label)
         yield _Cell(tr("Length (km)"), figure(route.length_km, 2))
         yield _Cell(tr("3D length (km)"), figure(route.length_3d_km, 2), report.has_terrain)
         yield _measure(tr("Right of way (ha)"), route.length_km * width / 10, 1)
-        for zone in of_kind(route.charges, ZONE):
+        for zone in of_kind(route.charges, ZONE, WEIGHT):
             km = (zone.amount or 0) * (zone.name not in crossed_only)
             yield _measure(f"{zone.name} (km)", km, 2)
             yield _measure(f"{zone.name} (ha)", km * width / 10, 1)
@@ -48,12 +48,16 @@ def route_comparison(report: Report) -> Markup:
         yield _measure(tr("Largest angle") + " (°)", route.max_angle, 1)
         yield _Cell(tr("Towers"), figure(len(own.towers)) if own else "", bool(own))
         yield _Cell(report.in_currency(tr("Route cost")), figure(route.cost, decimals))
-        total, first, change = totals[at], totals[0], compared[at][-1]
-        yield _Cell(against, change, bool(change and not first))
+        yield _Cell(
+            tr("Score: the route cost with the weights"),
+            figure(route.score, decimals),
+            bool(route.steering),
+        )
+        total, change = totals[at], compared[at][-1]
+        yield _Cell(against, change, bool(change) and not all(totals))
         shown = "" if total is None else figure(total, money_decimals(total))
         yield _Cell(report.in_currency(tr("Estimate")), shown, bool(shown))
-        change = f"{figure(100 * (total / first - 1), 2)} %" if at and total and first else ""
-        yield _Cell(tr("Over the first"), change, bool(change))
+        yield _Cell(against, change, bool(change) and all(totals))
 
     title = tr("Routes side by side") if len(lines) > 1 else tr("Land and lines crossed")
     return section(title, _by_line(lines, cells, "compared"), *map(note, _explanations(report)))
@@ -67,8 +71,12 @@ def _explanations(report: Report) -> Iterator[str]:
     paid = [c for line in report.lines for c in line.route.charges if (c.amount or 0) > 1e-9]
     crossed_only, width = names_of_lines(report.model), report.right_of_way
     met = {charge.name for charge in of_kind(paid, CROSSING)}
-    met |= {charge.name for charge in of_kind(paid, ZONE)} - crossed_only
-    if avoided := [zone.name for zone in report.model.zones if zone.name not in met]:
+    met |= {charge.name for charge in of_kind(paid, ZONE, WEIGHT)} - crossed_only
+    if avoided := [
+        term.name
+        for term in report.model.terms
+        if term.key.kind in (ZONE, WEIGHT) and term.name not in met
+    ]:
         yield tr("The centre line neither enters nor crosses {names}.", names=quoted(avoided))
     if met - crossed_only:
         yield tr(

@@ -31,19 +31,31 @@ def in_series(labels: Sequence[str], routes: Sequence[Route]) -> list[Line]:
     ]
 
 
-def comparison(lines: Sequence[Line]) -> list[list[str]]:
-    """A header, then a row for each line, measured against the first."""
-    first, rows = lines[0].route.cost, list[list[str]]()
-    against_spp = lines[0].route.method == "SPP"
-    for label, route, *_ in lines:
-        change = 100 * (route.cost / first - 1) if 0 < first < math.inf else math.nan
-        shown = (
-            figure(-change if against_spp else change, 2) + " %" if math.isfinite(change) else ""
-        )
-        figures = [figure(route.cost), figure(route.length_km, 2), figure(route.angle_points)]
-        rows.append([label, *figures, shown if rows else ""])
-    change_title = tr("Saving") if against_spp else tr("Over the first")
-    return [[tr("Route"), tr("Cost"), tr("Length (km)"), tr("Angle towers"), change_title], *rows]
+def comparison(lines: Sequence[Line], estimates: Sequence[float | None] = ()) -> list[list[str]]:
+    """A header, then a row for each line, and last how it compares with the first.
+
+    That is by the `estimates` if every line has one, and else by the routes' costs.
+    """
+    routes, totals = [line.route for line in lines], [total for total in estimates if total]
+    columns = {tr("Route"): [line.label for line in lines]}
+    columns[tr("Cost")] = [figure(route.cost) for route in routes]
+    if any(route.steering for route in routes):
+        columns[tr("Score")] = [figure(route.score) for route in routes]
+    if len(totals) == len(lines):
+        columns[tr("Estimate")] = [figure(total) for total in totals]
+    else:
+        totals = [route.cost for route in routes]
+    columns[tr("Length (km)")] = [figure(route.length_km, 2) for route in routes]
+    columns[tr("Angle towers")] = [figure(route.angle_points) for route in routes]
+    against_spp = routes[0].method == "SPP"
+    changes = [_change(total, totals[0], -1 if against_spp else 1) for total in totals[1:]]
+    columns[tr("Saving") if against_spp else tr("Over the first")] = ["", *changes]
+    return [list(columns), *map(list, zip(*columns.values()))]
+
+
+def _change(total: float, first: float, sign: int) -> str:
+    change = 100 * (total / first - 1) if 0 < first < math.inf else math.nan
+    return f"{figure(sign * change, 2)} %" if math.isfinite(change) else ""
 
 
 def as_text(rows: Sequence[Sequence[str]]) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..core.common.language import figure, tr
 from ..core.common.palette import SERIES_COLOURS
-from ..core.costs.charges import BASE, CROSSING, TOWER, ZONE
+from ..core.costs.charges import BASE, CROSSING, SITE, TOWER, WEIGHT, ZONE
 from ..core.planning.repricing import Price
 from ..core.planning.sensitivity import Doubt, Sensitivity
 from .lines import Line, in_series
@@ -45,6 +45,8 @@ def in_words(found: Sensitivity, doubt: Doubt) -> list[str]:
             regret=found.candidates[safest].worst_regret_pct,
         ),
     ]
+    if any(price.key.kind == WEIGHT for price in found.prices):
+        said.append(tr("Weights are varied too, and routes are compared by their scores."))
     if strongest.shift_m:
         said.append(
             tr("The price that moves the route most is “{name}”.", name=_name(strongest.price))
@@ -119,4 +121,6 @@ def _name(price: Price) -> str:
         ZONE: tr("{name}, per km", name=price.name),
         CROSSING: tr("{name}, per crossing", name=price.name),
         TOWER: tr("{name} tower", name=price.name),
-    }[price.key.kind]
+        SITE: tr("{name}, per tower", name=price.name),
+        WEIGHT: tr("{name}, weight (%)", name=price.name),
+    }.get(price.key.kind, price.name)

@@ -30,6 +30,7 @@ class Curve:
     steps: Sequence[Step]
     banned: Route | None  # the cheapest that keeps the ban, if the row is one and any does
     currency: str
+    is_weight: bool = False  # then rates are per cent of the base cost
 
     @property
     def own(self) -> int | None:
@@ -42,10 +43,10 @@ class Curve:
         return max(self.banned.cost - self.steps[0].other_cost, 0.0) if self.banned else None
 
     def money(self, amount: float) -> str:
-        if amount >= 1e5:
+        if abs(amount) >= 1e5:
             shown = tr("{amount} million", amount=figure(amount / 1e6, 2))
         else:
-            shown = figure(amount, 0 if amount >= 100 or not amount else 2)
+            shown = figure(amount, 0 if abs(amount) >= 100 or not amount else 2)
         return f"{shown} {self.currency}".strip()
 
 
@@ -77,15 +78,27 @@ def in_words(curve: Curve) -> list[str]:
         said.append(tr("The ban on “{row}” costs {cost}.", row=curve.row, cost=cost))
     elif curve.rate == math.inf:
         said.append(tr("No route can keep the ban on “{row}”.", row=curve.row))
-    said.append(
-        tr(
-            "At {rate} per km, route {number} is the cheapest. It has {km:,.2f} km in “{row}”.",
-            rate=f"{figure(rate, 2 * (0 < rate < 100))} {curve.currency}".strip(),
-            number=start + 1,
-            km=base.row_km,
-            row=curve.row,
+    if curve.is_weight:
+        said.append(
+            tr(
+                "At a weight of {rate:g} %, route {number} scores best. It has {km:,.2f} km in "
+                "“{row}”.",
+                rate=rate,
+                number=start + 1,
+                km=base.row_km,
+                row=curve.row,
+            )
         )
-    )
+    else:
+        said.append(
+            tr(
+                "At {rate} per km, route {number} is the cheapest. It has {km:,.2f} km in “{row}”.",
+                rate=f"{figure(rate, 2 * (0 < rate < 100))} {curve.currency}".strip(),
+                number=start + 1,
+                km=base.row_km,
+                row=curve.row,
+            )
+        )
     later = [at for at in key_steps(curve) if at > start]
     for at in sorted({start + 1, *later}) if later else ():
         step = curve.steps[at]
@@ -106,6 +119,13 @@ def in_words(curve: Curve) -> list[str]:
                 cost=curve.money(base.other_cost - first.other_cost),
             )
         )
+    if any(not math.isclose(step.other_cost, step.other_score) for step in curve.steps):
+        said.append(
+            tr(
+                "The other rows' weights steer all these routes, and are in none of these costs. "
+                "So a negative cost is a saving that those weights had given up."
+            )
+        )
     if least := curve.steps[-1].row_km:
         said.append(tr("No route has less than {km} km in it.", km=_km(least)))
     return said
@@ -113,11 +133,12 @@ def in_words(curve: Curve) -> list[str]:
 
 def step_rows(curve: Curve) -> list[list[str]]:
     """A header, then a row for each route."""
-    header = [tr("Route"), tr("Wins from (per km)"), tr("Up to"), tr("Km in the row")]
+    wins = tr("Wins from (%)") if curve.is_weight else tr("Wins from (per km)")
+    header = [tr("Route"), wins, tr("Up to"), tr("Km in the row")]
     rows = [[*header, tr("Cost apart from the row"), tr("Length (km)")]]
     decimals = 0 if curve.steps[-1].other_cost >= 10_000 else 3
-    for at, (route, low, high, km, cost) in enumerate(curve.steps):
-        rates = figure(low, decimals), figure(high, decimals)
+    for at, (route, low, high, km, cost, _) in enumerate(curve.steps):
+        rates = [figure(rate, 2 if curve.is_weight else decimals) for rate in (low, high)]
         rows.append(
             [_label(at), *rates, figure(km, 3), figure(cost, decimals), figure(route.length_km, 2)]
         )

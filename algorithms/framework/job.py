@@ -68,11 +68,16 @@ class Job:
     def write_cost_map(self, study: Study, model: CostModel, until: int) -> None:
         if self.outputs.wants("COST_MAP"):
             progress = self.feedback.step(tr("Writing the cost map"), until)
-            rates = total_rates(model, part(progress, 0, 0.5))
+            rates = total_rates(model.unweighted(), part(progress, 0, 0.5))
             path = self.outputs.file("COST_MAP", styles.cost_map(rates))
             write_raster(path, "COST_MAP", rates, study.grid, part(progress, 0.5, 1))
 
-    def compare(self, lines: Sequence[Line], against_first: bool = True) -> None:
+    def compare(
+        self,
+        lines: Sequence[Line],
+        against_first: bool = True,
+        estimates: Sequence[float | None] = (),
+    ) -> None:
         """Warn of anything odd about the lines, and end the log with them side by side."""
         for label, route, *_ in lines:
             if route.turn_cost == math.inf:
@@ -93,7 +98,9 @@ class Job:
                     )
                 )
         if lines:
-            self.table = [row if against_first else row[:-1] for row in comparison(lines)]
+            self.table = [
+                row if against_first else row[:-1] for row in comparison(lines, estimates)
+            ]
 
 
 def _describe_row(claim: Claim) -> str:

@@ -161,7 +161,7 @@ def _joined(sections: Sections, sites: _Sites, limit: float, steps: float) -> Ne
     budgets = budget_of[tails, heads]
     direct = budgets == np.inf
     lengths = np.hypot(*(axis[heads] - axis[tails] for axis in points.T))
-    cheapest = lengths * model.cell_size / 1000 * (model.base_cost + sections.least_rate)
+    cheapest = lengths * model.cell_size / 1000 * (model.ground_rate + sections.least_rate)
     hopeful = np.flatnonzero((cheapest <= budgets) & (direct | (lengths >= sections.shortest)))
 
     # Short sections come first, and long ones join only points of low rank.

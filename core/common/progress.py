@@ -32,6 +32,17 @@ def part(progress: Progress, start: float, end: float) -> Progress:
     return lambda share: progress(start + (end - start) * share)
 
 
+def steps_within(progress: Progress) -> Steps:
+    """Steps whose names are not shown, and that together fill one bar."""
+    reached = [0.0]
+
+    def step(doing: str, until: float) -> Progress:
+        reached.append(until)
+        return part(progress, reached[-2], until)
+
+    return step
+
+
 def nth(progress: Progress, index: int, count: int) -> Progress:
     return part(progress, index / count, (index + 1) / count)
 

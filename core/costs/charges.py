@@ -10,6 +10,7 @@ from ..common.language import tr
 
 # The kinds that the searches, or the estimate, must tell from the rest.
 BASE, ZONE, CROSSING, TOWER = "base", "zone", "crossing", "tower"
+WEIGHT, SITE, ITEM = "weight", "site", "item"
 
 
 class Key(NamedTuple):

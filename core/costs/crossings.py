@@ -39,6 +39,10 @@ class CrossedLines:
     def key(self) -> Key:
         return Key(CROSSING, self.source or self.name)
 
+    @property
+    def price(self) -> float:
+        return self.cost
+
     def scaled(self, factor: float) -> CrossedLines:
         return replace(self, cost=self.cost * factor)
 

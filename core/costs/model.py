@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +14,11 @@ from ..common.lazy import lazy
 from ..common.progress import Progress, in_parallel, unreported
 from .charges import BASE, Key
 from .crossings import CrossedLines, Crossings
+from .items import PaidPerTower, PerKm
 from .moves import Terrain
 from .terms import Term
 from .turns import TowerTable
+from .weights import Preferences, Weight
 from .zones import ClaimedZone, TallGround, Zone
 
 DEFAULT_BASE_COST = 1_230_000.0
@@ -55,8 +57,23 @@ class CostModel:
         return self.elevation.shape[0], self.elevation.shape[1]
 
     @property
+    def weights(self) -> tuple[Weight, ...]:
+        return tuple(term for term in self.terms if isinstance(term, Weight))
+
+    @property
+    def charged(self) -> list[Term]:
+        """The terms, and the one that keeps their weights above the floor."""
+        together = [Preferences.of(self.weights, self.base_cost)] if self.weights else []
+        return [*self.terms, *together]
+
+    @property
     def zones(self) -> list[Zone]:
-        return [term for term in self.terms if isinstance(term, Zone)]
+        return [term for term in self.charged if isinstance(term, Zone)]
+
+    @property
+    def ground_rate(self) -> float:
+        """All that is paid per km over the ground, wherever the line runs."""
+        return self.base_cost + sum(term.per_km for term in self.terms if isinstance(term, PerKm))
 
     @lazy
     def additional_cost(self) -> Floats:
@@ -72,7 +89,7 @@ class CostModel:
         """What a search kernel reads."""
         grids = self.elevation, self.additional_cost
         charges = self.crossings.move_keys, self.crossings.move_costs
-        return Terrain(*grids, self.cell_size, self.base_cost, *charges)
+        return Terrain(*grids, self.cell_size, self.ground_rate, *charges)
 
     def ready(self, progress: Progress) -> CostModel:
         """With its grid derived now, where that can be watched and cancelled."""
@@ -83,7 +100,7 @@ class CostModel:
 
     def with_terms(self, *added: Term) -> CostModel:
         changed = self._changed(terms=(*self.terms, *added))
-        if any(isinstance(term, Zone) for term in added):
+        if any(isinstance(term, (Zone, Weight)) for term in added):
             changed._forget("additional_cost")
         if _lines_among(added):
             changed._forget("crossings")
@@ -95,27 +112,26 @@ class CostModel:
         """With the cells that take no tower, and those that ask for a clearance of their own."""
         return self._changed(no_tower=no_tower, tall=tuple(tall))
 
-    def with_base_cost(self, base_cost: float) -> CostModel:
-        return self._changed(base_cost=base_cost)
+    def unweighted(self) -> CostModel:
+        """With money alone to steer."""
+        terms = tuple(term for term in self.terms if not isinstance(term, Weight))
+        return self._changed(terms=terms)._forget("additional_cost") if self.weights else self
 
     def with_terminal_radius(self, metres: float) -> CostModel:
         return self._changed(terminal_radius=metres)
 
     def with_rate(self, key: Key, rate: float) -> CostModel:
-        """With one `ClaimedZone` at another rate per km. That may make or lift a ban."""
+        """With a `ClaimedZone` at another rate, which may lift a ban, or with another weight."""
         terms = tuple(
-            replace(term, rate=rate) if isinstance(term, ClaimedZone) and term.key == key else term
+            term.at(rate) if isinstance(term, (ClaimedZone, Weight)) and term.key == key else term
             for term in self.terms
         )
         return self._changed(terms=terms)._forget("additional_cost")
 
     def scaled(self, factors: Mapping[Key, float]) -> CostModel:
-        """With these prices multiplied: the base cost's, zones', crossings' and tower types'."""
+        """With these prices multiplied: the base cost's, the terms' and the tower types'."""
         terms = tuple(
-            term.scaled(factors[term.key])
-            if term.key in factors and isinstance(term, (Zone, CrossedLines))
-            else term
-            for term in self.terms
+            term.scaled(factors[term.key]) if term.key in factors else term for term in self.terms
         )
         return self._changed(
             terms=terms,
@@ -146,6 +162,14 @@ class CostModel:
         rates = self._rates_without_bans(rows, columns)
         lift = np.isinf(self.additional_cost[rows, columns]) & np.isfinite(rates)
         return Lift(rows[lift], columns[lift], rates[lift]) if lift.any() else None
+
+    def site_costs(self, points: Floats) -> Floats:
+        """What a tower would pay at each point, beside the price of its type and height."""
+        costs = np.zeros(len(points))
+        for term in self.terms:
+            if isinstance(term, PaidPerTower):
+                costs += term.at_sites(points)
+        return costs
 
     def contains(self, cell: Cell) -> bool:
         return 0 <= cell[0] < self.shape[0] and 0 <= cell[1] < self.shape[1]

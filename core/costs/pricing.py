@@ -77,8 +77,8 @@ def price_line(model: CostModel, vertices: Floats, method: str) -> Route:
     _, segments = crossed(model.crossings.index, model.shape[1], tails, heads, pieces)
     counts = np.bincount(model.crossings.owners[segments], minlength=len(model.crossings.lines))
     by_key = {lines.key: count for lines, count in zip(model.crossings.lines, counts.tolist())}
-    measured = Measured(vertices, length_km, length_3d_km, cells, km, by_key)
-    of_terms = [charge for term in model.terms for charge in term.charges(measured)]
+    measured = Measured(vertices, length_km, length_3d_km, cells, km, by_key, model.base_cost)
+    of_terms = [charge for term in model.charged for charge in term.charges(measured)]
     flat, sloped = model.base_cost * length_km, model.base_cost * length_3d_km
     deflections = deflections_of(vertices)
     turn_cost = float(model.towers.turn_costs(deflections).sum())
@@ -95,7 +95,7 @@ def price_line(model: CostModel, vertices: Floats, method: str) -> Route:
         turn_cost=turn_cost,
         length_km=length_km,
         length_3d_km=length_3d_km,
-        angle_points=int(np.count_nonzero(model.towers.type_index(deflections))),
+        angle_points=int(np.count_nonzero(model.towers.is_angle_point(deflections))),
         max_angle=round(float(deflections.max(initial=0)), 6),
         forbidden_km=float(km[banned].sum()) + float(off_grid.length.sum()) * km_per_cell,
         squeezes=len(squeezes(pieces, model.additional_cost)),

@@ -18,16 +18,24 @@ class Measured(NamedTuple):
     cells: tuple[Ints, Ints]  # the row and column of each piece that lies in one cell
     km: Floats  # by piece
     crossed: Mapping[Key, int]  # how often it crosses the lines of each term
+    base_cost: float  # the model's, of which weights are shares
 
 
 class Term(Protocol):
-    """Zones and crossed lines also steer the searches. Any other term is only charged."""
+    """Zones, weights, crossed lines and `PerKm` also steer. Any other term is only charged."""
 
     @property
     def key(self) -> Key: ...
 
     @property
     def name(self) -> str: ...
+
+    @property
+    def price(self) -> float | None:
+        """The figure that its charges are proportional to, if it has just one."""
+
+    def scaled(self, factor: float) -> Term:
+        """At another price. What it forbids stays forbidden."""
 
     def charges(self, line: Measured) -> Iterable[Charge]:
         """What the line pays for this term."""

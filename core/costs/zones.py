@@ -19,6 +19,10 @@ class Zone:
     name: str
     billed: bool  # or else it only steers
 
+    @property
+    def price(self) -> float | None:
+        return None
+
     def covers(self, rows: Ints, columns: Ints) -> Mask:
         raise NotImplementedError
 
@@ -31,7 +35,6 @@ class Zone:
         raise NotImplementedError
 
     def scaled(self, factor: float) -> Zone:
-        """At another price. What it forbids stays forbidden."""
         raise NotImplementedError
 
     def charges(self, line: Measured) -> Iterator[Charge]:
@@ -65,8 +68,15 @@ class ClaimedZone(Zone):
             covered = np.unpackbits(self.bits[rows], axis=1, count=rates.shape[1]).view(np.bool_)
             np.add(rates, self.rate, out=rates, where=covered)
 
+    @property
+    def price(self) -> float:
+        return self.rate
+
+    def at(self, rate: float) -> ClaimedZone:
+        return replace(self, rate=rate)
+
     def scaled(self, factor: float) -> ClaimedZone:
-        return self if self.rate == np.inf else replace(self, rate=self.rate * factor)
+        return self if self.rate == np.inf else self.at(self.rate * factor)
 
 
 class TallGround(NamedTuple):

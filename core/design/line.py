@@ -50,6 +50,11 @@ class LineDesign:
         return self.towers.built_cost if self.towers else None
 
     @property
+    def price(self) -> float:
+        """The estimate, or else the route's cost."""
+        return self.line.cost if self.built_cost is None else self.built_cost
+
+    @property
     def score(self) -> float:
-        """What designs are ranked by: the estimate or else the cost, and all that steers."""
-        return self.towers.score if self.towers and self.towers.estimate else self.line.score
+        """What designs are ranked by: the price, and all that steers."""
+        return self.price + self.line.steering

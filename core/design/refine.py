@@ -17,6 +17,8 @@ from ..alignment.sections import Sections
 from ..common.arrays import Floats, Ints, Mask, expand, stations_of
 from ..common.errors import RulesError
 from ..common.progress import Progress, nth, part
+from ..costs.charges import Key
+from ..costs.items import PerKm
 from ..spotting import Spotting, spot_towers
 from ..spotting.assessment import IN_LINE
 from ..spotting.estimate import tangent_allowance
@@ -69,9 +71,10 @@ class _Search:
     ) -> None:
         model, self._brief = brief.model, brief
         allowance = tangent_allowance(model, brief.spans)
-        wires = model.with_base_cost(max(model.base_cost - allowance, 0.0))
+        in_base_cost = min(allowance, model.base_cost)
+        wires = model.with_terms(PerKm(Key("tangent towers"), "", -in_base_cost))
         # Per km: what is left of the allowance where a cost raster is the rate.
-        self._rebate = allowance - (model.base_cost - wires.base_cost)
+        self._rebate = allowance - in_base_cost
         self._sections = Sections(wires, brief.sections, progress)
         ruling = LIKELY_SHARE * brief.spans.max_span
         if towers:

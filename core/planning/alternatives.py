@@ -43,7 +43,7 @@ class Alternative(NamedTuple):
 def find_alternatives(
     model: CostModel, start: Floats, end: Floats, wish: Wish, progress: Progress
 ) -> list[Alternative]:
-    """In order of cost, and fewer than wished for if no more are found.
+    """In order of score, and fewer than wished for if no more are found.
 
     If the optimum takes no towers or has no estimate, none has towers.
     """
@@ -63,11 +63,11 @@ def find_alternatives(
         found.append(another)
         latest = finder.distinct(found)
         chosen = max(latest, chosen, key=len)
-    least = chosen[0].score
+    least = chosen[0].price
     return [
         Alternative(
             find,
-            100 * max(find.score / least - 1, 0) if least else 0.0,
+            round(100 * (find.price / least - 1), 9) + 0.0 if least else 0.0,
             100 * finder.share_apart(find.line, chosen[:rank]),
         )
         for rank, find in enumerate(chosen[: wish.count])

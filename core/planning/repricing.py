@@ -1,6 +1,7 @@
 """The same land at other prices, with no layer burnt again.
 
-A line's score is linear in the prices. With `factors` by [price], it is `shares(route) @ factors`.
+Prices are varied by `factors`, by [price] or by [run, price]. A route's `Shares` give its score at
+any of them, with no need to measure it again.
 """
 
 from __future__ import annotations
@@ -12,11 +13,13 @@ import numpy as np
 
 from ..common.arrays import Cell, Floats, row_bands
 from ..common.progress import Progress, in_parallel, part
-from ..costs.charges import TOWER, Key
+from ..costs.charges import TOWER, Key, billed
+from ..costs.items import Lump, Percentage
+from ..costs.legs import pieces_on_grid
 from ..costs.model import BASE_KEY, CostModel
 from ..costs.pricing import Route, price_line
 from ..costs.turns import deflections_of
-from ..costs.zones import ClaimedZone
+from ..costs.weights import LEAST_WEIGHT
 from ..engines.capacity import SEARCH_BYTES_PER_CELL
 from ..engines.kernels import Labels
 from ..search.routes import bound_for, find_aqspp
@@ -32,15 +35,28 @@ class Price(NamedTuple):
     value: float | None  # a cost raster has no one value
 
 
+class Shares(NamedTuple):
+    """A route's score, taken apart. Its stretches are those with one set of weights each."""
+
+    money: Floats  # by [price]: the part of its cost that is due to it
+    percents: Floats  # by [stretch, price]: the weights there
+    base: Floats  # by [stretch, price]: one per cent of the base cost there, under that price
+
+    def at(self, factors: Floats) -> Floats:
+        """The score, or one for each run."""
+        weights = np.maximum(factors @ self.percents.T, LEAST_WEIGHT)
+        return np.asarray(factors @ self.money + (weights * (factors @ self.base.T)).sum(axis=-1))
+
+
 class Repricer:
     def __init__(self, model: CostModel) -> None:
         self.model, towers = model, model.towers
         listed = [Price(BASE_KEY, "", model.base_cost)]
-        for zone in model.zones:
-            listed.append(
-                Price(zone.key, zone.name, zone.rate if isinstance(zone, ClaimedZone) else None)
-            )
-        listed += [Price(lines.key, lines.name, lines.cost) for lines in model.crossings.lines]
+        listed += [
+            Price(term.key, term.name, term.price)
+            for term in model.terms
+            if not isinstance(term, (Lump, Percentage))  # which no route pays
+        ]
         listed += [Price(key, kind.name, kind.cost) for key, kind in zip(towers.keys, towers.types)]
         self.prices = [price for price in listed if price.value not in (0, np.inf)]
 
@@ -63,16 +79,30 @@ class Repricer:
         route = find_aqspp(searcher, start, end, bound, part(progress, 0.6, 1))
         return price_line(self.model, route.vertices, route.method)
 
-    def shares(self, route: Route) -> Floats:
-        """By [price]: the part of a route's score that is due to it."""
+    def shares(self, route: Route) -> Shares:
         towers = self.model.towers
-        kinds = towers.type_index(deflections_of(route.vertices))
+        angles = deflections_of(route.vertices)
+        kinds = towers.type_index(angles[towers.is_angle_point(angles)])
         counts = np.bincount(kinds, minlength=len(towers.types))
-        counts[0] = -counts[1:].sum()  # an angle tower takes the place of one of the first type
-        due = {key: n * kind.cost for key, n, kind in zip(towers.keys, counts, towers.types)}
-        for charge in route.charges:
+        # An angle tower takes the place of an ordinary one.
+        counts[towers.types.index(towers.ordinary)] -= len(kinds)
+        due = dict(zip(towers.keys, counts * towers.prices))
+        for charge in billed(route.charges):
             due[charge.key] = due.get(charge.key, 0.0) + charge.cost
-        return np.array([due[price.key] for price in self.prices], np.float64)
+        money = np.array([due.get(price.key, 0.0) for price in self.prices], np.float64)
+        return Shares(money, *self._weights_along(route))
+
+    def _weights_along(self, route: Route) -> tuple[Floats, Floats]:
+        model, keys = self.model, [price.key for price in self.prices]
+        pieces, _ = pieces_on_grid(model.shape, route.vertices[:-1], route.vertices[1:])
+        percents = np.zeros((len(pieces.leg), len(keys)))
+        for weight in model.weights:
+            if weight.key in keys:
+                percents[:, keys.index(weight.key)] = weight.cells.rates(pieces.row, pieces.column)
+        percents, stretch = np.unique(percents, axis=0, return_inverse=True)
+        km = np.bincount(stretch.ravel(), pieces.length) * model.cell_size / 1000
+        is_base = np.array([key == BASE_KEY for key in keys], np.float64)
+        return percents, np.outer(km * model.base_cost / 100, is_base)
 
     def allowed(self, factors: Floats) -> Floats:
         """Raises factors by [run, price], so that no tower type falls below a lighter, cheaper one.
@@ -93,20 +123,25 @@ class Repricer:
     def least_rate(self, factors: Floats) -> float:
         """The whole cost per km of the cheapest cell."""
         model = self._repriced(factors)
-        return model.base_cost + float(model.additional_cost.min())
+        return model.ground_rate + float(model.additional_cost.min())
 
     def widest_spread(self, progress: Progress) -> float:
         """The share by which all prices may move before a discount takes a rate below zero."""
         model, priced = self.model, {price.key for price in self.prices}
 
+        # At a spread of 100 %, weights that draw a route may double.
+        drawing = sum(min(weight.price, 0) for weight in model.weights)
+        least_base = model.ground_rate + model.base_cost * max(2 * drawing, LEAST_WEIGHT) / 100
+
         def in_band(rows: slice) -> float:
-            sizes = np.full_like(model.additional_cost[rows], model.base_cost)
+            rates = np.where(model.additional_cost[rows] == np.inf, np.inf, least_base)
+            sizes = rates.copy()
             for zone in model.zones:
                 if zone.key in priced:
                     own = np.zeros_like(sizes)
                     zone.add_to(own, rows)
+                    rates += own
                     sizes += np.abs(own)
-            rates = model.base_cost + model.additional_cost[rows]
             discounted = rates < sizes * (1 - TIE)
             return float((rates[discounted] / sizes[discounted]).min(initial=1))
 

@@ -18,7 +18,7 @@ from ..costs.model import CostModel
 from ..costs.pricing import Route
 from ..design.separation import cells_near, mean_distance
 from ..search.routes import checked_stops
-from .repricing import TIE, Price, Repricer
+from .repricing import TIE, Price, Repricer, Shares
 from .sampling import even_sample
 
 
@@ -64,7 +64,7 @@ def vary_prices(
     factors = repricer.allowed(1 + doubt.spread * (2 * sample - 1))
     routes, shares, winners = _search(repricer, factors, start, end, part(progress, 0, 0.97))
 
-    costs = factors @ shares.T  # by [run, route]
+    costs = _scores(shares, factors)
     least = costs.min(axis=1, keepdims=True)
     if least.min() <= 0:
         raise RoutingError(
@@ -111,19 +111,25 @@ def _require_room(widest: float, spread: float) -> None:
 
 def _search(
     repricer: Repricer, factors: Floats, start: Cell, end: Cell, progress: Progress
-) -> tuple[list[Route], Floats, Ints]:
-    """The distinct routes, the study's own first; their shares by [route, price]; each run's."""
+) -> tuple[list[Route], list[Shares], Ints]:
+    """The distinct routes, the study's own first; their shares; and each run's winner."""
     searches = len(factors) + 1
     routes = [repricer.cheapest(np.ones(factors.shape[1]), start, end, nth(progress, 0, searches))]
-    shares, winners = repricer.shares(routes[0])[None], np.zeros(len(factors), np.int64)
+    shares, winners = [repricer.shares(routes[0])], np.zeros(len(factors), np.int64)
     for run in np.flatnonzero((factors != 1).any(axis=1)).tolist():
         route = repricer.cheapest(factors[run], start, end, nth(progress, run + 1, searches))
-        with_new = np.vstack([shares, repricer.shares(route)])
-        winners[run] = _first_cheapest(with_new @ factors[run])  # a mere tie makes no new route
+        with_new = [*shares, repricer.shares(route)]
+        # A mere tie makes no new route.
+        winners[run] = _first_cheapest(_scores(with_new, factors[run]))
         if winners[run] == len(routes):
             routes.append(route)
             shares = with_new
     return routes, shares, winners
+
+
+def _scores(shares: Sequence[Shares], factors: Floats) -> Floats:
+    """By [route], or by [run, route]."""
+    return np.stack([route.at(factors) for route in shares], axis=-1)
 
 
 def _first_cheapest(costs: Floats) -> Ints:
@@ -135,7 +141,7 @@ def _first_cheapest(costs: Floats) -> Ints:
 def _influences(
     repricer: Repricer,
     routes: Sequence[Route],
-    shares: Floats,
+    shares: Sequence[Shares],
     factors: Floats,
     doubt: Doubt,
     progress: Progress,
@@ -154,7 +160,7 @@ def _influences(
         winners, moved = [], factors.copy()
         for extreme in (1 - doubt.spread, 1 + doubt.spread):
             moved[:, index] = extreme
-            winners.append(_first_cheapest(repricer.allowed(moved) @ shares.T).tolist())
+            winners.append(_first_cheapest(_scores(shares, repricer.allowed(moved))).tolist())
         swaps = Counter((min(pair), max(pair)) for pair in zip(*winners) if pair[0] != pair[1])
         metres = sum(count * metres_between(*pair) for pair, count in swaps.items())
         influences.append(

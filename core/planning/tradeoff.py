@@ -1,6 +1,6 @@
 """Every route that is the cheapest at some rate of one row.
 
-A route's cost is a straight line in that rate, so the least cost is the lower envelope of such
+A route's score is a straight line in that rate, so the least score is the lower envelope of such
 lines. A search where two known lines meet either finds a line below them or proves that corner.
 """
 
@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Cell, Floats, pairwise
+from ..common.arrays import Cell, Floats, pairwise, row_bands
 from ..common.progress import Progress, nth, part
-from ..costs.charges import Key
+from ..costs.charges import Key, billed, total_of
 from ..costs.model import CostModel
 from ..costs.pricing import Route, price_line
-from ..costs.zones import ClaimedZone
+from ..costs.weights import LEAST_WEIGHT, Weight
 from ..search.routes import checked_stops
 from .repricing import TIE, Repricer
 
@@ -32,7 +32,8 @@ class Step(NamedTuple):
     rate_from: float
     rate_to: float  # infinite for the last
     row_km: float
-    other_cost: float  # all but the row's rate
+    other_cost: float  # all that is billed but the row's rate
+    other_score: float  # the same, with the other rows' weights
 
 
 class Tradeoff(NamedTuple):
@@ -43,13 +44,14 @@ class Tradeoff(NamedTuple):
 class _Line(NamedTuple):
     vertices: Floats
     km: float
-    other_cost: float
+    other_score: float
+    slope: float  # of its score, with the rate
 
     def at(self, rate: float) -> float:
-        return self.other_cost + rate * self.km
+        return self.other_score + rate * self.slope
 
     def meets(self, later: _Line) -> float:
-        return (later.other_cost - self.other_cost) / (self.km - later.km)
+        return (later.other_score - self.other_score) / (self.slope - later.slope)
 
 
 def trade_off(
@@ -57,15 +59,17 @@ def trade_off(
 ) -> Tradeoff:
     """For the zone of this `key`, which is not a ban, in at most `most` routes: two or more.
 
-    Rates start at 0, or as low as another row's discount allows.
+    A rate is per km, or for a `Weight` in per cent. Rates start at 0, or as low as the other rows
+    allow. For a weight that draws the route, they start at the floor.
     """
     curve = _Curve(model, key, ends, progress, searches=2 * most)
     first = curve.search(curve.lowest)
     curve.add(first)
     if first.km > _SAME_KM:
         highest = _PROHIBITIVE * max(first.at(curve.lowest), 1) / (model.cell_size / 1000)
+        highest /= curve.unit
         curve.add(curve.search(highest))
-        own = cast(ClaimedZone, model.term(key)).rate
+        own = model.term(key).price or 0.0
         if most > 2 and len(curve.lines) > 1 and curve.lowest < own < highest:
             curve.add(curve.search(own))  # so that the study's own route is never cut
     doubt = 0.0
@@ -77,10 +81,11 @@ def trade_off(
             curve.lines, doubt = known, gap
             break
     rates = [curve.lowest, *curve.corners(), math.inf]
-    steps = [
-        Step(price_line(model, line.vertices, "AQSPP"), *span, line.km, line.other_cost)
-        for line, span in zip(curve.lines, pairwise(rates))
-    ]
+    steps = []
+    for line, span in zip(curve.lines, pairwise(rates)):
+        route = price_line(model, line.vertices, "AQSPP")
+        own_cost = total_of(charge for charge in billed(route.charges) if charge.key == key)
+        steps.append(Step(route, *span, line.km, route.cost - own_cost, line.other_score))
     return Tradeoff(steps, doubt)
 
 
@@ -102,8 +107,13 @@ class _Curve:
         self._is_row = np.array([p.key == key for p in prices])
         self._least: dict[float, float] = {}  # by rate searched
         self.lines: list[_Line] = []  # by falling km
-        free = self._repricer.least_rate(self._factors(0))
-        self.lowest = -free if free < -TIE * model.base_cost else 0.0
+        term = model.term(key)
+        self.unit = model.base_cost / 100 if isinstance(term, Weight) else 1.0  # per km, at rate 1
+        if isinstance(term, Weight):
+            self.lowest = _least_weight(model, term)
+        else:
+            free = self._repricer.least_rate(self._factors(0))
+            self.lowest = -free if free < -TIE * model.base_cost else 0.0
         self._bound = self._repricer.bound(
             self._factors(self.lowest), self._start, self._end, part(progress, 0, 0)
         )
@@ -114,9 +124,10 @@ class _Curve:
         is_loose = costs and min(costs) > _LOOSEST_BOUND * self._least[self.lowest]
         bound = None if is_loose else self._bound
         route = self._repricer.cheapest(self._factors(rate), self._start, self._end, step, bound)
-        other_cost = float(self._repricer.shares(route) @ self._factors(0))
         km = next(charge.amount or 0.0 for charge in route.charges if charge.key == self._key)
-        line = _Line(route.vertices, km, other_cost)
+        at_lowest = float(self._repricer.shares(route).at(self._factors(self.lowest)))
+        slope = km * self.unit
+        line = _Line(route.vertices, km, at_lowest - self.lowest * slope, slope)
         self._least[rate] = line.at(rate)
         return line
 
@@ -155,6 +166,18 @@ class _Curve:
 
     def _factors(self, rate: float) -> Floats:
         return np.where(self._is_row, float(rate), 1.0)
+
+
+def _least_weight(model: CostModel, weight: Weight) -> float:
+    """Under this, the floor would bend a route's score somewhere on the row's land."""
+    least = math.inf
+    for rows in row_bands(model.shape):
+        own, others = np.zeros((2, rows.stop - rows.start, model.shape[1]))
+        for each in model.weights:
+            each.cells.add_to(own if each is weight else others, rows)
+        least = min(least, float(others[own != 0].min(initial=math.inf)))
+    floor = LEAST_WEIGHT - (least if least < math.inf else 0)
+    return floor if weight.price < 0 else max(floor, 0.0)
 
 
 def _dips_below(line: _Line, earlier: _Line, later: _Line) -> bool:

@@ -51,7 +51,7 @@ def assess(
         strain_reasons(hanging, table, angles, kinds, rules),
     )
     line = price_line(model, corners_of(points), "Alignment")
-    estimate = estimate_of(model, line, kinds, height_costs, rules)
+    estimate = estimate_of(model, line, points, kinds, height_costs, rules)
     spotting = Spotting(
         profile,
         hanging,

@@ -9,6 +9,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from ..common.language import tr
 from ..costs.charges import TOWER, Charge, Key, billed, total_of, tower_charge
+from ..costs.items import Settled, Settlement
 from ..costs.model import BASE_KEY, CostModel
 from ..costs.pricing import Route
 from ..costs.zones import RasterZone
@@ -32,9 +33,17 @@ def tangent_allowance(model: CostModel, rules: SpanRules) -> float:
 
 
 def estimate_of(
-    model: CostModel, line: Route, kinds: Ints, height_costs: Floats, rules: SpanRules
+    model: CostModel,
+    line: Route,
+    points: Floats,
+    kinds: Ints,
+    height_costs: Floats,
+    rules: SpanRules,
 ) -> Estimate | str:
-    """The estimate, or why there is none. With no base cost, a cost raster is the rate."""
+    """The estimate, or why there is none. With no base cost, a cost raster is the rate.
+
+    `points`, `kinds` and `height_costs` are by tower.
+    """
     in_rate = {BASE_KEY}
     if not model.base_cost:
         in_rate |= {zone.key for zone in model.zones if isinstance(zone, RasterZone)}
@@ -52,15 +61,18 @@ def estimate_of(
             rate=rated / line.length_3d_km,
         )
     counts = np.bincount(kinds, minlength=len(model.towers.types)).tolist()
-    return Estimate(
-        (
-            # The rate, less the tangent towers that it includes.
-            Charge.sole(BASE_KEY, tr("Wires"), wires, line.length_3d_km, tr("km along the ground")),
-            *(
-                tower_charge(key, kind.name, count, count * kind.cost)
-                for key, kind, count in zip(model.towers.keys, model.towers.types, counts)
-            ),
-            Charge.sole(Key("height"), tr("Extra height"), float(height_costs.sum())),
-            *(charge for charge in charges if charge.key not in in_rate),
-        )
-    )
+    parts = [
+        # The rate, less the tangent towers that it includes.
+        Charge.sole(BASE_KEY, tr("Wires"), wires, line.length_3d_km, tr("km along the ground")),
+        *(
+            tower_charge(key, kind.name, count, count * kind.cost)
+            for key, kind, count in zip(model.towers.keys, model.towers.types, counts)
+        ),
+        Charge.sole(Key("height"), tr("Extra height"), float(height_costs.sum())),
+    ]
+    for term in model.terms:
+        if isinstance(term, Settled):
+            parts.append(term.settle(Settlement(points, total_of(parts))))
+        elif term.key not in in_rate:
+            parts += [charge for charge in charges if charge.key == term.key]
+    return Estimate(tuple(parts))

@@ -79,7 +79,7 @@ def program_for(model: CostModel, vertices: Floats, rules: SpanRules, straight: 
     attachments = ground_at(model, points)[:, None] + heights
     too_low = attachments < np.interp(stations, profile.stations, floor)[:, None]
     cheapest = prices.min(axis=1, keepdims=True)
-    costs = np.where(too_low, np.inf, cheapest + height_costs)
+    costs = np.where(too_low, np.inf, cheapest + model.site_costs(points)[:, None] + height_costs)
 
     is_strain = (holds_strain | (kinds == _NO_OPTION)).all(axis=1)
     max_run = rules.max_run if table.has_strain else math.inf

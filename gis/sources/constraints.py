@@ -14,24 +14,22 @@ from typing import Any
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...core.costs.model import DEAREST
 from ..tables.cells import NO, YES, Value, as_name, shielded, text_of, unshielded
 from ..tables.numbers import NumberReader, unambiguous, without_unit
 from ..tables.records import Layout, Record, read_records
+from .constraint_columns import Column, amount_columns
 from .paths import file_source, relative_source, split_band
 from .resolving import resolves
 
 # A row given as a list has these, and a table is written with at least these.
 _LISTED = ("name", "layer", "filter", "cost_per_km", "buffer_m", "crossing_cost", "towers")
-_RULES = ("clearance_m", "min_angle")
-COLUMNS = (*_LISTED, *_RULES)
+_AMOUNTS = amount_columns()
+COLUMNS = (*_LISTED, *(column.name for column in _AMOUNTS if column.name not in _LISTED))
 # Any other column may be a misspelt cost, so only these are passed over.
 _REMARKS = r"id|(note|remark|comment|description|source|reference|nota|observa\w+|coment\w+)s?"
 LAYOUT = Layout((*COLUMNS, "notes"), required="layer", others=_REMARKS)
-NUMBERS = ("cost_per_km", "buffer_m", "crossing_cost", *_RULES)
+NUMBERS = tuple(column.name for column in _AMOUNTS if column.is_numeric)
 MOST_ROWS = 1000
-LARGEST = {"buffer_m": 100_000.0, "clearance_m": 200.0, "min_angle": 90.0}
-_UNITS = {"buffer_m": "m", "clearance_m": "m", "min_angle": "°"}
 FORBIDDEN, SLOPE = "forbidden", "slope"
 _FORBIDDEN_WORDS = {FORBIDDEN, "inf", "infinity", "∞", "proibido", "prohibido"}
 
@@ -48,14 +46,19 @@ class Constraint:
     notes: str = ""
     clearance_m: float = 0.0
     min_angle: float = 0.0
+    weight_pct: float = 0.0
+    beyond_m: float | None = None  # 0 leaves out the features themselves
+    tower_cost: float = 0.0
+    label: str = ""
+    count_within_m: tuple[float, ...] = ()  # rising
     where: str = field(default="", compare=False)
     folder: Path | None = field(default=None, compare=False)  # what its path is relative to
 
     @property
     def is_idle(self) -> bool:
-        """Whether it sets no cost, ban or rule."""
-        amounts = self.cost_per_km, self.crossing_cost, self.clearance_m, self.min_angle
-        return self.towers and not any(amounts)
+        """Whether it sets no cost, ban, weight or rule, and gives reports nothing."""
+        uses = [column.name for column in _AMOUNTS if column.name not in ("buffer_m", "beyond_m")]
+        return self.towers and not any(getattr(self, name) for name in uses)
 
     def moved_to(self, folder: Path | None) -> Constraint:
         """For a table in `folder`; with none, its path is made whole."""
@@ -70,9 +73,12 @@ class Constraint:
         """The values that differ from an empty cell."""
         values: dict[str, Value] = {name: getattr(self, name) for name in LAYOUT.columns}
         values["towers"] = "" if self.towers else "no"
-        if self.cost_per_km == math.inf:
-            values["cost_per_km"] = FORBIDDEN
-        return {name: value for name, value in values.items() if value}
+        values["count_within_m"] = " ".join(map(unambiguous, self.count_within_m))
+        return {
+            name: FORBIDDEN if value == math.inf else value
+            for name, value in values.items()
+            if value or (name == "beyond_m" and value is not None)
+        }
 
 
 def paper_constraints() -> list[Constraint]:
@@ -202,34 +208,82 @@ def allows_towers(record: Record) -> bool:
 
 
 def _constraint(record: Record, numbers: NumberReader, folder: Path | None) -> Constraint:
-    def text(name: str) -> str:
-        return unshielded(text_of(record.values.get(name, "")))
-
-    def number(name: str) -> float:
-        value, where = record.values.get(name, 0.0), f"{record.where}, {name}"
-        value = without_unit(value, _UNITS.get(name, ""))
-        if name == "cost_per_km" and is_forbidden(value):
-            return math.inf
-        if (amount := numbers.read(value, where)) < 0 and name != "cost_per_km":
-            raise RoutingError(tr("{where} is negative. Give zero or more.", where=where))
-        if amount > (largest := LARGEST.get(name, DEAREST)):
-            raise RoutingError(
-                tr("{name} must be from {low:g} to {high:g}.", name=where, low=0, high=largest)
-            )
-        return amount
-
-    rate, buffer, crossing, clearance, angle = map(number, NUMBERS)
-    return Constraint(
-        text("layer"),
-        as_name(text("name")),
-        re.sub(r"('[^']*')|\xa0", lambda match: match[1] or " ", text("filter")),
-        rate,
-        buffer,
-        crossing,
-        allows_towers(record),
-        text("notes"),
-        clearance,
-        angle,
-        record.where,
-        folder,
+    filled = [column for column in _AMOUNTS if text_of(record.values.get(column.name, ""))]
+    row = Constraint(
+        _text(record, "layer"),
+        as_name(_text(record, "name")),
+        _expression(record, "filter"),
+        towers=allows_towers(record),
+        notes=_text(record, "notes"),
+        where=record.where,
+        folder=folder,
+        **{column.name: _cell(record, column, numbers) for column in filled},
     )
+    if row.beyond_m is not None:
+        _require_sound_ring(row, row.beyond_m)
+    return row
+
+
+def _text(record: Record, name: str) -> str:
+    return unshielded(text_of(record.values.get(name, "")))
+
+
+def _expression(record: Record, name: str) -> str:
+    return re.sub(r"('[^']*')|\xa0", lambda match: match[1] or " ", _text(record, name))
+
+
+def _cell(record: Record, column: Column, numbers: NumberReader) -> Any:
+    value, where = record.values[column.name], f"{record.where}, {column.name}"
+    if column.kind == "text":
+        return _expression(record, column.name)
+    if column.kind == "distances":
+        return _distances(value, column, where)
+    if column.kind == "price" and is_forbidden(value):
+        return math.inf
+    return _amount(value, column, numbers, where)
+
+
+def _amount(value: Value, column: Column, numbers: NumberReader, where: str) -> float:
+    amount = numbers.read(without_unit(value, column.unit), where)
+    if amount < 0 == column.low:
+        raise RoutingError(tr("{where} is negative. Give zero or more.", where=where))
+    if not column.low <= amount <= column.high:
+        raise RoutingError(
+            tr(
+                "{name} must be from {low:g} to {high:g}.",
+                name=where,
+                low=column.low,
+                high=column.high,
+            )
+        )
+    return amount
+
+
+def _distances(value: Value, column: Column, where: str) -> tuple[float, ...]:
+    """Parted by spaces, semicolons, or commas that cannot be part of one number."""
+    terms: list[Value] = [value]
+    if isinstance(value, str):
+        bare = re.sub(r"(?<=\d)\s*m\b", "", value).strip("[]() ")
+        parts = r"[\s;/]+|,\s+" + "|," * (bare.count(",") > 1 and not re.search(r"[\s;]", bare))
+        terms = [*filter(None, re.split(parts, bare))]
+    numbers = NumberReader(terms)
+    return tuple(sorted({_amount(term, column, numbers, where) for term in terms}))
+
+
+def _require_sound_ring(row: Constraint, beyond: float) -> None:
+    if 0 < row.buffer_m <= beyond:
+        raise RoutingError(
+            tr(
+                "{where}: beyond_m leaves out all that buffer_m claims. Make it the smaller, or "
+                "empty buffer_m to claim all the land beyond.",
+                where=row.where,
+            )
+        )
+    if row.clearance_m:
+        raise RoutingError(
+            tr(
+                "{where}: clearance_m holds over the features, which beyond_m leaves out. Give "
+                "each a row of its own.",
+                where=row.where,
+            )
+        )

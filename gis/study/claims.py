@@ -16,7 +16,7 @@ from ...core.common.arrays import Floats, Mask
 from ...core.common.distances import grown_by
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...core.common.progress import Progress, part
+from ...core.common.progress import Progress, nth, part
 from ...core.costs.slope import gradients
 from ...core.engines.capacity import SEARCH_BYTES_PER_CELL, cell_limit
 from ..common.crs import Projector
@@ -80,14 +80,24 @@ class Claim:
         return self.source.sources if self.source else []
 
     def on(self, site: Site, progress: Progress) -> Claimed:
-        buffer = self.row.buffer_m
-        widest = buffer + (site.right_of_way / 2 if self.row.cost_per_km == math.inf else 0)
+        row = self.row
+        margin = site.right_of_way / 2 if row.cost_per_km == math.inf else 0
         # A ban's own cells matter only to the rules that still hold where it is lifted.
-        own = buffer if self.row.clearance_m or not self.row.towers else widest
+        keeps_own = row.clearance_m or row.weight_pct or row.tower_cost or not row.towers
+        buffers = row.buffer_m + (0 if keeps_own else margin), row.buffer_m + margin
+        if row.beyond_m is None:
+            return self._within(site, *buffers, progress)
+        inner = self._within(site, max(row.beyond_m - margin, 0), row.beyond_m, nth(progress, 0, 2))
+        if not row.buffer_m:
+            return inner._replace(cells=~inner.priced, priced=~inner.cells)
+        outer = self._within(site, *buffers, nth(progress, 1, 2))
+        return outer._replace(cells=outer.cells & ~inner.priced, priced=outer.priced & ~inner.cells)
+
+    def _within(self, site: Site, buffer: float, widest: float, progress: Progress) -> Claimed:
         with _blamed_on(self.row):
             if isinstance(self.source, Vector):
-                return self._of_features(self.source, site, own, widest, progress)
-            return self._of_values(site, own, widest, progress)
+                return self._of_features(self.source, site, buffer, widest, progress)
+            return self._of_values(site, buffer, widest, progress)
 
     def _of_features(
         self, vector: Vector, site: Site, buffer: float, widest: float, progress: Progress

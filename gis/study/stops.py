@@ -15,10 +15,12 @@ from ...core.common.errors import NoRouteError, RoutingError
 from ...core.common.language import quoted, tr
 from ...core.costs.model import CostModel
 from ...core.search.blame import bans_at, bans_between
+from ...core.search.opening import opening_radius
 from ..common.crs import Crs, label_of
 from ..common.places import Stop
 from .study import Study
 
+_NEAR_A_SUBSTATION = 2000.0  # metres
 _SAME_PLACE = 25.0  # metres, or half a cell if that is less
 
 
@@ -50,6 +52,7 @@ class Journey:
                     end=second.name,
                     layers=quoted(bans_between(self.model, start, end)),
                 )
+                + _of_lifting(self.model, self.points, near_only=True)
                 + _of_grown_bans(self.right_of_way)
             ) from None
 
@@ -58,8 +61,9 @@ def plan_journey(study: Study, stops: Sequence[Stop]) -> Journey:
     points = [locate(study, stop) for stop in stops]
     model = study.model.lifted([points[0], points[-1]])
     width = study.inputs.right_of_way
-    for stop, point in zip(stops, points):
-        require_open(model, stop, point, width)
+    for at, (stop, point) in enumerate(zip(stops, points)):
+        ends = () if 0 < at < len(stops) - 1 else (points[0], points[-1])
+        require_open(model, stop, point, width, ends)
     # A waypoint this close to another stop means the same place, not a tower and a turn.
     same_place, kept = min(_SAME_PLACE / model.cell_size, 0.5), [0]
     for index, point in enumerate(points[1:-1], 1):
@@ -91,18 +95,35 @@ def locate(study: Study, stop: Stop) -> Floats:
     )
 
 
-def require_open(model: CostModel, stop: Stop, point: Floats, right_of_way: float) -> None:
+def require_open(
+    model: CostModel, stop: Stop, point: Floats, right_of_way: float, ends: Sequence[Floats]
+) -> None:
+    """`ends` are the substations, this stop among them; none if it is a waypoint."""
     if model.additional_cost[cell_of(point)] == np.inf:
-        raise RoutingError(
-            tr(
-                "{name} at {place} is in a cell forbidden by {layers}. Move it, set a finer "
-                "RESOLUTION or, to lift a constraint's ban around a substation, TERMINAL_RADIUS.",
-                name=stop.name,
-                place=stop,
-                layers=quoted(bans_at(model, cell_of(point))),
-            )
-            + _of_grown_bans(right_of_way)
+        where = tr(
+            "{name} at {place} is in a cell forbidden by {layers}.",
+            name=stop.name,
+            place=stop,
+            layers=quoted(bans_at(model, cell_of(point))),
         )
+        remedy = _of_lifting(model, ends) or " " + tr("Move it, or set a finer RESOLUTION.")
+        raise RoutingError(where + remedy + _of_grown_bans(right_of_way))
+
+
+def _of_lifting(model: CostModel, ends: Sequence[Floats], near_only: bool = False) -> str:
+    """With `near_only`, nothing if the ban is in the open country and not round a substation."""
+    ends = [*ends[:1], *ends[1:][-1:]]
+    radius = opening_radius(model, ends) if ends else None
+    if radius is None:
+        return ""
+    near = min(math.dist(ends[0], ends[-1]) * model.cell_size / 4, _NEAR_A_SUBSTATION)
+    if near_only and radius > near and not model.substations:
+        return ""
+    return " " + tr(
+        "To let the line out, set TERMINAL_RADIUS to {radius:g}: bans are then lifted within that "
+        "many metres of each substation.",
+        radius=radius,
+    )
 
 
 def _of_grown_bans(width: float) -> str:

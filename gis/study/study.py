@@ -3,30 +3,30 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.common.arrays import Mask
 from ...core.common.distances import grown_by
 from ...core.common.errors import RoutingError
 from ...core.common.language import quoted, tr
 from ...core.common.progress import Progress, nth, part
-from ...core.costs.charges import ZONE, Key
-from ...core.costs.crossings import CrossedLines
+from ...core.costs.items import cost_item
 from ...core.costs.model import CostModel
 from ...core.costs.turns import TowerTable, TowerType
-from ...core.costs.zones import ClaimedZone, RasterZone, TallGround, Zone
+from ...core.costs.zones import ClaimedZone, RasterZone
+from ...core.spotting import SpanRules
 from ..common.crs import Projector, label_of
 from ..common.feedback import Feedback
 from ..common.grid import Grid
 from ..common.places import Area
 from ..sources.rasters import Raster
 from ..sources.vectors import Vector
-from .claims import Claim, Claimed, Site
+from .claims import Claim, Site
 from .grid_choice import GridRequest, choose_grid
 from .heights import read_heights
 from .sampling import read_costs
+from .terms import Gathered
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ class StudyInputs:
     terminal_radius: float
     projector: Projector
     right_of_way: float = 0.0
+    typical_span: float = SpanRules.typical_span  # metres
+    items: tuple[tuple[str, str, float], ...] = ()  # a name, a basis and a rate
 
     @property
     def raster(self) -> Raster | None:
@@ -73,7 +75,7 @@ def load_study(
             inputs.dem, inputs.height_unit, grid, focus, projector, feedback, step
         )
     base_cost = 0.0 if inputs.cost_raster and not inputs.dem else inputs.base_cost
-    gathered = _Gathered()
+    gathered = Gathered(inputs.typical_span)
     if inputs.cost_raster:
         costs, holes = read_costs(
             inputs.cost_raster, grid, focus, projector, feedback, part(progress, 0.5, 0.6)
@@ -92,24 +94,30 @@ def load_study(
     site = Site(grid, heights, projector, inputs.right_of_way)
     for index, claim in enumerate(inputs.claims):
         step = nth(part(progress, 0.6, 1), index, len(inputs.claims))
-        gathered.add_claim(row_key(index).source, claim, claim.on(site, step), feedback)
+        gathered.add(index, claim, claim.on(site, step), feedback)
+    items = [
+        cost_item(number, *item, inputs.right_of_way, inputs.typical_span)
+        for number, item in enumerate(inputs.items, 1)
+    ]
     model = CostModel(
         np.zeros(grid.shape) if heights is None else heights,
         grid.cell_size,
         base_cost,
         TowerTable(inputs.tower_types),
-        (*gathered.zones, *gathered.lines),
+        (*gathered.zones, *gathered.others, *items),
         gathered.no_tower,
         tuple(gathered.tall),
         inputs.terminal_radius,
     ).ready(part(progress, 1, 1))
     _require_no_negative_rate(model, grid)
+    if model.weights and not base_cost:
+        feedback.warn(
+            tr(
+                "weight_pct is a share of the base cost, and there is none, so it steers nothing. "
+                "Give a DEM and a BASE_COST."
+            )
+        )
     return Study(inputs, grid, model)
-
-
-def row_key(index: int) -> Key:
-    """Of the zone that one of `StudyInputs.claims` gives."""
-    return Key(ZONE, f"row {index + 1}")
 
 
 def _own_bytes(inputs: StudyInputs) -> int:
@@ -128,6 +136,8 @@ def describe_priced(inputs: StudyInputs) -> str:
     parts.append(
         tr("the constraints {names}", names=quoted(names)) if names else tr("no constraints")
     )
+    if inputs.items:
+        parts.append(tr("the cost items {names}", names=quoted(item[0] for item in inputs.items)))
     return tr("Priced: {parts}.", parts="; ".join(parts))
 
 
@@ -153,48 +163,11 @@ def describe_grid(grid: Grid) -> str:
     )
 
 
-@dataclass
-class _Gathered:
-    no_tower: Mask | None = None
-    zones: list[Zone] = field(default_factory=list)
-    lines: list[CrossedLines] = field(default_factory=list)
-    tall: list[TallGround] = field(default_factory=list)
-
-    def add_claim(self, source: str, claim: Claim, claimed: Claimed, feedback: Feedback) -> None:
-        row, (cells, priced, tall, segments) = claim.row, claimed
-        if row.is_idle:
-            feedback.warn(
-                tr(
-                    "{where}: “{name}” sets no cost, ban or rule, so it changes nothing. Fill in "
-                    "cost_per_km or another column, or remove the row.",
-                    where=row.where,
-                    name=claim.name,
-                )
-            )
-        if not priced.any():
-            feedback.warn(
-                tr(
-                    "{where}: “{name}” touches no cell of the study. Check its filter and its "
-                    "coordinate system.",
-                    where=row.where,
-                    name=claim.name,
-                )
-            )
-        self.zones.append(ClaimedZone.from_mask(claim.name, row.cost_per_km, priced, source))
-        if row.crossing_cost or len(segments):
-            rules = row.min_angle, row.clearance_m, row.buffer_m, source
-            self.lines.append(CrossedLines(claim.name, row.crossing_cost, segments, *rules))
-        if tall is not None:
-            self.tall.append(
-                TallGround(ClaimedZone.from_mask(claim.name, 0.0, tall), row.clearance_m)
-            )
-        if not row.towers:
-            self.no_tower = cells if self.no_tower is None else self.no_tower | cells
-
-
 def _require_no_negative_rate(model: CostModel, grid: Grid) -> None:
     discounts = [zone for zone in model.zones if isinstance(zone, ClaimedZone) and zone.rate < 0]
-    if discounts and (least := model.base_cost + model.additional_cost.min()) < 0:
+    if discounts and model.weights:
+        _require_no_negative_rate(model.unweighted(), grid)  # a weight must not hide it
+    if discounts and (least := model.ground_rate + model.additional_cost.min()) < 0:
         row, column = np.divmod(np.array([model.additional_cost.argmin()]), grid.shape[1])
         raise RoutingError(
             tr(

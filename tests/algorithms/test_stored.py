@@ -158,9 +158,17 @@ FORMAT_1 = {
 
 
 def filled_cells(path):
+    """Later releases add empty columns and sheets, which do not count."""
     sheets = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(path)}
-    sheets["settings"] = {row[:2] for row in sheets["settings"] if row[1] is not None}
-    return sheets
+    settings = {row[:2] for row in sheets.pop("settings") if row[1] is not None}
+    return settings, {
+        title: [
+            {n: cell for n, cell in zip(names, row, strict=True) if cell is not None}
+            for row in body
+        ]
+        for title, (names, *body) in sheets.items()
+        if body
+    }
 
 
 @pytest.mark.parametrize("name", ["study.xlsx", "libreoffice.xlsx", "libreoffice.ods"])

@@ -105,3 +105,18 @@ def test_a_filter_is_built_in_qgis_and_checked_on_ok():
     editor.accept()
     assert editor.result()
     assert editor.table.constraints()[0].filter == "kind = 'main'"
+
+
+def test_rarer_columns_show_when_filled_or_asked_for():
+    ring = {"layer": "slope", "filter": "9..", "weight_pct": -20.0, "beyond_m": 0.0}
+    editor = ConstraintsEditor([ring])
+    table = editor.table
+
+    def hidden():
+        return {column.name for at, column in columns._AMOUNTS.items() if table.isColumnHidden(at)}
+
+    assert "tower_cost" in hidden()
+    assert not hidden() & {"weight_pct", "beyond_m"}
+    assert table.constraints()[0].cells() == ring
+    table.show_all_columns(True)
+    assert not hidden()

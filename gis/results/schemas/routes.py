@@ -30,6 +30,7 @@ ROUTE_FIELDS: dict[str, type] = {
     "length_3d_km": float,
     "angle_points": int,
     "max_angle": float,
+    "score": float,
 }
 
 
@@ -81,7 +82,8 @@ def angle_point_table(grid: Grid, towers: TowerTable, lines: Sequence[tuple[str,
     for name, vertices in lines:
         angles, stations = deflections_of(vertices), stations_of(vertices)[1:] * grid.cell_size
         kinds, costs = towers.type_index(angles), towers.turn_costs(angles)
-        for at, point in zip(np.flatnonzero(kinds), points_on(grid, vertices[1:-1][kinds > 0])):
+        turns = towers.is_angle_point(angles)
+        for at, point in zip(np.flatnonzero(turns), points_on(grid, vertices[1:-1][turns])):
             values = {"line": name, "station_m": stations[at], "angle": round(angles[at], 6)}
             rows.append((point, values | {"type": names[kinds[at]], "turn_cost": costs[at]}))
     fields = {"line": str, "station_m": float, "angle": float, "type": str, "turn_cost": float}

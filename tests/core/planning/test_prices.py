@@ -95,8 +95,8 @@ ROUND = 4 + 2 * 2**0.5  # km, where straight on is 4
 def test_a_curve_by_hand_starts_where_a_discount_allows():
     surface = two_ways(("Forest", 3, 2), ("Corridor", -1.5, 2))
     through, around = trade_off(surface, FOREST, ENDS, 30, unreported).steps
-    assert through[1:] == pytest.approx((0.5, ROUND - 2.5, 1, 2.5))
-    assert around[1:] == pytest.approx((ROUND - 2.5, math.inf, 0, ROUND))
+    assert through[1:5] == pytest.approx((0.5, ROUND - 2.5, 1, 2.5))
+    assert around[1:5] == pytest.approx((ROUND - 2.5, math.inf, 0, ROUND))
 
 
 def test_regrets_worked_by_hand():

@@ -1,0 +1,77 @@
+"""What each row of the constraints table adds to the cost model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ...core.common.arrays import Mask
+from ...core.common.language import tr
+from ...core.costs.charges import WEIGHT, ZONE, Key
+from ...core.costs.crossings import CrossedLines
+from ...core.costs.items import TowerGround
+from ...core.costs.terms import Term
+from ...core.costs.weights import Weight
+from ...core.costs.zones import ClaimedZone, TallGround, Zone
+from ..common.feedback import Feedback
+from ..sources.constraints import Constraint
+from .claims import Claim, Claimed
+
+
+def row_key(index: int, row: Constraint) -> Key:
+    """Of a row's term per km: its price or its ban, or else its weight. Rows count from 0."""
+    is_weight = row.weight_pct and not row.cost_per_km
+    return Key(WEIGHT if is_weight else ZONE, f"row {index + 1}")
+
+
+@dataclass
+class Gathered:
+    """The parts of a cost model, as the rows give them."""
+
+    typical_span: float  # metres
+    no_tower: Mask | None = None
+    zones: list[Zone] = field(default_factory=list)
+    others: list[Term] = field(default_factory=list)
+    tall: list[TallGround] = field(default_factory=list)
+
+    def add(self, index: int, claim: Claim, claimed: Claimed, feedback: Feedback) -> None:
+        row, name, (cells, priced, tall, segments) = claim.row, claim.name, claimed
+        kind, source = row_key(index, row)
+        _warn_if_idle(claim, claimed, feedback)
+        if kind == ZONE:
+            self.zones.append(ClaimedZone.from_mask(name, row.cost_per_km, priced, source))
+        if row.weight_pct:
+            self.others.append(Weight.from_mask(name, row.weight_pct, cells, source))
+        if row.crossing_cost or len(segments):
+            rules = row.min_angle, row.clearance_m, row.buffer_m
+            self.others.append(CrossedLines(name, row.crossing_cost, segments, *rules, source))
+        if row.tower_cost:
+            self.others.append(
+                TowerGround.from_mask(name, row.tower_cost, self.typical_span, cells, source)
+            )
+        if tall is not None:
+            self.tall.append(TallGround(ClaimedZone.from_mask(name, 0.0, tall), row.clearance_m))
+        if not row.towers:
+            self.no_tower = cells if self.no_tower is None else self.no_tower | cells
+
+
+def _warn_if_idle(claim: Claim, claimed: Claimed, feedback: Feedback) -> None:
+    row = claim.row
+    if row.is_idle:
+        feedback.warn(
+            tr(
+                "{where}: “{name}” sets no cost, ban or rule, so it changes nothing. Fill in "
+                "cost_per_km or another column, or remove the row.",
+                where=row.where,
+                name=claim.name,
+            )
+        )
+    # That no land lies beyond a distance is an answer, and no sign of a mistake.
+    if not claimed.priced.any() and row.beyond_m is None:
+        feedback.warn(
+            tr(
+                "{where}: “{name}” touches no cell of the study. Check its filter and its "
+                "coordinate system.",
+                where=row.where,
+                name=claim.name,
+            )
+        )
