@@ -12,7 +12,7 @@ from ...core.common.language import tr
 from ..tables.cells import Rows, Value, as_name, text_of
 from ..tables.numbers import NumberReader, without_unit
 from ..tables.records import Layout, Record, is_workbook, normalised, reading, records_in
-from ..tables.workbooks import read_workbook
+from ..tables.workbooks import read_workbook, sheet_tops
 from ..tables.xlsx import Sheet, write_workbook
 from .constraints import LAYOUT, Constraint, constraints_from
 
@@ -42,8 +42,10 @@ class StudyFile(NamedTuple):
 
 def read_study_file(path: Path, warn: Callable[[str], None]) -> StudyFile:
     with reading(path):
-        sheets = read_workbook(path) if is_workbook(path.read_bytes()) else {}
-    found = _known_sheets(sheets)
+        sheets = sheet_tops(path) if is_workbook(path.read_bytes()) else {}
+        found = _known_sheets(sheets)
+        if "settings" in found:
+            sheets |= read_workbook(path, found.values())
     if "settings" not in found:
         raise RoutingError(
             tr(

@@ -19,7 +19,11 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from .cells import Rows, Value, text_of
 from .delimited import decodings, splittings
-from .workbooks import read_workbook
+from .workbooks import read_workbook, sheet_tops
+
+
+class NoHeaderError(RoutingError):
+    """No row names the columns that were looked for."""
 
 
 @dataclass(frozen=True)
@@ -81,12 +85,17 @@ def read_records(
     layout: Layout,
     warn: Callable[[str], None],
     resolves: Callable[[str], bool] = lambda text: False,
+    sheet: str = "",
 ) -> list[Record]:
-    """`resolves` says if a cell of the required column names a thing, which shows the encoding."""
+    """`resolves` says if a cell of the required column names a thing, which shows the encoding.
+
+    Of a workbook, `sheet` is read if it is there, and else the only one that has such a table.
+    """
     with reading(path):
         data = path.read_bytes()
         if is_workbook(data):
-            return records_in(_sole_sheet(path, layout), layout, path.name)
+            name = _sole_sheet(path, layout, sheet)
+            return records_in(read_workbook(path, [name]).get(name, []), layout, path.name)
         assumed, rows = _text_table(data, layout, resolves)
     if assumed == "UTF-8":
         warn(tr("“{name}” has bytes that are not UTF-8. Check its accents.", name=path.name))
@@ -137,7 +146,7 @@ def records_in(rows: Rows, layout: Layout, table: str) -> list[Record]:
         return tr("{table}, row {row}", table=table, row=index + 1)
 
     if (header := layout.header_row(rows)) is None:
-        raise RoutingError(
+        raise NoHeaderError(
             tr(
                 "“{name}” has no header row. Start the table with the columns {columns}.",
                 name=table,
@@ -185,13 +194,15 @@ def _require_fit(row: list[Value], header: list[Value], has_numbers: bool, where
             )
 
 
-def _sole_sheet(path: Path, layout: Layout) -> Rows:
-    headed, complete = {}, {}
-    for name, rows in read_workbook(path).items():
+def _sole_sheet(path: Path, layout: Layout, preferred: str) -> str:
+    headed, complete = [], []
+    for name, rows in sheet_tops(path).items():
+        if preferred and name.casefold() == preferred.casefold():
+            return name
         if (header := layout.header_row(rows)) is not None:
-            headed[name] = rows
+            headed.append(name)
             if layout.required in map(normalised, rows[header]):
-                complete[name] = rows
+                complete.append(name)
     # A study's other sheets have columns called name and notes too.
     tables = complete if "settings" in headed and complete else headed
     if len(tables) > 1:
@@ -202,7 +213,7 @@ def _sole_sheet(path: Path, layout: Layout) -> Rows:
                 sheets=", ".join(tables),
             )
         )
-    return next(iter(tables.values()), [])
+    return tables[0] if tables else ""
 
 
 def _text_table(data: bytes, layout: Layout, resolves: Callable[[str], bool]) -> tuple[str, Rows]:
