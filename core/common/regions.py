@@ -27,8 +27,12 @@ class Regions:
 
     def label_at(self, cell: Cell) -> int:
         """Of a marked cell."""
-        run = np.searchsorted(self._starts, cell[0] * self._stride + cell[1], "right") - 1
-        return int(self._labels[run])
+        return int(self.labels_at(np.array([cell]))[0])
+
+    def labels_at(self, cells: Ints) -> Ints:
+        """Of marked cells, as rows of (row, column)."""
+        runs = np.searchsorted(self._starts, cells[:, 0] * self._stride + cells[:, 1], "right") - 1
+        return self._labels[runs]
 
     def around(self, cell: Cell) -> Mask:
         return self._cells_of(self._labels == self.label_at(cell))

@@ -26,6 +26,7 @@ Warn = Callable[[str], None]
 _USUAL_NODATA = [-9999, -99999, -999999, -32767, -32768, -2147483647, -2147483648]
 _LARGEST_VALUE = 9e36  # netCDF's fill value, and the largest that a float can hold, are above it
 _INTEGER_LIMITS = {"Int16": 2**15 - 1, "UInt16": 2**16 - 1, "Int32": 2**31 - 1, "UInt32": 2**32 - 1}
+_COLOURS = gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand
 _FLOAT_NODATA_TOLERANCE = 4 * float(np.finfo(np.float32).eps)  # GDAL's own
 
 
@@ -65,6 +66,11 @@ class Band:
         self._limit = _INTEGER_LIMITS.get(kind, np.inf)
         self._signed = band.GetMetadataItem("PIXELTYPE", "IMAGE_STRUCTURE") == "SIGNEDBYTE"
         self._scale, self._offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
+        self.is_bytes = kind == "Byte" and (self._scale, self._offset) == (1, 0)
+        colour = band.GetColorInterpretation()
+        self.is_picture = (kind in ("Byte", "UInt16") and colour in _COLOURS) or (
+            self.is_bytes and (colour == gdal.GCI_PaletteIndex or self.file.RasterCount in (3, 4))
+        )
         self._nodata = band.GetNoDataValue() if use_nodata else None
         self._tolerance = _FLOAT_NODATA_TOLERANCE if "Float" in kind else 0.0
         self._twin = showing_gaps(self.file)

@@ -20,6 +20,7 @@ from ..common.places import Area
 from ..sources.bands import Warn, describe_undeclared, reading
 from ..sources.rasters import Raster, Window
 from ..sources.units import height_unit
+from .doubts import require_no_picture, void_at_zero, warn_of_shading
 from .rim import open_rim
 from .voids import fill_voids
 
@@ -41,6 +42,7 @@ def read_heights(
     progress: Progress,
 ) -> Floats:
     """NaN outside the DEM. `unit` is metres per unit of height; by default the DEM's own."""
+    require_no_picture(dem)
     metres = unit or height_unit(dem, feedback.warn)
     window = dem.window_under(grid.padded(2), projector)
     if not window.pixels:
@@ -62,6 +64,20 @@ def read_heights(
         window = dem.window_under(grid.padded(2), projector, _VOID_MARGIN)
         heights = read(window, part(progress, 0.2, 0.3))
     dem.forget()
+    warn_of_shading(dem, heights, metres, feedback.warn)
+    if pixel := void_at_zero(heights, part(progress, 0.3, 0.3)):
+        own = gdal.ApplyGeoTransform(
+            dem.geotransform_of(window, heights.shape), pixel[1] + 0.5, pixel[0] + 0.5
+        )
+        row, column = grid.to_cells(projector.points(np.array([own]), dem.crs, grid.crs))[0]
+        feedback.warn(
+            tr(
+                "“{name}” drops sheer to 0 at {place}, and that was priced as a real pit. If it is "
+                "a void, declare 0 as the layer's no-data value.",
+                name=dem.name,
+                place=grid.place_of(row, column),
+            )
+        )
     if filled := fill_voids(heights, part(progress, 0.3, 0.5)):
         feedback.warn(
             tr(

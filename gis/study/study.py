@@ -23,6 +23,7 @@ from ..common.places import Area
 from ..sources.rasters import Raster
 from ..sources.vectors import Vector
 from .claims import Claim, Site
+from .doubts import warn_of_scores
 from .grid_choice import GridRequest, choose_grid
 from .heights import read_heights
 from .sampling import read_costs
@@ -80,6 +81,8 @@ def load_study(
         costs, holes = read_costs(
             inputs.cost_raster, grid, focus, projector, feedback, part(progress, 0.5, 0.6)
         )
+        dearest_turn = max(kind.cost for kind in TowerTable(inputs.tower_types).types)
+        warn_of_scores(inputs.cost_raster, costs, base_cost or dearest_turn, feedback.warn)
         gathered.zones.append(RasterZone.of(inputs.cost_raster.name, costs, "raster"))
         if inputs.right_of_way and holes.any():
             margin = inputs.right_of_way / 2 / grid.cell_size
