@@ -16,6 +16,7 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from .containers import open_layer, require_one_layer
 from .paths import file_source, folded, is_same_source
+from .wholeness.proof import require_no_such_file, require_whole
 
 
 def name_of(layer: QgsMapLayer) -> str:
@@ -47,6 +48,8 @@ def find_layer(reference: str, folder: Path | None, context: QgsProcessingContex
         found = found or [layer for layer in loaded if folded(layer.name()) == folded(reference)]
     if len(found) > 1:
         raise RoutingError(tr("Several layers are called “{name}”. Rename one.", name=reference))
+    if source and not found[0].isValid():
+        require_no_such_file(source)
     if not (
         found and found[0].isValid() and isinstance(found[0], (QgsVectorLayer, QgsRasterLayer))
     ):
@@ -57,6 +60,7 @@ def find_layer(reference: str, folder: Path | None, context: QgsProcessingContex
                 name=reference,
             )
         )
+    require_whole(found[0])
     return found[0]
 
 
