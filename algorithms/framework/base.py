@@ -164,6 +164,9 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
             self.work(inputs, job)
             job.feedback.step(tr("Writing the results"), 100)
             results = job.outputs.publish(job.feedback.warn)
+        except OSError as error:
+            job.outputs.blame(error)
+            raise
         finally:
             job.outputs.discard()
         self._answer = job.end_log()

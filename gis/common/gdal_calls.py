@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from osgeo import gdal, gdal_array
@@ -34,7 +34,8 @@ def gdal_errors(
 
     gdal.PushErrorHandler(note)
     try:
-        yield callback
+        with _without_exceptions():
+            yield callback
     except (RuntimeError, AttributeError, TypeError, ValueError) as error:
         if isinstance(error, RuntimeError):
             failures.append(str(error))
@@ -48,6 +49,12 @@ def gdal_errors(
         raise interruptions.pop()  # left in the list, it would form a cycle too
     if failures:
         raise RoutingError(describe(failures[0]))
+
+
+def _without_exceptions() -> Any:
+    """For this thread. As an exception, a failure to close a file would reach nobody."""
+    is_possible = hasattr(gdal, "ExceptionMgr")  # from GDAL 3.7
+    return gdal.ExceptionMgr(useExceptions=False) if is_possible else nullcontext()
 
 
 def dataset_over(values: NDArray[Any], geotransform: tuple[float, ...], wkt: str = "") -> Any:

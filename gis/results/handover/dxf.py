@@ -14,6 +14,7 @@ from ....core.common.arrays import Floats
 from ....core.common.language import tr
 from ...common.crs import label_of
 from ...common.gdal_calls import gdal_errors
+from ..publishing.drafts import drafted
 from ..publishing.dxf_header import correct_header
 from ..publishing.staging import unwritable
 from .placed import HandedLine, Handover
@@ -32,8 +33,9 @@ class _Entity(NamedTuple):
 
 
 def write_dxf(path: Path, handover: Handover) -> None:
-    with gdal_errors(lambda reason: str(unwritable("DXF", path.name, reason))):
-        drawing = gdal.GetDriverByName("DXF").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
+    failures = gdal_errors(lambda reason: str(unwritable("DXF", path.name, reason)))
+    with drafted(path, "DXF") as draft, failures:
+        drawing = gdal.GetDriverByName("DXF").Create(draft, 0, 0, 0, gdal.GDT_Unknown)
         try:
             sheet = drawing.CreateLayer("entities")
             for number, line in enumerate(handover.lines, 1):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import html
-import re
 
-_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+from ..publishing.table_formats import legal_in_xml
+
 # A reader would turn these into spaces in an attribute.
 _BLANKS = {ord(blank): f"&#{ord(blank)};" for blank in "\t\n\r"}
 
@@ -25,4 +25,4 @@ def document(root: Element) -> bytes:
 
 
 def _escaped(value: object) -> str:
-    return html.escape(_ILLEGAL.sub(" ", str(value))).translate(_BLANKS)
+    return html.escape(legal_in_xml(str(value))).translate(_BLANKS)

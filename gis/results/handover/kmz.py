@@ -5,10 +5,10 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from ....core.common.arrays import Floats
 from ....core.common.language import figure, tr
+from ..publishing.tables_out import write_kmz_of
 from .elements import Element, document, element
 from .placed import HandedLine, Handover
 
@@ -31,8 +31,7 @@ def write_kmz(path: Path, handover: Handover) -> None:
         *(_line(line, handover) for line in handover.lines),
     )
     root = element("kml", content, xmlns="http://www.opengis.net/kml/2.2")
-    with ZipFile(path, "w") as archive:
-        archive.writestr(ZipInfo("doc.kml"), document(root), ZIP_DEFLATED)
+    write_kmz_of(path, document(root))
 
 
 def _style(name: str, colour: str, width: int, size: float) -> Element:

@@ -84,6 +84,9 @@ def resolve(
 
 
 def vector_driver(path: Path) -> str:
+    # Not LIBKML, which some QGIS lack, and which writes a name that holds ]]> as broken XML.
+    if path.suffix.lower() in (".kml", ".kmz"):
+        return "KML"
     return str(QgsVectorFileWriter.driverForExtension(path.suffix)) if path.suffix else ""
 
 

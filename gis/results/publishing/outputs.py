@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import errno
+import shutil
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -20,16 +22,20 @@ from ...common.gdal_calls import gdal_errors
 from ..display.arrival import Arrival
 from ..display.styles import Style
 from ..schemas.routes import Table
+from .databases import InUseError, add_tables, open_to_update
 from .destinations import FOLDER, LAYER, RASTER, Destination, resolve, vector_driver
 from .input_files import InputFiles, identities
 from .rehearsal import files_of
-from .staging import Staging, displaced_by, renamed, require_replaceable, unwritable
+from .replacing import displaced_by
+from .spreadsheets import SPREADSHEETS, require_plain
+from .staging import Staging, renamed, require_replaceable, unwritable, writing
 from .table_formats import fitted, is_points
 from .tables_out import fields_in, fill, write_table
 
 Warn = Callable[[str], None]
 # Opening these could take long, and would name no further file.
 _NOT_ASKED = (".csv", ".tsv", ".txt", ".xyz", ".gpkg", ".hgt", ".gz", ".zip")
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Outputs:
@@ -41,6 +47,7 @@ class Outputs:
     ) -> None:
         self._algorithm, self._values, self.context = algorithm, dict(values), context
         self._staging, self._inputs = Staging(), InputFiles([])
+        self._latest = ""
         self._tables: dict[str, Table] = {}
         self._styles: dict[str, Style] = {}
         self._further: list[tuple[str, str, Style]] = []
@@ -77,13 +84,20 @@ class Outputs:
     def beside(self, name: str, target: Path) -> Path:
         """Where to write a further file that belongs to an output. Ask before any long work."""
         self._require_free(name, target)
+        self._latest = name
         return self._staging.path_for(target, name)
 
     def file(self, name: str, style: Style | None = None) -> Path:
         """Where to write an output."""
         if style:
             self._styles[name] = style
+        self._latest = name
         return self._staging.path_for(self.target(name), name)
+
+    def blame(self, error: OSError) -> None:
+        """If a disk is full, raise an error that names the output which was being written."""
+        if self._latest and error.errno in _NO_ROOM:
+            raise unwritable(self._latest, self.target(self._latest), error.strerror or "")
 
     def table(self, name: str, table: Table, style: Style) -> None:
         if self.wants(name):
@@ -97,13 +111,17 @@ class Outputs:
         asked = {name: to.path for name, to in self._destinations.items() if to.path}
         owners = self._stage_tables(warn)
         for name, target in self._staging.targets():
-            self._require_no_input(name, target)
-        results = {}
-        for name in self._tables:  # last, since these cannot be taken back
-            if self._destinations[name].by_qgis:
-                results[name] = self._hand_to_qgis(name, warn)
-            elif name not in owners:
-                self._add_to_file(name, warn)
+            if not (self._destinations[name].table and target.exists()):
+                self._require_no_input(name, target)
+        self._staging.settle()
+        # Last, since these cannot be taken back.
+        results = {
+            name: self._hand_to_qgis(name, warn)
+            for name in self._tables
+            if self._destinations[name].by_qgis
+        }
+        for names in self._by_file(name for name in self._tables if name not in owners | results):
+            self._add_to_database(names, warn)
         taken = self._staging.publish({name: self.target(name) for name in asked})
         for name, path in asked.items():
             to = self._destinations[name]
@@ -136,8 +154,8 @@ class Outputs:
             files = files_of(to, path, definition.dataType() if to.kind == LAYER else None)
         if to.by_qgis or (to.table and path.exists()):
             self._inputs.require_spared(path, to.name, to.table)
-            if not to.by_qgis:
-                _require_updatable(path, to.name)
+            if path.exists():
+                _require_updatable(to, path)
         else:
             for file in files:
                 self._require_free(to.name, file)
@@ -154,25 +172,41 @@ class Outputs:
         for path in displaced_by(target):
             require_replaceable(path, name)
 
+    def _by_file(self, names: Iterable[str]) -> list[list[str]]:
+        groups: dict[object, list[str]] = {}
+        for name in names:
+            groups.setdefault(next(identities(self.target(name))), []).append(name)
+        return list(groups.values())
+
     def _stage_tables(self, warn: Warn) -> dict[str, str]:
         """Returns, for each layer that was staged, the first output that goes to its file."""
-        firsts: dict[object, str] = {}
         owners = {}
-        for name in self._tables:
-            to, path = self._destinations[name], self.target(name)
-            if not (to.by_qgis or (to.table and path.exists())):
-                owner = owners[name] = firsts.setdefault(next(identities(path)), name)
-                to.path = self.target(owner)
-                self._write(name, self.file(owner), warn)
+        for names in self._by_file(n for n in self._tables if not self._destinations[n].by_qgis):
+            first, path = names[0], self.target(names[0])
+            if self._destinations[first].table and path.exists():
+                if vector_driver(path) not in SPREADSHEETS:
+                    continue
+                require_plain(path, first)
+                with writing(first, path):
+                    shutil.copyfile(path, self.file(first))
+            self._stage_together(names, path, warn)
+            owners.update(dict.fromkeys(names, first))
         return owners
 
-    def _add_to_file(self, name: str, warn: Warn) -> None:
-        """Into a file that has other tables; or, if that is locked, into a file of its own."""
+    def _stage_together(self, names: list[str], path: Path, warn: Warn) -> None:
+        for name in names:
+            self._destinations[name].path = path
+            self._write(name, self.file(names[0]), warn)
+
+    def _add_to_database(self, names: list[str], warn: Warn) -> None:
+        """Into a file that has other tables; or, if that is locked, into a file of their own."""
+        path, datums = self.target(names[0]), self.context.transformContext()
         try:
-            self._write(name, self.target(name), warn)
-        except RoutingError:
-            self._destinations[name].path = self._staging.free_name(self.target(name))
-            self._write(name, self.file(name), warn)
+            add_tables(
+                path, [(self._tables[n], self._destinations[n]) for n in names], datums, warn
+            )
+        except InUseError:
+            self._stage_together(names, self._staging.free_name(path), warn)
 
     def _write(self, name: str, path: Path, warn: Warn) -> None:
         datums = self.context.transformContext()
@@ -215,13 +249,12 @@ def _can_share(one: Destination, other: Destination) -> bool:
     return bool(one.table and other.table) and one.table.casefold() != other.table.casefold()
 
 
-def _require_updatable(path: Path, label: str) -> None:
-    driver = vector_driver(path)
-    if driver in ("XLSX", "ODS"):  # these are written anew
-        require_replaceable(path, label)
-    with gdal_errors(lambda why: str(unwritable(label, path, why))):
-        flags = gdal.OF_VECTOR | gdal.OF_RASTER | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR
-        gdal.OpenEx(str(path), flags, [driver])
+def _require_updatable(to: Destination, path: Path) -> None:
+    if vector_driver(path) in SPREADSHEETS:  # these are written anew
+        require_replaceable(path, to.name)
+        require_plain(path, to.name)
+    elif not to.by_qgis:
+        open_to_update(path, to.name)
 
 
 def _referred_to(path: Path) -> list[str]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
+from zipfile import BadZipFile, ZipFile
 
 from qgis.core import (
     QgsProject,
@@ -14,9 +16,11 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ....core.common.language import tr
 from ..display.relief import show_heights
 from ..display.styles import Style
-from .staging import unwritable
+from .drafts import drafted
+from .staging import unwritable, writing
 
 
 class Layer(NamedTuple):
@@ -43,7 +47,18 @@ def write_project(path: Path, title: str, layers: Sequence[Layer]) -> QgsProject
     )
     if not project.write(str(path)):
         raise unwritable(path.name, path.parent, project.error())
+    if not _is_whole(path):
+        raise unwritable(path.name, path.parent, tr("it does not read back as it was written"))
     return project
+
+
+def _is_whole(project: Path) -> bool:
+    try:
+        with ZipFile(project) as archive:
+            members = [archive.read(name) for name in archive.namelist()]
+    except (BadZipFile, zlib.error):
+        return False
+    return any(member.rstrip().endswith(b"</qgis>") for member in members)
 
 
 def save_layer(layer: QgsVectorLayer, path: Path, name: str) -> None:
@@ -51,12 +66,13 @@ def save_layer(layer: QgsVectorLayer, path: Path, name: str) -> None:
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", name
     options.layerOptions = ["FID=ogc_fid"]  # the layer's own "fid" field may hold repeats
-    if path.exists():
+    if adding := path.exists():
         options.actionOnExistingFile = (
             QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
         )
-    failure, reason, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
-        layer, str(path), layer.transformContext(), options
-    )
-    if failure != QgsVectorFileWriter.WriterError.NoError:
-        raise unwritable(name, path.name, reason)
+    with writing(name, path.name), drafted(path, "GPKG", adding) as draft:
+        failure, reason, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
+            layer, draft, layer.transformContext(), options
+        )
+        if failure != QgsVectorFileWriter.WriterError.NoError:
+            raise unwritable(name, path.name, reason)

@@ -15,7 +15,8 @@ from ....core.costs.model import CostModel
 from ....core.costs.slope import gradients
 from ...common.gdal_calls import dataset_over, gdal_errors
 from ...common.grid import Grid
-from .staging import unwritable
+from .drafts import can_draft, drafted
+from .staging import unwritable, writing
 
 NODATA = -9999.0
 _GEOTIFF = ["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER", "NUM_THREADS=ALL_CPUS"]
@@ -42,16 +43,21 @@ def write_raster(
     path: Path, label: str, values: NDArray[np.float32], grid: Grid, progress: Progress
 ) -> None:
     """Cells that are not finite become nodata."""
-    source = grid.dataset_over(np.where(np.isfinite(values), values, np.float32(NODATA)))
+    cells = np.where(np.isfinite(values), values, np.float32(NODATA))
+    source = grid.dataset_over(cells)
     source.GetRasterBand(1).SetNoDataValue(NODATA)
     driver = raster_driver(path, label)
-    with gdal_errors(lambda why: str(unwritable(label, path.name, why)), progress) as callback:
+    failures = gdal_errors(lambda why: str(unwritable(label, path.name, why)), progress)
+    with writing(label, path.name), drafted(path, driver) as draft, failures as callback:
         options = _GEOTIFF if driver == "GTiff" else []
-        gdal.GetDriverByName(driver).CreateCopy(str(path), source, 0, options, callback)
+        gdal.GetDriverByName(driver).CreateCopy(draft, source, 0, options, callback)
+        if not can_draft(driver) and not np.array_equal(gdal.Open(draft).ReadAsArray(), cells):
+            raise unwritable(label, path.name, tr("it does not read back as it was written"))
 
 
 def polygon_of(cells: Mask, grid: Grid, progress: Progress) -> QgsGeometry:
-    store = ogr.GetDriverByName("Memory").CreateDataSource("")
+    in_memory = "MEM" if int(gdal.VersionInfo()) >= 3_110_000 else "Memory"
+    store = ogr.GetDriverByName(in_memory).CreateDataSource("")
     layer, source = (
         store.CreateLayer("cells"),
         dataset_over(cells.view(np.uint8), grid.geotransform),

@@ -20,10 +20,11 @@ from ...common.grid import Grid
 from ..schemas.routes import Table, fields_of
 from .destinations import RASTER, Destination, vector_driver
 from .rasters_out import write_raster
-from .staging import unwritable
+from .staging import unwritable, writing
 from .tables_out import write_table
 
 _STEM = "rehearsal"
+_ROOM = 1 << 19  # bytes, which any format's stand-in fits in
 _SHAPES = {
     QgsProcessing.SourceType.TypeVector: "None",
     QgsProcessing.SourceType.TypeVectorLine: "LineStringZ(5e5 5e6 1, 5.1e5 5e6 2)",
@@ -37,6 +38,11 @@ def files_of(to: Destination, path: Path, shape_kind: Any) -> list[Path]:
     shape = "" if to.kind == RASTER else _SHAPES.get(shape_kind, "PointZ(5e5 5e6 1)")
     if (path.suffix, shape) not in _known:
         with tempfile.TemporaryDirectory() as folder:
+            with writing(
+                to.name, Path(folder).parent
+            ):  # or a full disk would be blamed on a format
+                Path(folder, _STEM).write_bytes(bytes(_ROOM))
+            Path(folder, _STEM).unlink()
             trial = Path(folder, _STEM + path.suffix)
             try:
                 if shape:
@@ -61,7 +67,7 @@ def _try_layer(path: Path, to: Destination, wkt: str) -> None:
     table = Table(fields, kind, Crs("EPSG:32631"), [(shape, values)])
     write_table(table, path, to, QgsCoordinateTransformContext(), lambda warning: None)
     driver = vector_driver(path)
-    if driver == "PGDUMP":  # a script, which GDAL does not read
+    if driver in ("PGDUMP", "KML"):  # GDAL reads no script, and without LIBKML no field of KML
         return
     with gdal_errors(str):
         store = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)

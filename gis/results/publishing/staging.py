@@ -4,65 +4,65 @@ from __future__ import annotations
 
 import itertools
 import os
-import shutil
-import time
-import uuid
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from ....core.common.errors import RoutingError
 from ....core.common.language import tr
-
-# Left beside a new file, these would describe the old one.
-_STALE_AFTER_NAME = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
-_STALE_BY_SUFFIX = {".shp": (".qix", ".sbn", ".sbx", ".qpj"), ".tab": (".ind",), ".gml": (".gfs",)}
-# Seconds between tries. A virus scanner or a backup holds a file for a moment.
-_PAUSES = (0.05, 0.1, 0.3)
-
-_Moves = list[tuple[Path, Path]]
+from .replacing import Move, put_in_place, require_closed, settle, take_back
+from .stages import Stage, clear_dead_stages
 
 
 class Staging:
     def __init__(self) -> None:
-        self._stages: dict[str, dict[Path, Path]] = {}  # by output, then by the folder they are for
+        self._stages: dict[str, dict[Path, Stage]] = {}  # by output, then by the folder they serve
         self._made: list[Path] = []
+        self._settled: set[Path] = set()
 
     def path_for(self, target: Path, label: str) -> Path:
         """Where to write what will become `target`. Fails now if its folder cannot be written."""
         folder, stages = target.parent, self._stages.setdefault(label, {})
         if folder not in stages:
-            # Not mkdtemp, whose private permissions would follow the files out on Windows.
-            stage = folder / f".powerline-{uuid.uuid4().hex[:8]}" / "new"
-            try:
+            clear_dead_stages(folder)
+            with writing(label, target):
                 self._made += [path for path in (folder, *folder.parents) if not path.exists()]
-                stage.mkdir(parents=True)
-            except OSError as error:
-                raise unwritable(label, target, error.strerror or str(error)) from None
-            stages[folder] = stage
-        return stages[folder] / target.name
+                stages[folder] = Stage(folder)
+        return stages[folder].new / target.name
 
     def targets(self) -> Iterator[tuple[str, Path]]:
         """Each file that `publish` will write, with its output."""
-        return ((label, target) for label in self._stages for _, target in self._staged(label))
+        return ((label, move.target) for label in self._stages for move in self._staged(label))
+
+    def settle(self) -> None:
+        """Fails unless all that was staged has reached its disk."""
+        for label in self._stages:
+            for move in self._staged(label):
+                if move.new not in self._settled:
+                    with writing(label, move.target):
+                        settle(move.new)
+                    self._settled.add(move.new)
 
     def publish(self, movable: Mapping[str, Path] | None = None) -> dict[str, Path]:
         """`movable` outputs take a free name if their own is in use. Returns the names taken."""
-        done: _Moves = []
+        self.settle()
+        done: list[Move] = []
         taken = {}
         for label in self._stages:
             staged = self._staged(label)
             try:
                 try:
-                    done += _put_in_place(staged)
+                    done += put_in_place(staged)
                 except OSError:
                     if not (movable and label in movable):
                         raise
                     asked = movable[label]
-                    free = taken[label] = self.free_name(asked, [to for _, to in staged])
-                    done += _put_in_place([(new, renamed(to, asked, free)) for new, to in staged])
+                    free = taken[label] = self.free_name(asked, [move.target for move in staged])
+                    moved = [Move(move.new, renamed(move.target, asked, free)) for move in staged]
+                    done += put_in_place(moved)
             except OSError as error:
-                _undo(done)
-                raise unwritable(label, staged[0][1], error.strerror or str(error)) from None
+                take_back(done)
+                raise unwritable(label, staged[0].target, error.strerror or str(error)) from None
         return taken
 
     def free_name(self, asked: Path, parts: Iterable[Path] = ()) -> Path:
@@ -77,20 +77,26 @@ class Staging:
     def discard(self) -> None:
         for stages in self._stages.values():
             for stage in stages.values():
-                shutil.rmtree(stage.parent, ignore_errors=True)
+                stage.remove()
         for folder in sorted(set(self._made), reverse=True):
             if os.access(folder, os.R_OK) and folder.is_dir() and not any(folder.iterdir()):
                 folder.rmdir()
 
-    def _staged(self, label: str) -> _Moves:
-        stages = self._stages[label].items()
-        return [(new, to / new.name) for to, stage in stages for new in sorted(stage.iterdir())]
+    def _staged(self, label: str) -> list[Move]:
+        return [
+            Move(new, folder / new.name)
+            for folder, stage in self._stages[label].items()
+            for new in sorted(stage.new.iterdir())
+        ]
 
 
-def displaced_by(target: Path) -> list[Path]:
-    """What publishing a file replaces or removes."""
-    stale = [target.with_name(target.name + ending) for ending in _STALE_AFTER_NAME]
-    return [target, *stale, *map(target.with_suffix, _STALE_BY_SUFFIX.get(target.suffix, ()))]
+@contextmanager
+def writing(label: str, target: object) -> Iterator[None]:
+    """Says which output a failure of the disk belongs to."""
+    try:
+        yield
+    except OSError as error:
+        raise unwritable(label, target, error.strerror or str(error)) from None
 
 
 def require_replaceable(path: Path, label: str) -> None:
@@ -99,8 +105,7 @@ def require_replaceable(path: Path, label: str) -> None:
             return
         if path.is_dir() or not os.access(path, os.W_OK):
             raise unwritable(label, path, tr("it is a folder, or read-only"))
-        # This changes nothing, but Windows refuses it while any program holds the file.
-        _move(path, path)
+        require_closed(path)
     except PermissionError:
         reason = tr("it is open in another program, or as a layer in QGIS")
         raise unwritable(label, path, reason) from None
@@ -131,40 +136,3 @@ def unwritable(label: str, target: object, reason: str) -> RoutingError:
 
 def _holds(folder: Path, parts: Iterable[Path]) -> bool:
     return any(folder in part.parents for part in parts)
-
-
-def _put_in_place(staged: _Moves) -> _Moves:
-    """All of them or none. Returns the moves made."""
-    done: _Moves = []
-    aside = {
-        old: new.parent.with_name(uuid.uuid4().hex[:8])
-        for new, target in staged
-        for old in displaced_by(target)
-        if os.path.lexists(old)
-    }
-    try:
-        for source, target in (*aside.items(), *staged):
-            if source in aside and source.is_dir():
-                raise PermissionError(tr("it is a folder, or read-only"))
-            target.parent.mkdir(exist_ok=True)
-            _move(source, target)
-            done.append((source, target))
-    except OSError:
-        _undo(done)
-        raise
-    return done
-
-
-def _undo(moves: _Moves) -> None:
-    for source, target in reversed(moves):
-        _move(target, source)
-
-
-def _move(source: Path, target: Path) -> None:
-    for pause in _PAUSES:
-        try:
-            source.replace(target)
-            return
-        except PermissionError:
-            time.sleep(pause)
-    source.replace(target)

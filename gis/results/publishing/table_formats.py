@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -23,6 +24,8 @@ from ...tables.cells import shielded
 from ..schemas.routes import Table, fields_of
 
 _NO_INFINITY = ("XLSX", "ODS", "GeoJSON", "GeoJSONSeq")
+_XML = ("KML", "GML", "GPX", "XLSX", "ODS", "JML", "PDS4")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NAMING_FIELDS = ("name", "label", "number", "tower", "rank", "method")
 
 
@@ -32,6 +35,11 @@ def fitted(
     table = _with_values(
         table, lambda value: value.item() if isinstance(value, np.generic) else value
     )
+    if driver in _XML:
+        table = _with_names(table, legal_in_xml)
+        table = _with_values(table, lambda v: legal_in_xml(v) if isinstance(v, str) else v)
+    if driver in ("KML", "JML"):  # GDAL does not escape the names of their fields
+        table = _with_names(table, lambda name: re.sub('[<>&"]', "_", name))
     if driver in ("CSV", "XLSX", "ODS"):
         table = _with_coordinates(table)
     if driver == "CSV":
@@ -41,8 +49,6 @@ def fitted(
         return _with_names(table, lambda name: name.replace("=", "_"))
     if driver == "MapInfo File" and QgsWkbTypes.hasZ(table.shape):
         warn(tr("Its format holds no Z, so the shapes are flat."))
-    if driver == "LIBKML" and QgsWkbTypes.hasZ(table.shape):  # or Z is drawn on the ground
-        return _with_more(table, {"altitudeMode": str}, lambda shape: ["absolute"])
     if driver == "DXF":
         warn(
             tr(
@@ -69,6 +75,11 @@ def layer_options(table: Table, driver: str) -> list[str]:
         return [] if all(map(str.isascii, texts)) else ["WRITE_BOM=YES"]
     # FlatGeobuf's index would shuffle the rows, and drop those with no shape.
     return {"FlatGeobuf": ["SPATIAL_INDEX=NO"], "GPX": ["FORCE_GPX_TRACK=YES"]}.get(driver, [])
+
+
+def legal_in_xml(text: str) -> str:
+    """With a space for each character that XML has no way to hold."""
+    return _NOT_XML.sub(" ", text)
 
 
 def is_points(table: Table) -> bool:

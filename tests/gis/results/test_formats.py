@@ -2,12 +2,15 @@
 
 import csv
 import math
+from contextlib import ExitStack
+from xml.etree import ElementTree
+from zipfile import ZipFile, is_zipfile
 
 import ezdxf
 import gpxpy
 import openpyxl
 import pytest
-from osgeo import ogr
+from osgeo import gdal, ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
@@ -18,11 +21,12 @@ from qgis.core import (
 )
 
 from powerline_router.core.common.errors import RoutingError
+from powerline_router.gis.results.publishing import rehearsal
 from powerline_router.gis.results.publishing.destinations import LAYER, Destination
 from powerline_router.gis.results.publishing.rehearsal import files_of
 from powerline_router.gis.results.publishing.tables_out import write_table
 from powerline_router.gis.results.schemas.routes import Table, fields_of
-from support.maps import ENDS, NORTH, UTM, WEST, Log, layer, rows, run
+from support.maps import ENDS, NORTH, STRAIGHT, UTM, WEST, Log, layer, rows, run
 
 KINDS = QgsProcessing.SourceType
 SHAPES = {
@@ -125,3 +129,85 @@ def test_layers_share_a_file_whatever_its_name(flat, tmp_path, file):
     assert [len(rows(source)) for source in (first["SPP_ROUTE"], added["AQSPP_ROUTE"])] == [1, 1]
     store = ogr.Open(str(tmp_path / file))
     assert {table.GetName() for table in store} == {"SPP", "TOW", "r"}
+
+
+HOSTILE = {
+    "a]]>b": "a]]>b",
+    "<![CDATA[ & <b>": "<![CDATA[ & <b>",
+    "a\x00b\x01c\x0bd\x1fe\ufffef\uffffg": "a b c d e f g",
+    "Poções 塔": "Poções 塔",
+}
+
+
+def xml_in(path):
+    if not is_zipfile(path):
+        return [ElementTree.parse(part).getroot() for part in path.parent.iterdir()]
+    with ZipFile(path) as archive:
+        parts = [name for name in archive.namelist() if name.endswith("ml")]
+        return [ElementTree.fromstring(archive.read(name)) for name in parts]
+
+
+@pytest.mark.parametrize("extension", ["kml", "kmz", "gml", "gpx", "xlsx", "ods", "jml"])
+def test_xml_is_well_formed_whatever_a_name_holds(tmp_path, extension):
+    for number, (text, kept) in enumerate(HOSTILE.items()):
+        path = tmp_path / str(number) / f"R&D's ]].{extension}"
+        path.parent.mkdir()
+        written(path, {"name": text, "note": text, f"of {text}": 1})
+        assert kept in "".join(piece for root in xml_in(path) for piece in root.itertext())
+
+
+@pytest.mark.parametrize("extension", ["kml", "kmz"])
+def test_kml_is_written_without_libkml(flat, tmp_path, monkeypatch, extension):
+    monkeypatch.setattr(rehearsal, "_known", {})
+    path, driver = tmp_path / f"out/a.{extension}", gdal.GetDriverByName("LIBKML")
+    with ExitStack() as stack:
+        if driver:
+            driver.Deregister()
+            plain = gdal.GetDriverByName("KML")
+            for restore in (plain.Register, plain.Deregister, driver.Register):  # the last first
+                stack.callback(restore)
+        result = run("route", DEM=flat, **ENDS, SPP_ROUTE=path)
+    assert result["SPP_ROUTE"] == str(path)
+    [root] = xml_in(path)
+    assert float(root.find(".//{*}SimpleData[@name='cost']").text) == pytest.approx(STRAIGHT)
+    assert not driver or rows(str(path))[0]["cost"] == pytest.approx(STRAIGHT)
+
+
+@pytest.mark.parametrize("table", ["towers", "Budget"])
+def test_a_workbook_that_its_owner_saved_is_refused_before_the_work(flat, tmp_path, table):
+    book, log, steps = openpyxl.Workbook(), Log(), []
+    book.active.title, book.active["A1"] = "Budget", "=1+2"
+    book.save(tmp_path / "budget.xlsx")
+    before = (tmp_path / "budget.xlsx").read_bytes()
+    log.progressChanged.connect(steps.append)
+    with pytest.raises(QgsProcessingException, match=r"TOWERS.*budget\.xlsx.*formulas"):
+        run("route", log, DEM=flat, **ENDS, TOWERS=f"{tmp_path}/budget.xlsx|layername={table}")
+    assert (tmp_path / "budget.xlsx").read_bytes() == before
+    assert not any(steps)
+
+
+@pytest.mark.parametrize("extension", ["xlsx", "ods"])
+def test_sheets_join_our_own_workbook_until_a_spreadsheet_saves_it(flat, tmp_path, extension):
+    path, log = tmp_path / f"a.{extension}", Log()
+    for name in ("SPP_ROUTE", "TOWERS", "TOWERS"):
+        run("route", DEM=flat, **ENDS, **{name: f"{path}|layername={name}"})
+    assert len(rows(f"{path}|layername=TOWERS")) == 10
+    assert rows(f"{path}|layername=SPP_ROUTE")[0]["cost"] == pytest.approx(STRAIGHT)
+
+    def add_chart(percent):  # while the run works
+        with ZipFile(path, "a") as archive:
+            if "chart.xml" not in archive.namelist():
+                archive.writestr("chart.xml", "<chart/>")
+
+    log.progressChanged.connect(add_chart)
+    with pytest.raises(QgsProcessingException, match="formulas"):
+        run("route", log, DEM=flat, **ENDS, TOWERS=f"{path}|layername=TOWERS")
+    with ZipFile(path) as archive:
+        assert "chart.xml" in archive.namelist()
+
+
+def test_polygons_are_drawn_with_no_deprecated_driver(flat, monkeypatch):
+    asked, find = [], ogr.GetDriverByName
+    monkeypatch.setattr(ogr, "GetDriverByName", lambda name: asked.append(name) or find(name))
+    assert rows(run("corridor", DEM=flat, **ENDS, CORRIDOR=True)["CORRIDOR"])[0]["shape"].area()
+    assert ("Memory" in asked) == (int(gdal.VersionInfo()) < 3_110_000)
