@@ -1,134 +1,139 @@
-"""Streams the features of an OpenStreetMap extract that belong to some theme."""
+"""Sorts the features of an OpenStreetMap extract into themes."""
 
 from __future__ import annotations
 
-import tempfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from osgeo import gdal, ogr
+import numpy as np
+from osgeo import ogr
 
-from ...core.common.errors import RoutingError
-from ...core.common.language import tr
-from ...core.common.progress import Progress
-from ..common.gdal_calls import gdal_errors
+from ...core.common.progress import Progress, part
+from .osm_outlines import Flaw, Way, area_within
+from .osm_relations import area_relations
+from .osm_sea import sea_off
+from .osm_stream import Extract
 from .osm_tags import ANY, AREAS, CENTRES, LINES, POINTS, Theme
 
 CREDIT = "© OpenStreetMap contributors, ODbL."
 _KEPT = ("name", "ref", "operator", "voltage")
-_READ = ("points", "lines", "multipolygons")  # GDAL's names
+_COAST = {"natural": "coastline"}
+_CELL = 0.005  # degrees: how finely the land with roads is known
 
 
 class Found(NamedTuple):
     theme: Theme
-    shape: Any  # in degrees; None for an area whose outline is not closed
+    shape: Any  # in degrees; None for an area of which nothing could be closed
     values: dict[str, str]
-
-
-class UnsortedError(RoutingError):
-    """The nodes are not in the order that GDAL's fast index needs."""
+    flaws: set[Flaw]
 
 
 def field_names(theme: Theme) -> list[str]:
-    return list(dict.fromkeys(["osm_id", *_KEPT, *theme.tags]))
+    return list(dict.fromkeys(["osm_id", *_KEPT, *(key for term in theme.tags for key in term)]))
 
 
 def read_extract(
-    path: Path,
-    themes: Sequence[Theme],
-    is_sorted: bool,
-    take: Callable[[Found], None],
-    progress: Progress,
+    extract: Extract, themes: Sequence[Theme], take: Callable[[Found], None], progress: Progress
 ) -> None:
-    def unreadable(reason: str) -> str:
-        if "OSM_USE_CUSTOM_INDEXING" in reason:
-            raise UnsortedError(reason)
-        return tr(
-            "INPUT: “{name}” cannot be read as an OpenStreetMap extract ({reason}). Choose a "
-            "whole .osm.pbf or .osm file.",
-            name=path.name,
-            reason=reason.strip(),
-        )
-
-    keys = sorted({"area", *_KEPT, *(key for t in themes for key in (*t.tags, *t.unless))})
-    with _frugal_gdal() as scratch, gdal_errors(unreadable, progress) as callback:
-        settings = scratch / "osmconf.ini"
-        settings.write_text(_settings(keys), encoding="utf-8")
-        # GDAL's index of nodes goes to disk at once, which keeps memory flat.
-        options = [f"CONFIG_FILE={settings}", "MAX_TMPFILE_SIZE=0"]
-        options.append(f"USE_CUSTOM_INDEXING={'YES' if is_sorted else 'NO'}")
-        extract = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, ["OSM"], options)
-        try:
-            extract.ExecuteSQL(f"SET interest_layers = {','.join(_READ)}")
-            for name in _READ:
-                extract.GetLayerByName(name).SetAttributeFilter(_filter(themes))
-            while True:
-                feature, layer, share = extract.GetNextFeature(include_pct=True, callback=callback)
-                progress(max(share, 0))
-                if feature is None:
-                    break
-                for found in _sorted_into(themes, feature, layer.GetName(), keys):
-                    take(found)
-        finally:
-            extract = feature = layer = None  # Windows cannot remove files that are open
+    """Hands `take` each feature, once for every theme that it belongs to."""
+    sorter = _Sorter(themes, take)
+    extract.visit(sorter.keys, _filter(themes), sorter.add, part(progress, 0, 0.75))
+    sorter.add_cut_relations(extract, part(progress, 0.75, 0.95))
+    sorter.add_sea(part(progress, 0.95, 1))
 
 
-@contextmanager
-def _frugal_gdal() -> Iterator[Path]:
-    """Yields a folder for GDAL's index, which it would otherwise put in the working folder."""
-    with tempfile.TemporaryDirectory(prefix="powerline-") as folder:
-        # With more threads it unpacks some 100 MB ahead.
-        options = {"CPL_TMPDIR": folder, "GDAL_NUM_THREADS": "1"}
-        before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in options}
-        try:
-            for name, value in options.items():
-                gdal.SetThreadLocalConfigOption(name, value)
-            yield Path(folder)
-        finally:
-            for name, value in before.items():
-                gdal.SetThreadLocalConfigOption(name, value)
+class _Sorter:
+    def __init__(self, themes: Sequence[Theme], take: Callable[[Found], None]) -> None:
+        self._themes, self._take = themes, take
+        terms = [term for theme in themes for term in (*theme.tags, *theme.unless)]
+        self.keys = sorted({"area", *_KEPT, *(key for term in terms for key in term)})
+        self._whole_relations: set[str] = set()
+        self._coast: list[Way] = []
+        self._road_cells: set[tuple[int, int]] = set()
 
+    def add(self, osm_id: str, feature: Any) -> None:
+        tags = {key: value for key in self.keys if (value := feature.GetFieldAsString(key))}
+        shape = feature.GetGeometryRef()
+        if osm_id.startswith("relation"):
+            self._whole_relations.add(osm_id)
+        elif osm_id.startswith("way") and _COAST.items() <= tags.items():
+            self._coast.append(_points_of(shape))
+        elif "highway" in tags:
+            self._road_cells |= {(round(x / _CELL), round(y / _CELL)) for x, y in _points_of(shape)}
+        self._sort(shape, tags | {"osm_id": osm_id}, set())
 
-def _settings(keys: Sequence[str]) -> str:
-    # Closed ways stay lines, since one way may be both a ring road and the edge of a town.
-    lines = ["closed_ways_are_polygons=none", "attribute_name_laundering=no"]
-    for name in (*_READ, "multilinestrings", "other_relations"):
-        lines += [f"[{name}]", "osm_id=yes", "other_tags=no", f"attributes={','.join(keys)}"]
-    return "\n".join(lines) + "\n"
+    def add_cut_relations(self, extract: Extract, progress: Progress) -> None:
+        cut = [
+            relation
+            for relation in area_relations(extract.path, part(progress, 0, 0.2))
+            if relation.id not in self._whole_relations
+            and any(theme.takes(relation.tags) for theme in self._themes)
+        ]
+        wanted, ways = {way for relation in cut for way in relation.roles}, dict[str, Way]()
+
+        def keep(osm_id: str, feature: Any) -> None:
+            if osm_id in wanted:
+                ways[osm_id] = _points_of(feature.GetGeometryRef())
+
+        if wanted:
+            extract.visit(["name"], "", keep, part(progress, 0.2, 1))
+        for relation in cut:
+            progress(1)
+            outer, inner = list[Way](), list[Way]()
+            for way, role in relation.roles.items():
+                if way in ways:
+                    (inner if role == "inner" else outer).append(ways[way])
+            area, flaws = area_within(outer, inner)
+            if area or flaws:
+                self._sort(area, relation.tags | {"osm_id": relation.id}, flaws)
+
+    def add_sea(self, progress: Progress) -> None:
+        themes = [t for t in self._themes if t.shape == AREAS and t.takes(_COAST)]
+        if themes and self._coast:
+            roads = np.array(sorted(self._road_cells)).reshape(-1, 2) * _CELL
+            sea, flaws = sea_off(self._coast, roads, progress)
+            for theme in themes:
+                self._take(Found(theme, sea, _COAST, flaws))
+
+    def _sort(self, shape: Any, tags: dict[str, str], flaws: set[Flaw]) -> None:
+        themes = [theme for theme in self._themes if theme.takes(tags)]
+        is_node, is_coast = tags["osm_id"].startswith("node"), _COAST.items() <= tags.items()
+        for theme in themes:
+            if is_node:
+                if theme.shape in (POINTS, CENTRES):
+                    self._take(Found(theme, shape, tags, set()))
+            elif theme.shape == LINES and shape:
+                self._take(Found(theme, ogr.ForceToMultiLineString(shape), tags, set()))
+            elif theme.shape == CENTRES and shape:
+                self._take(Found(theme, _centre(_as_area(shape) or shape), tags, set()))
+            elif theme.shape == AREAS and tags.get("area") != "no":
+                if is_coast and theme.takes(_COAST):  # it bounds the sea, and holds an island
+                    continue
+                area = shape and _as_area(shape)
+                if area or not shape:
+                    self._take(Found(theme, area, tags, flaws))
+                elif all(other.shape != LINES for other in themes):
+                    area, cuts = area_within([_points_of(shape)])
+                    self._take(Found(theme, area, tags, cuts))
 
 
 def _filter(themes: Sequence[Theme]) -> str:
     """Spares Python the features that no theme wants."""
-    terms = []
-    for key, values in (pair for theme in themes for pair in theme.tags.items()):
+
+    def test(key: str, values: set[str]) -> str:
         listed = ", ".join("'" + value.replace("'", "''") + "'" for value in sorted(values))
-        terms.append(f'"{key}" IS NOT NULL' if ANY in values else f'"{key}" IN ({listed})')
-    return " OR ".join(dict.fromkeys(terms))
+        return f'"{key}" IS NOT NULL' if ANY in values else f'"{key}" IN ({listed})'
+
+    terms = (" AND ".join(test(*pair) for pair in term.items()) for t in themes for term in t.tags)
+    return " OR ".join(f"({term})" for term in dict.fromkeys(terms))
 
 
-def _sorted_into(
-    themes: Sequence[Theme], feature: Any, kind: str, keys: Sequence[str]
-) -> Iterator[Found]:
-    tags = {key: value for key in keys if (value := feature.GetField(key))}
-    shape, own_id = feature.GetGeometryRef(), feature.GetField("osm_id")
-    element = {"points": "node", "lines": "way"}.get(kind, "relation" if own_id else "way")
-    values = tags | {"osm_id": f"{element}/{own_id or feature.GetField('osm_way_id')}"}
-    for theme in themes:
-        if not theme.takes(tags):
-            continue
-        if kind == "points":
-            if theme.shape in (POINTS, CENTRES):
-                yield Found(theme, shape, values)
-        elif theme.shape == LINES:
-            yield Found(theme, ogr.ForceToMultiLineString(shape), values)
-        elif theme.shape == CENTRES:
-            yield Found(theme, _centre(_as_area(shape) or shape), values)
-        elif theme.shape == AREAS and tags.get("area") != "no":
-            area = _as_area(shape)
-            if area or not any(t.shape == LINES and t.takes(tags) for t in themes):
-                yield Found(theme, area, values)
+def _points_of(shape: Any) -> Way:
+    """Of a node or a way, which GDAL makes a polygon if it is tagged area=yes."""
+    while shape.GetGeometryCount():
+        shape = shape.GetGeometryRef(0)
+    points: Way = shape.GetPoints()
+    return points
 
 
 def _as_area(shape: Any) -> Any:

@@ -20,7 +20,7 @@ ANY = "*"
 _GREY = "#808080"
 _LAYOUT = replace(LAYOUT, columns=(*LAYOUT.columns, "shape", "tags", "unless", "colour"))
 
-Tags = dict[str, set[str]]  # the values of each key; one is enough
+Tags = list[dict[str, set[str]]]  # one term is enough; it needs one value for each of its keys
 
 
 @dataclass(frozen=True)
@@ -68,17 +68,20 @@ def read_themes(path: Path, warn: Callable[[str], None]) -> list[Theme]:
 
 
 def _has_any(tags: Mapping[str, str], wanted: Tags) -> bool:
-    return any(
-        tags[key] in values or (ANY in values and tags[key] != "no")
-        for key, values in wanted.items()
-        if key in tags
-    )
+    for term in wanted:
+        for key, values in term.items():
+            if key not in tags or not (
+                tags[key] in values or (ANY in values and tags[key] != "no")
+            ):
+                break
+        else:
+            return True
+    return False
 
 
 def _tags(record: Record, column: str, required: bool) -> Tags:
-    text, tags = text_of(record.values.get(column, "")).strip("; "), Tags()
-    for term in text.split(";") if text or required else ():
-        key, _, listed = (part.strip() for part in term.partition("="))
+    def pair(text: str) -> tuple[str, set[str]]:
+        key, _, listed = (part.strip() for part in text.partition("="))
         values = {value.strip() for value in listed.split("|")}
         if not (re.fullmatch(r"[\w:-]+", key) and all(re.fullmatch("[^=,]+", v) for v in values)):
             raise RoutingError(
@@ -88,8 +91,12 @@ def _tags(record: Record, column: str, required: bool) -> Tags:
                     column=column,
                 )
             )
-        tags.setdefault(key, set()).update(values)
-    return tags
+        return key, values
+
+    text = text_of(record.values.get(column, "")).strip("; ")
+    terms = text.split(";") if text or required else []
+    # An & that no key follows is part of a value, such as a company's name.
+    return [dict(map(pair, re.split(r"&(?=\s*[\w:-]+\s*=)", term))) for term in terms]
 
 
 def _translated_names() -> dict[str, str]:

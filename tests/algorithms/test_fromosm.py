@@ -1,6 +1,5 @@
 """`fromosm`, on extracts whose every feature is known, and on Andorra."""
 
-import csv
 from pathlib import Path
 
 import pytest
@@ -8,23 +7,10 @@ from osgeo import gdal, ogr
 from qgis.core import QgsProcessingException
 
 from support.maps import Log, rows, run
-from support.osm import Extract
+from support.osm import Extract, features, names, table
 from support.studies import BARE_ANDORRA, DATA, needs_data
 
 AWKWARD = '<b>Poções & "filhos"</b> =1+1'
-
-
-def features(made, name):
-    return rows(f"{made['OUTPUT']}/layers.gpkg|layername={name}")
-
-
-def names(made, name):
-    return sorted(row["name"] for row in features(made, name))
-
-
-def table(made):
-    with Path(made["CONSTRAINTS_FILE"]).open(encoding="utf-8-sig") as file:
-        return {row["name"]: row for row in csv.DictReader(file)}
 
 
 def village(step=1):
@@ -106,7 +92,7 @@ def test_an_outline_that_is_cut_is_reported(tmp_path):
     cut = osm.way((40, 0), (41, 0), (41, 1), leisure="nature_reserve")
     osm.way((42, 0), (43, 0), aeroway="airstrip")  # which has a layer as a line
     made = run("fromosm", INPUT=osm.save(tmp_path / "a.osm"), OUTPUT=tmp_path / "out")
-    assert f"Protected areas: 1 outlines, such as way/{cut}," in made["warnings"]
+    assert f"Protected areas: an outline of “way/{cut}” cannot be closed" in made["warnings"]
     assert "Aerodromes" not in made["warnings"]
 
 

@@ -1,6 +1,10 @@
-"""OpenStreetMap files made for a test."""
+"""OpenStreetMap files made for a test, and what `fromosm` makes of them."""
 
+import csv
+from pathlib import Path
 from xml.sax.saxutils import quoteattr
+
+from .maps import rows
 
 
 class Extract:
@@ -34,3 +38,16 @@ class Extract:
         head = '<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">'
         path.write_text(f"{head}\n{body}\n</osm>\n", encoding="utf-8")
         return path
+
+
+def features(made, name):
+    return rows(f"{made['OUTPUT']}/layers.gpkg|layername={name}")
+
+
+def names(made, name):
+    return sorted(row["name"] for row in features(made, name))
+
+
+def table(made):
+    with Path(made["CONSTRAINTS_FILE"]).open(encoding="utf-8-sig") as file:
+        return {row["name"]: row for row in csv.DictReader(file)}

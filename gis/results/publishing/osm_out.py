@@ -10,16 +10,21 @@ from typing import Any
 
 from osgeo import gdal, ogr, osr
 
-from ....core.common.language import tr
+from ....core.common.language import quoted, tr
 from ....core.common.progress import Progress
 from ...common.gdal_calls import gdal_errors
 from ...sources.constraints import write_constraints
-from ...sources.osm import CREDIT, Found, UnsortedError, field_names, read_extract
+from ...sources.osm import CREDIT, Found, field_names, read_extract
+from ...sources.osm_outlines import Flaw
+from ...sources.osm_stream import Extract, UnsortedError
 from ...sources.osm_tags import AREAS, LINES, Theme
 from .staging import unwritable
 
 LAYERS, TABLE = "layers.gpkg", "constraints.csv"
 _TYPES = {AREAS: ogr.wkbMultiPolygon, LINES: ogr.wkbMultiLineString}
+_MOST_NAMED = 20
+
+Flawed = dict[tuple[str, Flaw], list[str]]  # the names of features, by their layer's and flaw
 
 
 def write_layers(
@@ -31,21 +36,38 @@ def write_layers(
 ) -> Counter[str]:
     """Returns how many features each layer has."""
     try:
-        written, unclosed = _copy(extract, themes, path, True, progress)
+        written, flawed = _copy(Extract(extract, is_sorted=True), themes, path, progress)
     except UnsortedError:  # as an editor saves it
         path.unlink()
-        written, unclosed = _copy(extract, themes, path, False, progress)
-    for name, ways in unclosed.items():
-        warn(
-            tr(
-                "{name}: {count:,} outlines, such as {way}, are not closed and were left out. If "
-                "the extract's edge cuts them, take a larger one.",
-                name=name,
-                count=len(ways),
-                way=ways[0],
-            )
-        )
+        written, flawed = _copy(Extract(extract, is_sorted=False), themes, path, progress)
+    for (layer, flaw), names in flawed.items():
+        warn(_describe(flaw, layer, names))
     return written
+
+
+def _describe(flaw: Flaw, layer: str, names: list[str]) -> str:
+    listed = quoted(names[:_MOST_NAMED])
+    if len(names) > _MOST_NAMED:
+        listed = tr("{names} and {count:,} more", names=listed, count=len(names) - _MOST_NAMED)
+    if flaw is Flaw.BRIDGED:
+        return tr(
+            "{layer}: the extract lacks part of the outline of {names}. The gap was closed with a "
+            "straight line: check it on the map, or take a larger extract.",
+            layer=layer,
+            names=listed,
+        )
+    if flaw is Flaw.OPEN:
+        return tr(
+            "{layer}: an outline of {names} cannot be closed, and was left out. If the extract's "
+            "edge cuts it, take a larger one.",
+            layer=layer,
+            names=listed,
+        )
+    return tr(
+        "{layer}: part of the coastline is broken or reversed, so the sea beside it was left out. "
+        "Check it on the map, and draw what is missing.",
+        layer=layer,
+    )
 
 
 def write_table(themes: Sequence[Theme], path: Path) -> None:
@@ -62,10 +84,10 @@ def write_table(themes: Sequence[Theme], path: Path) -> None:
 
 
 def _copy(
-    extract: Path, themes: Sequence[Theme], path: Path, is_sorted: bool, progress: Progress
-) -> tuple[Counter[str], dict[str, list[str]]]:
+    extract: Extract, themes: Sequence[Theme], path: Path, progress: Progress
+) -> tuple[Counter[str], Flawed]:
     written: Counter[str] = Counter()
-    unclosed: dict[str, list[str]] = {}
+    flawed: Flawed = {}
     layers: dict[str, Any] = {}
 
     def writing() -> Any:
@@ -73,8 +95,10 @@ def _copy(
 
     def take(found: Found) -> None:
         row = found.theme.row
+        for flaw in found.flaws:
+            name = found.values.get("name") or found.values.get("osm_id", "")
+            flawed.setdefault((row.name, flaw), []).append(name)
         if found.shape is None:
-            unclosed.setdefault(row.name, []).append(found.values["osm_id"])
             return
         with writing():
             feature = ogr.Feature(layers[row.layer].GetLayerDefn())
@@ -89,12 +113,12 @@ def _copy(
         try:
             layers.update((theme.row.layer, _new_layer(package, theme)) for theme in themes)
             package.StartTransaction()
-            read_extract(extract, themes, is_sorted, take, progress)
+            read_extract(extract, themes, take, progress)
             package.CommitTransaction()
         finally:
             layers.clear()
             package = None  # which closes it
-    return written, unclosed
+    return written, flawed
 
 
 def _new_layer(package: Any, theme: Theme) -> Any:
