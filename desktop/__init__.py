@@ -7,8 +7,10 @@ from typing import Any
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingParameterDefinition
 
 from ..algorithms.framework.forms import forms
+from .failures import failure_logged
 
 CONSTRAINTS_WIDGET, CHOICE_WIDGET = "powerline_constraints", "powerline_choice"
+TABLE_WIDGET = "powerline_table"
 
 
 def hand_in_forms() -> None:
@@ -17,15 +19,19 @@ def hand_in_forms() -> None:
 
 
 def _dialog_for(algorithm: QgsProcessingAlgorithm, parent: Any) -> Any:
-    from .dialog import dialog_for
+    with failure_logged():
+        from .dialog import dialog_for
 
-    return dialog_for(algorithm, parent)
+        return dialog_for(algorithm, parent)
+    return None
 
 
 def _choose_widget(definition: QgsProcessingParameterDefinition) -> None:
     """Show the parameter with one of our widgets, if it needs one. Its type stays the same."""
     if definition.name() == "CONSTRAINTS":
         wrapper = {"widget_type": CONSTRAINTS_WIDGET}
+    elif definition.type() == "matrix":
+        wrapper = {"widget_type": TABLE_WIDGET}
     elif definition.name() == "PRESET" or (
         definition.type() == "boolean" and "fallback" in definition.metadata()
     ):

@@ -29,11 +29,15 @@ class ChoiceField(QComboBox):
             choices |= {option: option for option in definition.options()}
         self._values: list[Any] = list(choices)
         self.addItems(choices.values())
+        self._open_text = choices[None]
         self.currentIndexChanged.connect(self.changed)
 
     @property
     def value(self) -> Any:
         return self._values[self.currentIndex()]
+
+    def show_in_force(self, value: Any, text: str) -> None:
+        self.setItemText(0, text or self._open_text)
 
     def show_value(self, value: Any) -> None:
         if is_empty(value):

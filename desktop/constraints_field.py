@@ -2,58 +2,45 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingParameterDefinition
-from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QWidget
 
 from ..algorithms.settings.precedence import is_empty
 from ..core.common.errors import RoutingError
 from ..core.common.language import tr
-from ..gis.sources.constraints import as_parameter, constraints_from, parameter_records
-from ..gis.sources.study_file import read_study_file
+from ..gis.sources.constraints import Constraint, as_parameter, constraints_from, parameter_records
 from ..gis.tables.cells import Value
 from .editor import ConstraintsEditor
 from .memory import project_memory
+from .summary_field import SummaryField
 
 
-class ConstraintsField(QWidget):
+class ConstraintsField(SummaryField):
     """Holds the parameter's value as it was given, until the editor changes it."""
-
-    changed = pyqtSignal()
 
     def __init__(self, definition: QgsProcessingParameterDefinition, dialog: str) -> None:
         super().__init__()
-        self.value: Any = None
-        self.workbook = ""  # the one whose rows count while there are none here
         self._rows: list[dict[str, Value]] = []
+        self._inherited: list[Constraint] = []  # the workbook's, while there are none here
         self._name, self._dialog = definition.name(), dialog
-        self.summary, self.button = QLineEdit(), QPushButton(tr("Edit…"))
-        self.summary.setReadOnly(True)
-        self.summary.setPlaceholderText(tr("None entered here"))
-        self.button.setAutoDefault(False)
-        self.button.clicked.connect(self.edit)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.summary)
-        layout.addWidget(self.button)
 
     def show_value(self, value: Any) -> None:
         self.value, self._rows = None if is_empty(value) else value, []
         try:
             rows = constraints_from(parameter_records(self.value), None)
-            self._rows = [row.cells() for row in rows]
-            self.summary.setText(", ".join(row.name or row.layer.split("/")[-1] for row in rows))
+            self._rows, summary = [row.cells() for row in rows], _names(rows)
         except (RoutingError, TypeError) as error:  # a script may pass anything
-            self.summary.setText(str(error))
-        self.summary.setCursorPosition(0)
-        self.changed.emit()
+            summary = str(error)
+        self.sum_up(summary)
+
+    def show_in_force(self, rows: list[Constraint] | None, origin: str) -> None:
+        self._inherited = rows or []
+        self.hint(_names(self._inherited), origin)
 
     def edit(self) -> None:
         # Rows entered here replace all of the workbook's, so the editor starts from those.
-        inherited = [] if self._rows else _rows_in(self.workbook)
+        inherited = [row.moved_to(None).cells() for row in self._inherited]
         editor = ConstraintsEditor(self._rows or inherited, self, self._dialog == "Modeler")
         if inherited:
             editor.say(
@@ -70,11 +57,5 @@ class ConstraintsField(QWidget):
         editor.deleteLater()
 
 
-def _rows_in(workbook: str) -> list[dict[str, Value]]:
-    if not workbook:
-        return []
-    try:
-        rows = read_study_file(Path(workbook), lambda _: None).constraints
-    except RoutingError:  # the run will say what is wrong with it
-        return []
-    return [row.moved_to(None).cells() for row in rows]
+def _names(rows: list[Constraint]) -> str:
+    return ", ".join(row.name or row.layer.split("/")[-1] for row in rows)

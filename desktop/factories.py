@@ -8,9 +8,10 @@ from qgis.core import QgsProcessingParameterDefinition
 from qgis.gui import QgsGui, QgsProcessingParameterWidgetFactoryInterface
 from qgis.PyQt import sip
 
-from . import CHOICE_WIDGET, CONSTRAINTS_WIDGET
+from . import CHOICE_WIDGET, CONSTRAINTS_WIDGET, TABLE_WIDGET
 from .choice_field import ChoiceField
 from .constraints_field import ConstraintsField
+from .table_field import TableField
 from .wrapper import Wrapper
 
 _registered: list[_Factory] = []
@@ -41,6 +42,7 @@ def register_widgets() -> None:
         factories = [
             _Factory(CONSTRAINTS_WIDGET, ConstraintsField, ["string"]),
             _Factory(CHOICE_WIDGET, ChoiceField, ["string", "boolean"]),
+            _Factory(TABLE_WIDGET, TableField, ["matrix"]),
         ]
         _registered.extend(
             filter(QgsGui.processingGuiRegistry().addParameterWidgetFactory, factories)

@@ -36,10 +36,8 @@ def study_names(algorithm: QgsProcessingAlgorithm) -> list[str]:
 
 def remembered(algorithm: QgsProcessingAlgorithm) -> dict[str, Any]:
     values, names = project_memory().values, study_names(algorithm)
-    # With a workbook, not even the value that dialogs start on may outrank it.
-    blank = (
-        dict.fromkeys(started_names(algorithm)) if values.get("STUDY") and "STUDY" in names else {}
-    )
+    # A workbook that names no preset has none.
+    blank = {"PRESET": None} if values.get("STUDY") and "STUDY" in names else {}
     return blank | {name: values[name] for name in names if name in values}
 
 
@@ -62,13 +60,13 @@ def obvious(algorithm: QgsProcessingAlgorithm, active: QgsMapLayer | None) -> di
 
 
 def remember(algorithm: QgsProcessingAlgorithm, given: Mapping[str, Any]) -> None:
-    """`given` holds a value, or an empty one, for each of its `study_names`."""
+    """`given` holds a value, or an empty one, for each of its `study_names` that was chosen."""
     memory, started = project_memory(), started_names(algorithm)
     is_new_study = given.get("STUDY") and given["STUDY"] != memory.values.get("STUDY")
     # What other dialogs were given would outrank the new workbook, unseen.
-    values = {} if is_new_study else dict(memory.values)
+    kept = () if is_new_study else memory.values.keys() - study_names(algorithm)
+    values = {name: memory.values[name] for name in kept}
     for name, value in given.items():
-        values.pop(name, None)
         if not is_empty(value):
             is_layer = algorithm.parameterDefinition(name).type() in LAYER_TYPES
             values[name] = _lasting(value) if is_layer else value

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Mapping
 from enum import IntEnum
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,11 +18,13 @@ from qgis.core import (
 from ...core.common.language import tr
 from ...gis.common.feedback import Feedback
 from .fields import fallback_of
+from .misspelt import warn_of_unknown_names
 from .presets import preset_figures
 from .workbook_reading import stored_values
 
 _TABLES = {"CONSTRAINTS", "CONSTRAINTS_FILE"}
 _PRICES = "BASE_COST", "TOWER_TYPES", "TOWER_HEIGHTS"
+STRINGING = "EVERYDAY_TENSION", "HOT_TEMPERATURE", "COLD_TEMPERATURE"
 _TERRAINS, _ENDS = {"DEM", "DEM_TILES"}, {"START", "END"}
 
 
@@ -47,8 +50,10 @@ def resolve(
     parameters: dict[str, Any],
     context: QgsProcessingContext,
     feedback: Feedback,
+    read_workbook: Callable[..., dict[str, tuple[Any, str]]] = stored_values,
 ) -> dict[str, Offer]:
     """The offer that wins, for each of the algorithm's parameters."""
+    warn_of_unknown_names(algorithm, parameters, context, feedback)
     settings = {}
     for definition in algorithm.parameterDefinitions():
         value = parameters.get(definition.name())
@@ -62,7 +67,7 @@ def resolve(
     if "STUDY" in settings and settings["STUDY"].value is not None:
         path = Path(str(settings["STUDY"].value)).absolute()
         own = algorithm.parameterDefinitions()
-        stored = stored_values(path, own, context, feedback.warn)
+        stored = read_workbook(path, own, context, feedback.warn)
         offered = {name: Offer(value, Rank.STUDY, at) for name, (value, at) in stored.items()}
         _fill(settings, _not_displaced(offered, settings, feedback))
     if "PRESET" in settings and settings["PRESET"].value is not None:
@@ -112,6 +117,16 @@ def _not_displaced(
                 )
             )
     return {name: setting for name, setting in stored.items() if name not in displaced}
+
+
+def overruled(offers: Mapping[str, Offer]) -> set[str]:
+    """Of a conductor and a catenary constant, only one counts."""
+    if not offers.keys() >= {"CONDUCTOR", "CATENARY"}:
+        return set()
+    conductor = offers["CONDUCTOR"]
+    if conductor.rank <= offers["CATENARY"].rank or names_no_conductor(str(conductor.value)):
+        return {"CONDUCTOR", *STRINGING}
+    return {"CATENARY"}
 
 
 def names_no_conductor(text: str) -> bool:

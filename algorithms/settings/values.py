@@ -28,6 +28,7 @@ from ...gis.sources.layer_lookup import file_behind
 from ...gis.tables.cells import Value, text_of
 from ...gis.tables.numbers import NumberReader
 from .declared import tables
+from .kinds import Table
 from .precedence import Offer, Rank, is_empty, shown
 from .sheets import read_cell
 
@@ -114,28 +115,7 @@ class Values:
 
     def table(self, name: str) -> list[tuple[Any, ...]]:
         """Rows with a number or a text in each column, as declared. There may be none."""
-        value, table = self.raw(name), tables()[name]
-        listed = value.split(",") if isinstance(value, str) else value
-        listed = listed if isinstance(listed, (list, tuple)) else [listed]
-        nested = [item if isinstance(item, (list, tuple)) else [item] for item in listed]
-        cells, width = [_as_value(cell) for item in nested for cell in item], len(table.columns)
-        reader, rows = NumberReader(cells), []
-        for first in range(0, len(cells), width):
-            row = cells[first : first + width]
-            where = tr("{table}, row {row}", table=name, row=first // width + 1)
-            if not any(map(text_of, row)):
-                continue
-            if len(row) < width:
-                raise RoutingError(
-                    tr(
-                        "{where}: give one value for each of {columns}.",
-                        where=where,
-                        columns=", ".join(table.headers),
-                    )
-                )
-            rows.append(tuple(read_cell(*pair, reader, where) for pair in zip(row, table.columns)))
-            if any(isinstance(cell, float) and cell > DEAREST for cell in rows[-1]):
-                raise _out_of_range(where, 0, DEAREST)
+        rows = read_rows(self.raw(name), tables()[name])
         self.note(name, "; ".join(", ".join(map(text_of, row)) for row in rows) or tr("none"))
         return rows
 
@@ -231,6 +211,37 @@ class Values:
         raise RoutingError(
             tr("{name} has no coordinate system. Add one after it, such as [EPSG:4326].", name=name)
         )
+
+
+def rows_in(value: Any, table: Table) -> list[list[Value]]:
+    """From a parameter's cells, which may be nested, flat, or one text with commas."""
+    listed = value.split(",") if isinstance(value, str) else value
+    listed = listed if isinstance(listed, (list, tuple)) else [listed]
+    nested = [item if isinstance(item, (list, tuple)) else [item] for item in listed]
+    cells, width = [_as_value(cell) for item in nested for cell in item], len(table.columns)
+    return [cells[first : first + width] for first in range(0, len(cells), width)]
+
+
+def read_rows(value: Any, table: Table) -> list[tuple[Any, ...]]:
+    """Those that are filled, with their numbers read and checked."""
+    given = rows_in(value, table)
+    reader, rows = NumberReader(cell for row in given for cell in row), []
+    for number, row in enumerate(given, 1):
+        where = tr("{table}, row {row}", table=table.id, row=number)
+        if not any(map(text_of, row)):
+            continue
+        if len(row) < len(table.columns):
+            raise RoutingError(
+                tr(
+                    "{where}: give one value for each of {columns}.",
+                    where=where,
+                    columns=", ".join(table.headers),
+                )
+            )
+        rows.append(tuple(read_cell(*pair, reader, where) for pair in zip(row, table.columns)))
+        if any(isinstance(cell, float) and cell > DEAREST for cell in rows[-1]):
+            raise _out_of_range(where, 0, DEAREST)
+    return rows
 
 
 def _as_value(cell: Any, plain: bool = False) -> Value:

@@ -101,7 +101,7 @@ def test_nothing_prefilled_outranks_a_workbook(flat, tmp_path):
     corridor = opened_dialog("corridor")
     assert not shown(corridor, "START")
     assert optimum(corridor) == pytest.approx(15_000)
-    assert shown(opened_dialog("route"), "REFINE") is None
+    assert shown(opened_dialog("route"), "REFINE") is True
 
 
 def test_a_saved_workbook_becomes_the_study(flat, tmp_path):

@@ -1,0 +1,57 @@
+"""The fields of Processing's own dialog, reached in the same way in every version of QGIS."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from qgis.PyQt.QtWidgets import QComboBox, QLabel
+
+from ..algorithms.settings.fields import Definition
+from ..algorithms.settings.groups import Group
+from ..algorithms.settings.precedence import is_empty
+
+
+class Panel:
+    def __init__(self, widget: Any) -> None:
+        self._widget, found = widget, widget.wrappers
+        if callable(found):  # from QGIS 4.4
+            found = {wrapper.parameterDefinition().name(): wrapper for wrapper in found()}
+        self.wrappers: dict[str, Any] = found
+
+    def values(self, names: Iterable[str]) -> dict[str, Any]:
+        return {name: self.wrappers[name].parameterValue() for name in names}
+
+    def fill(self, values: Mapping[str, Any]) -> None:
+        self._widget.setParameters(dict(values))
+
+    def empty_layer_lists(self, names: Iterable[str]) -> None:
+        """QGIS does not empty a list of layers that shows a file from outside the project."""
+        for name in names:
+            for box in self.wrappers[name].wrappedWidget().findChildren(QComboBox):
+                if box.inherits("QgsMapLayerComboBox"):
+                    box.setCurrentIndex(0)
+
+    def add_headings(self, definitions: Iterable[Definition]) -> None:
+        """Over each group of advanced fields."""
+        above = None
+        for definition in definitions:
+            group = definition.metadata().get("group")
+            if not definition.flags() & Definition.Flag.FlagAdvanced or is_empty(group):
+                continue
+            if group != above:
+                wrapper = self.wrappers[definition.name()]
+                first = wrapper.wrappedLabel() or wrapper.wrappedWidget()
+                layout = first.parentWidget().layout()
+                layout.insertWidget(layout.indexOf(first), _heading(Group[group].title))
+            above = group
+
+
+def _heading(title: str) -> QLabel:
+    heading = QLabel(title)
+    heading.setObjectName("heading")
+    heading.setStyleSheet(
+        "font-weight: bold; margin-top: 10px; border-bottom: 1px solid palette(mid);"
+    )
+    heading.setIndent(0)
+    return heading

@@ -1,0 +1,146 @@
+"""Forms show the figures in force, which still count as not given."""
+
+import os
+
+import openpyxl
+import pytest
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QComboBox, QLabel, QLineEdit
+
+from powerline_router.desktop.memory import project_memory
+from powerline_router.desktop.table_field import TableField
+from support.dialogs import in_next_window, opened_dialog, press_run, shown
+from support.maps import ENDS, run
+
+
+def widget(dialog, name):
+    return dialog.mainWidget().wrappers[name].wrappedWidget()
+
+
+def hint(dialog, name):
+    field = widget(dialog, name)
+    return (field if isinstance(field, QLineEdit) else field.findChild(QLineEdit)).placeholderText()
+
+
+def choose(dialog, **values):
+    dialog.mainWidget().setParameters(values)
+
+
+def edit(dialog, name, action):
+    in_next_window(action)
+    widget(dialog, name).findChild(TableField).button.click()
+
+
+def test_an_untouched_figure_follows_the_preset_and_a_typed_one_stays():
+    dialog = opened_dialog("route")
+    assert widget(dialog, "BASE_COST").text() == "1,230,000 (preset paper-500)"
+    assert widget(dialog, "MIN_SECTION").text() == "300 (default)"
+    assert widget(dialog, "CATENARY").text() == "Not used"
+    widget(dialog, "MAX_SPAN").selectAll()
+    QTest.keyClicks(widget(dialog, "MAX_SPAN"), "450\t")
+    choose(dialog, PRESET="miso-69")
+    assert widget(dialog, "BASE_COST").text() == "445,502 (preset miso-69)"
+    assert hint(dialog, "CONDUCTOR") == "Hawk (preset miso-69)"
+    assert hint(dialog, "CURRENCY") == "USD (preset miso-69)"
+    given = dialog.createProcessingParameters()
+    assert given["MAX_SPAN"] == 450
+    assert not any(given[name] for name in ("BASE_COST", "CONDUCTOR", "TOWER_TYPES", "MIN_SECTION"))
+    choose(dialog, PRESET=None)
+    assert widget(dialog, "CATENARY").text() == "1,800 (default)"
+
+
+def test_a_table_starts_from_the_presets_rows_and_is_given_only_once_changed():
+    dialog, seen = opened_dialog("route", PRESET="miso-69"), []
+    assert hint(dialog, "TOWER_TYPES") == "Tangent, Strain, Dead-end (preset miso-69)"
+    edit(dialog, "TOWER_TYPES", lambda editor: editor.accept())
+    assert shown(dialog, "TOWER_TYPES") is None
+
+    def change(editor):
+        editor.cells.item(1, 2).setText("lots")
+        editor.accept()
+        seen.append(editor.fault.text())
+        editor.cells.item(1, 2).setText("120,000")
+        editor.accept()
+
+    edit(dialog, "TOWER_TYPES", change)
+    assert "row 2: “lots” is not a number" in seen[0]
+    choose(dialog, PRESET="miso-115")
+    own = ["Tangent", 2, 58_745, "Strain", 45, 120_000, "Dead-end", 90, 165_089]
+    assert shown(dialog, "TOWER_TYPES") == own
+    edit(dialog, "TOWER_TYPES", lambda editor: editor.give_up())
+    assert shown(dialog, "TOWER_TYPES") is None
+    assert hint(dialog, "TOWER_TYPES").endswith("(preset miso-115)")
+
+
+def test_a_cell_that_is_still_being_typed_counts():
+    def type_in(editor):
+        editor.cells.setCurrentCell(0, 1)
+        editor.cells.editItem(editor.cells.currentItem())
+        QTest.keyClicks(editor.cells.indexWidget(editor.cells.currentIndex()), "7")
+        editor.accept()
+
+    dialog = opened_dialog("towers")
+    edit(dialog, "TOWER_HEIGHTS", type_in)
+    assert shown(dialog, "TOWER_HEIGHTS")[:4] == [20, 7, 25, 12_000]
+
+
+@pytest.fixture
+def book(flat, tmp_path):
+    steep = [{"name": "Steep", "layer": "slope", "filter": "35..", "cost_per_km": 1}]
+    study = {"DEM": flat, "BASE_COST": 3000, "PRESET": "miso-69", "CONSTRAINTS": steep} | ENDS
+    return run("savestudy", OUTPUT=tmp_path / "a.xlsx", **study)["OUTPUT"]
+
+
+def set_in(book, name, value):
+    before, edited = os.stat(book).st_mtime_ns, openpyxl.load_workbook(book)  # noqa: PTH116
+    next(row for row in edited["settings"] if row[0].value == name)[1].value = value
+    edited.save(book)
+    os.utime(book, ns=(before, before + 10**9))
+
+
+def test_a_workbooks_figures_show_and_so_does_its_fault(book):
+    dialog = opened_dialog("route", STUDY=book)
+    assert widget(dialog, "BASE_COST").text() == "3,000 (study workbook)"
+    assert widget(dialog, "MAX_SPAN").text() == "400 (preset miso-69)"
+    assert widget(dialog, "PRESET").findChild(QComboBox).currentText() == "miso-69 (study workbook)"
+    assert hint(dialog, "CONSTRAINTS") == "Steep (study workbook)"
+    assert hint(dialog, "START").startswith("500450,")
+    assert dialog.mainWidget().wrappers["DEM"].wrappedLabel().text().endswith("(study workbook)")
+    set_in(book, "BASE_COST", "lots")
+    choose(dialog, CURRENCY="EUR")
+    assert "“lots” is not a number" in dialog.messageBar().currentItem().text()
+
+
+def test_a_workbook_turns_refining_off_only_if_it_says_so(book):
+    dialog = opened_dialog("route", STUDY=book)
+    assert shown(dialog, "REFINE") is True
+    assert press_run(dialog)
+    assert "REFINE" not in project_memory().values  # or it would outrank the workbook for ever
+    assert shown(opened_dialog("route"), "REFINE") is True
+    set_in(book, "REFINE", "no")
+    later = opened_dialog("route")
+    assert widget(later, "REFINE").findChild(QComboBox).currentText() == "no (study workbook)"
+    assert shown(later, "REFINE") is None
+
+
+def test_the_users_own_choice_of_refining_stays(book):
+    dialog = opened_dialog("route")
+    QTest.keyClick(widget(dialog, "REFINE").findChild(QComboBox), Qt.Key.Key_Down)
+    choose(dialog, STUDY=book)
+    assert shown(dialog, "REFINE") is False
+
+
+def test_advanced_fields_stand_under_headings():
+    dialog = opened_dialog("route")
+    layout = widget(dialog, "MAX_SPAN").parentWidget().layout()
+    headings = {layout.indexOf(one): one.text() for one in dialog.findChildren(QLabel, "heading")}
+    assert len({*headings.values()}) == len(headings)
+    for name, title in (
+        ("TOWER_TYPES", "Prices"),
+        ("RESOLUTION", "Terrain and grid"),
+        ("MAX_SPAN", "Spans and towers"),
+        ("CATENARY", "Conductor"),
+    ):
+        at = layout.indexOf(widget(dialog, name))
+        assert headings[max(place for place in headings if place < at)] == title
