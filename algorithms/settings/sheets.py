@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...gis.sources.study_file import _REMARKS as REMARKS
+from ...gis.sources.study_file import REMARKS
 from ...gis.tables.cells import Value, as_name, text_of
 from ...gis.tables.numbers import NumberReader, without_unit
 from ...gis.tables.records import Layout, Record

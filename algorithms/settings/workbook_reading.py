@@ -34,6 +34,7 @@ from .kinds import (
     Setting,
     VectorLayers,
 )
+from .sheets import sheet_layouts, tables_on
 
 _SEVERAL = RasterLayers, VectorLayers  # each layer has a row
 # Stored workbooks name these outputs, and get a warning where a new name would get an error.
@@ -56,8 +57,8 @@ def stored_values(
     warn: Callable[[str], None],
 ) -> dict[str, tuple[Any, str]]:
     """For each of the `own` parameters that the file gives: its value, and where that stands."""
-    known, study = by_id(), read_study_file(path, warn)
-    on_sheets: dict[str, Any] = {"CONSTRAINTS": study.constraints, **study.tables}
+    known, study = by_id(), read_study_file(path, sheet_layouts(), warn)
+    on_sheets: dict[str, Any] = {"CONSTRAINTS": study.constraints, **tables_on(study.tables)}
     # A field is that of one layer: ORDER_FIELD orders a study's waypoints, and never towers.
     taken = {
         one.name()

@@ -1,4 +1,4 @@
-"""The study workbook's sheets, read and written. What each setting means is not known here."""
+"""The study workbook's sheets, as they are read. What each setting means is not known here."""
 
 from __future__ import annotations
 
@@ -9,23 +9,15 @@ from typing import NamedTuple
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ..tables.cells import Rows, Value, as_name, text_of
-from ..tables.numbers import NumberReader, without_unit
+from ..tables.cells import Rows, Value, text_of
+from ..tables.numbers import NumberReader
 from ..tables.records import Layout, Record, is_workbook, normalised, reading, records_in
 from ..tables.workbooks import read_workbook, sheet_tops
-from ..tables.xlsx import Sheet, write_workbook
 from .constraints import LAYOUT, Constraint, constraints_from
 
 FORMAT = 1
-_REMARKS = f"notes|{LAYOUT.others}"
-_LAYOUTS = {
-    "settings": Layout(("name", "value", "notes"), "value", _REMARKS, has_numbers=False),
-    "constraints": LAYOUT,
-    "tower_types": Layout(("name", "max_angle", "cost"), "max_angle", _REMARKS),
-    "tower_heights": Layout(("height_m", "extra_cost"), "height_m", _REMARKS),
-}
-_UNITS = {"max_angle": "°", "height_m": "m"}
-TABLES = ("TOWER_TYPES", "TOWER_HEIGHTS")  # each has the sheet of its name
+REMARKS = f"notes|{LAYOUT.others}"  # columns that any sheet may have
+SETTINGS = Layout(("name", "value", "notes"), "value", REMARKS, has_numbers=False)
 
 
 class Entry(NamedTuple):
@@ -37,13 +29,17 @@ class Entry(NamedTuple):
 class StudyFile(NamedTuple):
     entries: list[Entry]
     constraints: list[Constraint]
-    tables: dict[str, list[list[Value]]]  # those of TABLES that have rows
+    tables: dict[str, list[Record]]  # by sheet; empty where it is missing
 
 
-def read_study_file(path: Path, warn: Callable[[str], None]) -> StudyFile:
+def read_study_file(
+    path: Path, tables: Mapping[str, Layout], warn: Callable[[str], None]
+) -> StudyFile:
+    """`tables` has the layout of each sheet other than settings and constraints."""
+    layouts = {"settings": SETTINGS, "constraints": LAYOUT, **tables}
     with reading(path):
         sheets = sheet_tops(path) if is_workbook(path.read_bytes()) else {}
-        found = _known_sheets(sheets)
+        found = _known_sheets(sheets, layouts)
         if "settings" in found:
             sheets |= read_workbook(path, found.values())
     if "settings" not in found:
@@ -57,54 +53,41 @@ def read_study_file(path: Path, warn: Callable[[str], None]) -> StudyFile:
 
     def records(sheet: str) -> list[Record]:
         rows = sheets[found[sheet]] if sheet in found else []
-        return records_in(rows, _LAYOUTS[sheet], f"{path.name}, {sheet}") if _filled(rows) else []
+        return records_in(rows, layouts[sheet], f"{path.name}, {sheet}") if _filled(rows) else []
 
     entries = _entries(records("settings"))
     for name, rows in sheets.items():
         if name not in found.values() and _filled(rows):
-            _pass_over(path, name, rows, found, warn)
-    tables = {name: _table(records(name.lower()), _LAYOUTS[name.lower()]) for name in TABLES}
+            _pass_over(path, name, rows, found, layouts, warn)
     return StudyFile(
         entries,
         constraints_from(records("constraints"), path.parent),
-        {name: rows for name, rows in tables.items() if rows},
+        {sheet: records(sheet) for sheet in tables},
     )
-
-
-def write_study_file(
-    path: Path,
-    settings: Sheet,
-    constraints: Sequence[Constraint],
-    tables: Mapping[str, Sheet],
-) -> None:
-    """`settings` are rows of a name, a value and a note."""
-    note = tr("The layout of this workbook. Leave it as it is.")
-    cells = [row.cells() for row in constraints]
-    bodies: dict[str, Sheet] = {
-        "settings": [["format", FORMAT, note], *settings],
-        "constraints": [[row.get(column) for column in LAYOUT.columns] for row in cells],
-        **{name.lower(): tables.get(name, []) for name in TABLES},
-    }
-    write_workbook(path, {name: [_LAYOUTS[name].columns, *rows] for name, rows in bodies.items()})
 
 
 def _filled(rows: Rows) -> bool:
     return any(text_of(cell) for row in rows for cell in row)
 
 
-def _known_sheets(sheets: Mapping[str, Rows]) -> dict[str, str]:
+def _known_sheets(sheets: Mapping[str, Rows], layouts: Mapping[str, Layout]) -> dict[str, str]:
     """Their names as typed, by ours."""
-    return {normalised(name): name for name in reversed([*sheets]) if normalised(name) in _LAYOUTS}
+    return {normalised(name): name for name in reversed([*sheets]) if normalised(name) in layouts}
 
 
 def _pass_over(
-    path: Path, sheet: str, rows: Rows, found: Mapping[str, str], warn: Callable[[str], None]
+    path: Path,
+    sheet: str,
+    rows: Rows,
+    found: Mapping[str, str],
+    layouts: Mapping[str, Layout],
+    warn: Callable[[str], None],
 ) -> None:
     """A user's own sheets are welcome, but a renamed one must not drop its prices in silence."""
     headings = [set(map(normalised, row)) for row in rows]
-    alike = difflib.get_close_matches(normalised(sheet), _LAYOUTS, 1, 0.8) or [
+    alike = difflib.get_close_matches(normalised(sheet), layouts, 1, 0.8) or [
         name
-        for name, layout in _LAYOUTS.items()
+        for name, layout in layouts.items()
         if any(layout.required in row and len(row & {*layout.columns}) > 1 for row in headings)
     ]
     if alike:
@@ -145,25 +128,3 @@ def _require_known_format(entry: Entry) -> None:
                 known=FORMAT,
             )
         )
-
-
-def _table(records: Sequence[Record], layout: Layout) -> list[list[Value]]:
-    numeric = [column for column in layout.columns if column != "name"]
-    numbers = NumberReader(row.values.get(column, "") for row in records for column in numeric)
-
-    def cell(record: Record, column: str) -> Value:
-        if column not in record.values:
-            raise RoutingError(
-                tr(
-                    "{where}: give one value for each of {columns}.",
-                    where=record.where,
-                    columns=", ".join(layout.columns),
-                )
-            )
-        value, where = record.values[column], f"{record.where}, {column}"
-        if column not in numeric:
-            return as_name(value)
-        return numbers.read(without_unit(value, _UNITS.get(column, "")), where)
-
-    rows = [record for record in records if record.values.keys() & {*layout.columns}]
-    return [[cell(record, column) for column in layout.columns] for record in rows]

@@ -16,7 +16,7 @@ from ...common.gdal_calls import gdal_errors
 from ...sources.bands import unheeded
 from ...sources.constraints import LAYOUT, Constraint
 from ...sources.rasters import Raster, Window
-from ...sources.study_file import FORMAT
+from ...sources.study_file import FORMAT, SETTINGS
 from ...tables.xlsx import Sheet, write_workbook
 
 
@@ -27,7 +27,7 @@ def write_study_file(
     note = tr("The layout of this workbook. Leave it as it is.")
     cells = [row.cells() for row in constraints]
     sheets: dict[str, Sheet] = {
-        "settings": [("name", "value", "notes"), ["format", FORMAT, note], *settings],
+        "settings": [SETTINGS.columns, ["format", FORMAT, note], *settings],
         "constraints": [LAYOUT.columns, *([*map(row.get, LAYOUT.columns)] for row in cells)],
     }
     write_workbook(path, {**sheets, **tables})
