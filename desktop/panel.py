@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from qgis.PyQt.QtWidgets import QComboBox, QLabel
+from qgis.PyQt.QtWidgets import QComboBox, QLabel, QWidget
 
 from ..algorithms.settings.fields import Definition
 from ..algorithms.settings.groups import Group
@@ -42,13 +42,14 @@ class Panel:
             if group != above:
                 wrapper = self.wrappers[definition.name()]
                 first = wrapper.wrappedLabel() or wrapper.wrappedWidget()
-                layout = first.parentWidget().layout()
-                layout.insertWidget(layout.indexOf(first), _heading(Group[group].title))
+                box = first.parentWidget()
+                heading = _heading(Group[group].title, box)
+                box.layout().insertWidget(box.layout().indexOf(first), heading)
             above = group
 
 
-def _heading(title: str) -> QLabel:
-    heading = QLabel(title)
+def _heading(title: str, parent: QWidget) -> QLabel:
+    heading = QLabel(title, parent)
     heading.setObjectName("heading")
     heading.setStyleSheet(
         "font-weight: bold; margin-top: 10px; border-bottom: 1px solid palette(mid);"

@@ -125,8 +125,8 @@ class TableEditor(QDialog):
         box.accepted.connect(self.accept)
         box.rejected.connect(self.reject)
         for title, action in (
-            (tr("Add a row"), self.add_row),
-            (tr("Remove rows"), self.remove_rows),
+            (tr("Add row"), self.add_row),
+            (tr("Remove row"), self.remove_rows),
             (tr("Drop my changes"), self.give_up),
         ):
             box.addButton(title, QDialogButtonBox.ButtonRole.ResetRole).clicked.connect(action)

@@ -46,9 +46,12 @@ def _like(name: str, known: Sequence[str], likeness: float) -> str:
 
 
 def _names_in_model(algorithm: QgsProcessingAlgorithm, context: QgsProcessingContext) -> list[str]:
-    """A model hands a step only the parameters that it has, so the rest show in the file alone."""
+    """A model hands a step only the parameters that it has, so the rest show in the file alone.
+
+    QGIS names that file only for a model of the Toolbox.
+    """
     path, document = context.expressionContext().variable("model_path"), QDomDocument()
-    if not (path and Path(path).is_file()):
+    if not (path and path.endswith(".model3") and Path(path).is_file()):
         return []
     document.setContent(Path(path).read_bytes())
     model = QgsXmlUtils.readVariant(document.documentElement())

@@ -43,6 +43,7 @@ def test_a_models_step_is_checked_and_what_qgis_adds_is_not(flat, tmp_path):
         (tmp_path / "a.model3").write_text(text)
         model = QgsProcessingModelAlgorithm()
         assert model.fromFile(str(tmp_path / "a.model3"))
+        model.setSourceFilePath(str(tmp_path / "a.model3"))  # as the Toolbox does
         given = {"SITES": layer("Point", "Point(3000 2050)"), "DISTANCE": 500, "DEM": flat} | ENDS
         outputs = {one.name(): True for one in model.destinationParameterDefinitions()}
         return run(model, **given, **outputs, VERBOSE_LOG=True)["warnings"]

@@ -12,7 +12,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 from qgis.PyQt.QtCore import QPoint, QUrl
-from qgis.PyQt.QtWidgets import QScrollArea
+from qgis.PyQt.QtWidgets import QApplication, QScrollArea
 
 import powerline_router
 from powerline_router.algorithms import ALGORITHMS
@@ -139,8 +139,9 @@ def test_a_models_input_can_give_the_table_and_the_preset():
 
 def test_a_first_run_needs_no_scrolling_on_a_laptop():
     dialog = opened_dialog("route")
-    dialog.resize(SIZE)  # the tests' own screen is smaller still
     dialog.show()
+    dialog.resize(SIZE)  # the tests' own screen is smaller still
+    QApplication.processEvents()
     assert dialog.width() <= 1366
     assert dialog.height() <= 700  # leaves room for a title bar and a task bar
     view = dialog.mainWidget().findChild(QScrollArea).viewport()
