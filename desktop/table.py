@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from decimal import Decimal
 from pathlib import Path
 
-from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
@@ -19,7 +18,6 @@ from qgis.PyQt.QtWidgets import (
     QVBoxLayout,
 )
 
-from ..core.common.errors import RoutingError
 from ..core.common.language import tr
 from ..gis.sources.constraint_columns import amount_columns
 from ..gis.sources.constraints import (
@@ -30,8 +28,8 @@ from ..gis.sources.constraints import (
     is_forbidden,
 )
 from ..gis.tables.cells import Value, text_of
-from ..gis.tables.numbers import NumberReader
 from ..gis.tables.records import Record
+from .local_numbers import as_shown, as_typed
 
 NAME, LAYER, FILTER, BANNED, NO_TOWERS, RATE = range(6)
 _AMOUNTS = dict(enumerate(amount_columns(), RATE))
@@ -104,7 +102,7 @@ class ConstraintsTable(QTableWidget):
             values: dict[str, Value] = {"layer": self.layer_in(row)}
             values["filter"] = self.cellWidget(row, FILTER).text()
             values |= {name: self.item(row, column).text() for column, name in _TEXTS.items()}
-            values |= {name: _typed(self.item(row, at).text()) for at, name in _NUMBERS.items()}
+            values |= {name: as_typed(self.item(row, at).text()) for at, name in _NUMBERS.items()}
             if self.item(row, BANNED).checkState() == _TICKED:
                 values["cost_per_km"] = FORBIDDEN
             if self.item(row, NO_TOWERS).checkState() == _TICKED:
@@ -122,7 +120,7 @@ class ConstraintsTable(QTableWidget):
             self.setItem(row, column, QTableWidgetItem(text_of(values.get(name, ""))))
         for column, name in _NUMBERS.items():
             item = QTableWidgetItem(
-                "" if banned and column == RATE else _shown(values.get(name, ""))
+                "" if banned and column == RATE else as_shown(values.get(name, ""))
             )
             item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             self.setItem(row, column, item)
@@ -170,7 +168,7 @@ class ConstraintsTable(QTableWidget):
 
     def _on_item_change(self, item: QTableWidgetItem) -> None:
         if item.column() in _NUMBERS:
-            item.setText(_shown(_typed(item.text())))  # shows how it was understood
+            item.setText(as_shown(as_typed(item.text())))  # shows how it was understood
         elif item.column() == BANNED:
             self._grey_out_rate(item.row())
         self.changed.emit()
@@ -203,23 +201,3 @@ def _on_two_lines(title: str) -> str:
         return title
     middle = min(gaps, key=lambda at: abs(2 * at - len(title)))
     return f"{title[:middle]}\n{title[middle + 1 :]}"
-
-
-def _decimal_mark() -> str:
-    return "," if QLocale().decimalPoint() == "," else "."
-
-
-def _typed(text: str) -> Value:
-    """The user's locale decides what 60,000 means. Other text is left to the table's reader."""
-    try:
-        return NumberReader([f"0{_decimal_mark()}5"]).read(text, "")
-    except RoutingError:
-        return text
-
-
-def _shown(value: Value) -> str:
-    if isinstance(value, str):
-        return value
-    gap = QLocale().groupSeparator()
-    marks = {",": gap if gap in ",.'’" else "\xa0", ".": _decimal_mark()}
-    return f"{Decimal(repr(value)).normalize():,f}".translate(str.maketrans(marks))

@@ -102,7 +102,13 @@ def paper_constraints() -> list[Constraint]:
 
 def read_constraints(path: Path, warn: Callable[[str], None]) -> list[Constraint]:
     records = read_records(path, LAYOUT, warn, lambda layer: resolves(layer, path.parent))
+    if not records:
+        warn(no_rows(f"“{path.name}”"))
     return constraints_from(records, path.parent)
+
+
+def no_rows(table: str) -> str:
+    return tr("{table} has no rows, so it prices and forbids nothing. Add some.", table=table)
 
 
 def columns_used(constraints: Sequence[Constraint]) -> list[str]:

@@ -60,3 +60,9 @@ def test_qgis_process_warns_of_ours_and_not_of_its_own(flat, tmp_path):
     said = done.stdout + done.stderr
     assert said.count("is not a parameter") == 1
     assert "Did you mean BASE_COST" in said
+
+
+def test_a_constraints_file_with_no_rows_gets_a_warning(flat, tmp_path):
+    (tmp_path / "bare.csv").write_text("name,layer,cost_per_km\n,,\n")
+    warning = run("costmap", DEM=flat, CONSTRAINTS_FILE=tmp_path / "bare.csv")["warnings"]
+    assert "“bare.csv” has no rows" in warning
