@@ -23,7 +23,7 @@ from .settings.groups import Group
 from .settings.study import study_settings
 from .settings.values import Values
 from .steps import towered
-from .steps.given_towers import assessed, read_given_towers, read_towers_study
+from .steps.given_towers import assessed, read_given_towers
 from .steps.reporting import write_report
 
 _MOST_LOGGED = 20
@@ -63,8 +63,8 @@ class Check(Algorithm[Inputs]):
         ]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
-        study = read_towers_study(values)
-        return Inputs(read_given_towers(values, study), study, rules.read_span_rules(values))
+        lines, study = read_given_towers(values)
+        return Inputs(lines, study, rules.read_span_rules(values))
 
     def work(self, inputs: Inputs, job: Job) -> None:
         study = job.load(inputs.study, [line.area for line in inputs.lines], 70)

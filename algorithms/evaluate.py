@@ -20,7 +20,7 @@ from ..gis.results.schemas.routes import (
     fields_of,
     line_on,
 )
-from ..gis.sources.features import DrawnLine
+from ..gis.sources.drawings import DrawnLine
 from ..gis.study.study import StudyInputs
 from ..report.lines import in_series
 from .framework.base import Algorithm

@@ -34,12 +34,7 @@ from .settings.groups import Group
 from .settings.study import study_settings
 from .settings.values import Values
 from .steps import towered
-from .steps.given_towers import (
-    assessed,
-    numbers_in,
-    read_given_towers,
-    read_towers_study,
-)
+from .steps.given_towers import assessed, read_given_towers
 
 _SUFFIXES = {"KMZ": "kmz", "DXF": "dxf", "GPX": "gpx", "WORKBOOK": "xlsx"}
 _OF_GROUND = {"XYZ": "xyz", "PFL": "pfl", "LANDXML": "xml"}
@@ -84,11 +79,10 @@ class Export(Algorithm[Inputs]):
         ]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
-        study, spans = read_towers_study(values), rules.read_span_rules(values)
-        lines = read_given_towers(values, study)
+        (lines, study), spans = read_given_towers(values), rules.read_span_rules(values)
         _require_sound_outputs(outputs, lines)
         if not study.dem:
-            _require_no_ground(outputs, any(numbers_in(values, "ground_m")))
+            _require_no_ground(outputs, any(any(line.numbers_in("ground_m")) for line in lines))
         side = spans.phase_offset or _USUAL_SIDE_OFFSET
         side = side if values.raw("SIDE_OFFSET") is None else values.number("SIDE_OFFSET")
         return Inputs(lines, study, spans, side)
@@ -99,7 +93,7 @@ class Export(Algorithm[Inputs]):
         towered.log_towers(job, study, measured)
         names = distinct([name for name, _ in measured])
         lines = [
-            HandedLine(name, [a or str(b.number) for a, b in zip(given.labels, s.towers)], s, study)
+            HandedLine(name, given.labels, s, study)
             for name, given, (_, s) in zip(names, inputs.lines, measured)
         ]
         _warn_of_surprises(lines, inputs, job)

@@ -24,7 +24,7 @@ from ..gis.common.grid import Grid
 from ..gis.results.display import styles
 from ..gis.results.publishing.outputs import Outputs
 from ..gis.results.schemas.routes import Table, fields_of
-from ..gis.sources.features import DrawnLine
+from ..gis.sources.drawings import DrawnLine
 from ..gis.sources.neighbours import Neighbours
 from ..gis.study.grid_choice import GridRequest, choose_grid
 from ..gis.study.strips import Strips

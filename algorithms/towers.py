@@ -11,7 +11,7 @@ from ..core.common.progress import nth
 from ..core.design import Designer, DesignRules
 from ..core.spotting import SpanRules
 from ..gis.results.publishing.outputs import Outputs
-from ..gis.sources.features import DrawnLine
+from ..gis.sources.drawings import DrawnLine
 from ..gis.study.study import Study, StudyInputs
 from ..report.lines import in_series
 from .framework.base import Algorithm

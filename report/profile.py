@@ -16,6 +16,7 @@ from .markup import Markup, svg_points, tag
 from .sheet import HALF_PAGE, LEFT, UNITS_PER_METRE, WHOLE_PAGE, Sheet, round_scale
 
 _ABOVE, _BELOW = 22, 12  # room for the towers' numbers, and under the lowest ground
+_LETTER = 5.5  # about the width of one
 _COARSEST = 5000  # the vertical scale beyond which a sheet rather grows
 _MOST_STRETCH = 10
 _GROUND_STEP, _WIRE_STEP = 3, 6  # between the points of a curve
@@ -126,4 +127,6 @@ class Profile:
             if tower.strain_reason:  # so that it shows in black and white
                 yield tag("path", d=f"M{x - 4:.1f} {top:.1f}h8", class_=style)
             label = self._spotting.labels[tower.number]
-            yield tag("text", label, x=x, y=top - 6, class_="halo mid")
+            overhang = max(len(label) - 3, 0) * _LETTER / 2  # a long name stays inside the frame
+            middle = min(max(x, LEFT + overhang), self._sheet.right - overhang)
+            yield tag("text", label, x=middle, y=top - 6, class_="halo mid")

@@ -7,11 +7,12 @@ from dataclasses import replace
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...gis.common.places import Stop
-from ...gis.sources.features import read_waypoints
+from ...gis.sources.waypoints import read_waypoints
 from ...gis.study.study import StudyInputs
 from .declared import in_groups
 from .groups import Group
 from .kinds import Setting
+from .listed import read_points
 from .values import Values
 
 
@@ -30,8 +31,8 @@ def read_stops(values: Values, study: StudyInputs, with_waypoints: bool = False)
     usual_crs = study.raster.crs if study.raster else study.grid.crs
     start, end = values.point("START", usual_crs), values.point("END", usual_crs)
     between = []
-    if (waypoints := values.features("WAYPOINTS")) is not None:
-        between = read_waypoints(waypoints, values.text("ORDER_FIELD"))
+    if (waypoints := read_points(values, "WAYPOINTS", study)) is not None:
+        between = read_waypoints(waypoints, values.text("ORDER_FIELD"), values.feedback.warn)
         for stop in between:
             values.note(stop.name, stop, "WAYPOINTS")
         if not between:

@@ -6,23 +6,18 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...core.costs.pricing import Route
 from ...core.design import Designer
-from ...gis.sources.features import DrawnLine, read_lines
+from ...gis.sources.drawings import DrawnLine, read_lines
 from ...gis.study.study import Study
 from ..framework.job import Job
 from ..settings.values import Values
 
 
 def read_input_lines(values: Values) -> list[DrawnLine]:
-    lines, skipped = read_lines(values.features("INPUT"))
-    if skipped:
-        values.feedback.warn(
-            tr("INPUT: {count} features with no length were left out.", count=skipped)
-        )
-    return lines
+    return read_lines(values.features("INPUT"), values.feedback.warn)
 
 
 def priced_parts(line: DrawnLine, study: Study, job: Job) -> list[Route]:
-    parts = line.on_grid(study.grid, study.inputs.projector)
+    parts = line.on_grid(study.grid, study.inputs.projector, job.feedback.warn)
     if not parts:
         raise RoutingError(f"{line.name}: " + tr("A line needs two distinct points."))
     if len(parts) > 1:

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from qgis.core import QgsProcessingFeatureSource
 
 from ...core.common.arrays import Floats, Ints
 from ...core.common.errors import RoutingError, RulesError
@@ -17,56 +16,37 @@ from ...core.design import Designer, DesignRules
 from ...core.spotting import SpanRules, Spotting
 from ...core.spotting.assessment import kinds_by_angle
 from ...gis.sources.towers import GivenTowers, TowerFields, read_towers
+from ...gis.sources.units import FOOT, US_FOOT
 from ...gis.study.study import Study, StudyInputs
 from ..framework.job import Job
 from ..settings.declared.ground import CELL_SIZES
+from ..settings.listed import read_points
 from ..settings.study import read_study
 from ..settings.values import Values
 
 
-def numbers_in(values: Values, field: str) -> list[float]:
-    layer: QgsProcessingFeatureSource = values.features("INPUT")
-    index = layer.fields().lookupField(field)
-    found = layer.uniqueValues(index) if index >= 0 else ()
-    return [value for value in found if isinstance(value, (int, float))]
-
-
-def read_towers_study(values: Values) -> StudyInputs:
-    """With no raster, the cell size would follow the towers' extent, and not be their own."""
-    study, sizes = read_study(values), numbers_in(values, "cell_m")
-    if study.raster or study.grid.resolution or len(sizes) != 1 or not sizes[0] >= CELL_SIZES[0]:
-        return study
-    return replace(study, grid=replace(study.grid, resolution=sizes[0]))
-
-
-def read_given_towers(values: Values, study: StudyInputs) -> list[GivenTowers]:
-    layer: QgsProcessingFeatureSource = values.features("INPUT")
-
-    def chosen(name: str, usual: str) -> str:
-        return values.text(name) or (usual if layer.fields().lookupField(usual) >= 0 else "")
-
-    fields = TowerFields(
-        chosen("HEIGHT_FIELD", "height_m"),
-        chosen("ORDER_FIELD", "number"),
-        chosen("TYPE_FIELD", "type"),
+def read_given_towers(values: Values) -> tuple[list[GivenTowers], StudyInputs]:
+    """The lines of INPUT, and the study to measure them on."""
+    study = read_study(values)
+    listed = read_points(values, "INPUT", study)
+    assert listed is not None
+    names = ("HEIGHT_FIELD", "ORDER_FIELD", "TYPE_FIELD", "LINE_FIELD")
+    lines = read_towers(
+        listed,
+        TowerFields(*map(values.text, names)),
+        [kind.name for kind in study.tower_types],
+        values.feedback.warn,
+        feet_are_likely=study.height_unit in (FOOT, US_FOOT),
     )
-    if not fields.height:
-        raise RoutingError(
-            tr(
-                "“{name}” has no field height_m. Choose the one with the towers' heights as "
-                "HEIGHT_FIELD.",
-                name=layer.sourceName(),
-            )
-        )
-    if not fields.order:
-        values.feedback.warn(tr("With no ORDER_FIELD, towers are taken in the layer's order."))
-    if not fields.kind:
-        values.feedback.warn(
-            tr("With no TYPE_FIELD, each tower is given the lightest type for its angle.")
-        )
-    lines = read_towers(layer, fields, [kind.name for kind in study.tower_types])
-    earlier = numbers_in(values, "built_cost")
-    return [replace(line, earlier_costs=earlier) for line in lines]
+    # With no raster, the cell size would follow the towers' extent, and not be their own.
+    sizes = {size for line in lines for size in line.numbers_in("cell_m")}
+    if (
+        len(sizes) == 1
+        and min(sizes) >= CELL_SIZES[0]
+        and not (study.raster or study.grid.resolution)
+    ):
+        study = replace(study, grid=replace(study.grid, resolution=min(sizes)))
+    return lines, study
 
 
 def assessed(
@@ -83,22 +63,14 @@ def assessed(
             spotting = designer.check(points, line.heights, kinds, line.numbers).spotting
         except RulesError as error:
             raise RoutingError(f"{line.name}: {error}") from None
-        spottings.append((line.name, spotting))
+        spottings.append((line.name, replace(spotting, own_labels=tuple(line.labels))))
         _warn_of_another_cost(line, spotting.built_cost, job)
-        if any(line.labels) and not line.numbers:
-            job.feedback.warn(
-                tr(
-                    "{label}: ORDER_FIELD does not hold whole numbers, so the results count the "
-                    "towers from 1 along the line.",
-                    label=line.name,
-                )
-            )
     return spottings
 
 
 def _warn_of_another_cost(line: GivenTowers, cost: float | None, job: Job) -> None:
     """The types have the same names in every preset, so nothing else shows a forgotten one."""
-    earlier = line.earlier_costs
+    earlier = line.numbers_in("built_cost")
     if cost and earlier and not any(math.isclose(cost, e, rel_tol=1e-4) for e in earlier):
         job.feedback.warn(
             tr(

@@ -1,33 +1,45 @@
-"""Towers read from a layer: ours, ours after editing, or another firm's."""
+"""Towers read from a list: ours, ours after editing, or another firm's."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from qgis.core import QgsFeature, QgsProcessingFeatureSource
 
-from ...core.common.arrays import Floats, Ints, leg_lengths, pairwise
+from ...core.common.arrays import Floats, Ints, leg_lengths
 from ...core.common.errors import RoutingError
 from ...core.common.language import quoted, tr
+from ...core.common.names import distinct
 from ...core.spotting.rules import TALLEST
-from ..common.crs import Crs, Projector, required_crs
+from ..common.crs import Crs, Projector, metres_per_unit
 from ..common.grid import Grid
 from ..common.places import Area
-from ..tables.numbers import NumberReader
-from .features import as_text, cells_near_grid, features_of, natural, points_of, require_field
+from ..tables.records import normalised
+from .features import cells_near_grid
 from .paths import folded
+from .point_lists import PointList, Row, Warn
+from .tower_order import lines_in, too_few
+from .units import FOOT
 
-_LINE_FIELD = "line"
 _SAME_PLACE = 0.1
+_HEIGHTS = ("height_m", "height_ft")
+_LINES = ("line", "line_name", "line_id", "line_no", "line_route", "route", "linha", "línea")
+_LABELS = ("label", "tower", "tower_name", "tower_no", "tower_id", "structure", "torre", "name")
+_OURS = ("uplift", "strain_reason")  # fields that show a list to be a result of this plugin
+_FEET, _METRES = r"ft|feet|foot|p[eé]s|pies|['′’]", r"m|met(?:er|re|ro)s?"
+_LIKE_FEET = 70.0  # few conductors hang this many metres high
 
 
 class TowerFields(NamedTuple):
-    height: str
-    order: str  # empty for the layer's own order
-    kind: str  # empty if the layer does not say
+    """The columns that the user chose. For one left empty, the usual names are tried."""
+
+    height: str = ""
+    order: str = ""
+    kind: str = ""
+    line: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,20 +49,22 @@ class GivenTowers:
     name: str
     points: Floats  # (x, y)
     crs: Crs
-    heights: Floats
+    heights: Floats  # metres
     kinds: Ints | None  # rows of the tower table
-    labels: list[str]  # each tower's value in the order field; empty if there is none
-    earlier_costs: Sequence[float] = ()  # what the layer says that its lines cost
+    labels: list[str]  # what the owner calls each; no two are alike
+    numbers: list[int]  # the owner's, if each has its own whole one; else counted from 1
+    rows: list[Row]  # where each came from, with its feature's id and its other cells
 
     @property
     def area(self) -> Area:
         return Area(self.points, self.crs)
 
-    @property
-    def numbers(self) -> list[int]:
-        """The labels, if they are all whole numbers that a layer's field can hold."""
-        whole = all(label.isdecimal() and len(label) < 10 for label in self.labels)
-        return [int(label) for label in self.labels] if whole else []
+    def numbers_in(self, column: str) -> list[float]:
+        """Those that the towers have in another column, such as `built_cost`."""
+        texts = (
+            row.text(name) for row in self.rows for name in row.cells if name.lower() == column
+        )
+        return [float(text) for text in texts if re.fullmatch(r"-?\d+(\.\d+)?", text)]
 
     def on_grid(self, grid: Grid, projector: Projector) -> Floats:
         cells = cells_near_grid(self.name, self.points, self.crs, grid, projector)
@@ -59,145 +73,157 @@ class GivenTowers:
                 tr(
                     "{label}: towers {one} and {other} stand in one place. Remove or move one.",
                     label=self.name,
-                    one=self.labels[index] or index + 1,
-                    other=self.labels[index + 1] or index + 2,
+                    one=self.labels[index],
+                    other=self.labels[index + 1],
                 )
             )
         return cells
 
 
 def read_towers(
-    source: QgsProcessingFeatureSource, fields: TowerFields, type_names: Sequence[str]
+    listed: PointList,
+    chosen: TowerFields,
+    type_names: Sequence[str],
+    warn: Warn,
+    feet_are_likely: bool = False,
 ) -> list[GivenTowers]:
-    """A field named `line` parts the towers of several lines."""
-    for field in fields:
-        require_field(source, field)
-    crs, named = required_crs(source.sourceCrs(), source.sourceName()), dict[str, list[Any]]()
-    has_lines = source.fields().lookupField(_LINE_FIELD) >= 0
-    for feature in features_of(source):
-        named.setdefault(as_text(feature[_LINE_FIELD]) if has_lines else "", []).append(feature)
-    if len(named) == 2 and "" in named:  # a tower added by hand to the only line
-        unnamed = named.pop("")
-        named = {name: features + unnamed for name, features in named.items()}
-    elif len(named) > 2 and "" in named:
-        problem = tr("“line” is empty. Say which line it belongs to.")
-        raise RoutingError(f"{_where(source, named[''][0])}: {problem}")
-    lines = []
-    for name, group in (named or {"": []}).items():
-        for features in _in_order(source, group, fields.order):
-            points = np.array([_point_of(source, feature) for feature in features])
-            heights = _heights(source, features, fields.height)
-            kinds = _kinds(source, features, fields.kind, type_names) if fields.kind else None
-            labels = _labels(features, fields.order)
-            label = name or source.sourceName()
-            lines.append(GivenTowers(label, points, crs, heights, kinds, labels))
-    return lines
-
-
-def _where(source: QgsProcessingFeatureSource, feature: QgsFeature) -> str:
-    return tr("“{layer}”, feature {id}", layer=source.sourceName(), id=feature.id())
-
-
-def _in_order(
-    source: QgsProcessingFeatureSource, features: list[QgsFeature], field: str
-) -> list[list[QgsFeature]]:
-    """More than one list where two lines share a name, and each is numbered from 1."""
-    if len(features) < 2:
-        raise RoutingError(
-            tr("“{name}” must hold at least two towers for each line.", name=source.sourceName())
+    """`warn` hears what was assumed. `feet_are_likely` if the study has other heights in feet."""
+    if not listed.rows:
+        raise too_few(listed)
+    for row in listed.rows:
+        if len(row.points) != 1:
+            problem = tr("a tower must be one point. Draw it again, or remove it.")
+            raise RoutingError(f"{row.where}: {problem}")
+    height = _height_field(listed, chosen.height, feet_are_likely, warn)
+    kind = listed.chosen(chosen.kind) or _usual_kind_field(listed, type_names, warn)
+    line = listed.chosen(chosen.line) or _usual_line_field(listed, warn)
+    label = _label_field(listed, line)
+    order = listed.chosen(chosen.order) or listed.column("number")
+    if not order:
+        warn(tr("With no ORDER_FIELD, towers are taken in the layer's order."))
+    return [
+        GivenTowers(
+            name,
+            np.array([row.points[0] for row in rows]),
+            listed.crs,
+            np.array([_height(row, height) for row in rows]),
+            np.array([_kind(row, kind, type_names) for row in rows], np.int64) if kind else None,
+            _labels(rows, label or order),
+            _numbers(rows, order),
+            rows,
         )
+        for name, rows in lines_in(listed, line, order, label, warn)
+    ]
+
+
+def _usual_line_field(listed: PointList, warn: Warn) -> str:
+    field = listed.column(*_LINES)
+    if normalised(field) != "line" and len({row.text(field) for row in listed.rows}) > 1:
+        warn(tr("With no LINE_FIELD, “{field}” was taken to name each tower's line.", field=field))
+    return field
+
+
+def _label_field(listed: PointList, line_field: str) -> str:
+    """One that names most towers, and no two of a line alike."""
+    for field in filter(None, map(listed.column, _LABELS)):
+        names = [(row.text(line_field), row.text(field)) for row in listed.rows if row.text(field)]
+        if 2 * len(set(names)) > len(listed.rows) and len(set(names)) == len(names):
+            return field
+    return ""
+
+
+def _labels(rows: Sequence[Row], field: str) -> list[str]:
+    """A tower with no name that follows 7 is 7a."""
     if not field:
-        return [features]
-    keys = [as_text(feature[field]) for feature in features]
-    edges = [*(at for at, key in enumerate(keys) if key == "1"), len(keys)]
-    if keys == [str(at + 1) for a, b in pairwise(edges) if b > a + 1 for at in range(b - a)]:
-        return [features[first:last] for first, last in pairwise(edges)]
-    numbered = [feature for feature, key in zip(features, keys) if key]
-    added = [feature for feature, key in zip(features, keys) if not key]
-    seen = set() if len(added) < len(numbered) else {""}
-    for feature, key in zip(features, keys):
-        if key in seen:
-            raise RoutingError(
-                tr(
-                    "{where}: “{field}” is empty or repeated, so the order is unclear. Give each "
-                    "tower its own value, or choose another ORDER_FIELD.",
-                    where=_where(source, feature),
-                    field=field,
-                )
-            )
-        seen |= {key} - {""}
-    try:
-        line = sorted(numbered, key=lambda feature: float(as_text(feature[field])))
-    except ValueError:
-        line = sorted(numbered, key=lambda feature: natural(as_text(feature[field])))
-    return [_with_added(source, line, added)]
-
-
-def _with_added(
-    source: QgsProcessingFeatureSource, line: list[QgsFeature], added: list[QgsFeature]
-) -> list[QgsFeature]:
-    """A tower with no number goes where it lengthens the line least."""
-    points = [_point_of(source, feature) for feature in line]
-    for feature in added:
-        point, known = _point_of(source, feature), np.array(points)
-        away = np.hypot(*(known - point).T)
-        at = int(np.r_[away[0], away[:-1] + away[1:] - leg_lengths(known), away[-1]].argmin())
-        line, points = [*line[:at], feature, *line[at:]], [*points[:at], point, *points[at:]]
-    return line
-
-
-def _labels(features: list[QgsFeature], field: str) -> list[str]:
-    """A tower with no number that follows 7 is 7a."""
-    if not field:
-        return [""] * len(features)
+        return [str(number) for number in range(1, len(rows) + 1)]
     labels = ["0"]
-    for feature in features:
-        labels.append(as_text(feature[field]) or f"{labels[-1]}a")
-    return labels[1:]
+    for row in rows:
+        labels.append(row.text(field) or f"{labels[-1]}a")
+    return distinct(labels[1:])
 
 
-def _point_of(source: QgsProcessingFeatureSource, feature: QgsFeature) -> list[float]:
-    points = points_of(feature, source)
-    if len(points) != 1:
-        problem = tr("a tower must be one point. Draw it again, or remove it.")
-        raise RoutingError(f"{_where(source, feature)}: {problem}")
-    return points[0]
+def _numbers(rows: Sequence[Row], field: str) -> list[int]:
+    texts = [row.text(field) for row in rows]
+    own = [int(text) for text in texts if text.isdecimal() and len(text) < 10]  # as a field holds
+    return own if len(set(own)) == len(rows) else list(range(1, len(rows) + 1))
 
 
-def _heights(source: QgsProcessingFeatureSource, features: list[QgsFeature], field: str) -> Floats:
-    values = [feature[field] for feature in features]
-    values = [value if isinstance(value, float) else as_text(value) for value in values]
-    reader, heights = NumberReader(values), []
-    for feature, value in zip(features, values):
-        where = f"{_where(source, feature)}, “{field}”"
-        heights.append(reader.read(value, where) if value != "" else 0.0)
-        if not 0 < heights[-1] <= TALLEST:
-            raise RoutingError(
-                tr(
-                    "{where}: give the conductor's height above the ground at this tower, in "
-                    "metres, above 0 and up to {limit:,.0f}.",
-                    where=where,
-                    limit=TALLEST,
-                )
+def _height_field(listed: PointList, chosen: str, feet_are_likely: bool, warn: Warn) -> str:
+    field = listed.chosen(chosen) or listed.column(*_HEIGHTS)
+    if not field:
+        raise RoutingError(
+            tr(
+                "“{name}” has no field height_m. Choose the one with the towers' heights as "
+                "HEIGHT_FIELD.",
+                name=listed.name,
             )
-    return np.array(heights)
-
-
-def _kinds(
-    source: QgsProcessingFeatureSource, features: list[QgsFeature], field: str, names: Sequence[str]
-) -> Ints:
-    loose, kinds = list(map(folded, names)), []
-    for feature in features:
-        given = as_text(feature[field])
-        if folded(given) not in loose:
-            raise RoutingError(
-                tr(
-                    "{where}: the type “{given}” is not one of {names}. Correct it, or give the "
-                    "TOWER_TYPES or PRESET that the towers were made with.",
-                    where=_where(source, feature),
-                    given=given,
-                    names=quoted(names),
-                )
+        )
+    units = {_unit(row, field) for row in listed.rows}
+    if FOOT in units:
+        warn(tr("The heights in “{field}” were read as feet. Results are in metres.", field=field))
+    if None in units and (
+        feet_are_likely
+        or (not listed.crs.isGeographic() and metres_per_unit(listed.crs) != 1)
+        or np.median([_height(row, field) for row in listed.rows]) > _LIKE_FEET
+    ):
+        warn(
+            tr(
+                "The heights in “{field}” were read as metres. If they are feet, end the field's "
+                "name in _ft.",
+                field=field,
             )
-        kinds.append(names.index(given) if given in names else loose.index(folded(given)))
-    return np.array(kinds, np.int64)
+        )
+    return field
+
+
+def _unit(row: Row, field: str) -> float | None:
+    """In metres, if the cell or else the field's name states it."""
+    for text in (row.text(field).lower(), normalised(field)):
+        for words, unit in ((_FEET, FOOT), (_METRES, 1.0)):
+            if re.search(rf"(?:^|[\d\s_])(?:{words})(?:$|[_.\d])", text):
+                return unit
+    return FOOT if re.search(r"(?i)(height|hgt|ht)(ft|feet)$", field) else None
+
+
+def _height(row: Row, field: str) -> float:
+    # No tower is a thousand of anything high, so a comma is a decimal mark.
+    pattern = rf"\+?(\d*\.?\d+(?:e[-+]?\d+)?)\.?\s*(?:{_FEET}|{_METRES})?\.?"
+    found = re.fullmatch(pattern, folded(row.text(field)).replace(",", ".").removeprefix("'"))
+    height = float(found[1]) * (_unit(row, field) or 1.0) if found else 0.0
+    if not 0 < height <= TALLEST:
+        raise RoutingError(
+            tr(
+                "{where}: give the conductor's height above the ground at this tower, in "
+                "metres, above 0 and up to {limit:,.0f}.",
+                where=f"{row.where}, “{field}”",
+                limit=TALLEST,
+            )
+        )
+    return height
+
+
+def _usual_kind_field(listed: PointList, names: Sequence[str], warn: Warn) -> str:
+    """Others' column of that name may hold the material or the design."""
+    field = listed.column("type")
+    given = {folded(row.text(field)) for row in listed.rows}
+    if field and (listed.column(*_OURS) or given & set(map(folded, names))):
+        return field
+    if field:
+        warn(tr("“{field}” names none of TOWER_TYPES, so it was passed over.", field=field))
+    warn(tr("With no TYPE_FIELD, each tower is given the lightest type for its angle."))
+    return ""
+
+
+def _kind(row: Row, field: str, names: Sequence[str]) -> int:
+    given, loose = row.text(field), list(map(folded, names))
+    if folded(given) not in loose:
+        raise RoutingError(
+            tr(
+                "{where}: the type “{given}” is not one of {names}. Correct it, or give the "
+                "TOWER_TYPES or PRESET that the towers were made with.",
+                where=row.where,
+                given=given,
+                names=quoted(names),
+            )
+        )
+    return names.index(given) if given in names else loose.index(folded(given))

@@ -148,7 +148,7 @@ def test_towers_added_with_no_number_join_the_span_that_they_stand_in(flat):
     for numbers in ([1, 2, None, None, 3], [None, 1, 2, 3, None]):
         found = checked(numbers)
         assert [span["span_m"] for span in rows(found["SPANS"])] == pytest.approx([400] * 4)
-        assert "count the towers from 1" in found["warnings"]
+        assert {"2", "2a" if numbers[0] else "0a"} < {s["from_label"] for s in rows(found["SPANS"])}
     for numbers in ([1, 2, 2, 3, 4], [1, None, None, None, 2]):
         with pytest.raises(QgsProcessingException, match="empty or repeated"):
             checked(numbers)

@@ -188,7 +188,10 @@ def test_andorra_agrees_with_the_buffer_and_intersection_of_qgis(name):
     expected, found = Counter(), Counter()
     for row in rows(pieces):
         expected[row["fid"]] += row["shape"].length() if name == "roads" else row["shape"].area()
-    made = impacts(source(name), lines=source("power_lines"), DISTANCE=0, CRS="EPSG:25831")
+    # Each under its own name, or those that meet would share one strip.
+    each = {"FIELD_NAME": "name", "FIELD_TYPE": 2, "FORMULA": "$id"}
+    lines = native("fieldcalculator", INPUT=source("power_lines"), **each)
+    made = impacts(source(name), lines=lines, DISTANCE=0, CRS="EPSG:25831")
     for row in rows(made["AFFECTED"]):
         found[row["feature"]] += row["length_m"] if name == "roads" else row["area_ha"] * 10_000
     assert len(expected) > 10

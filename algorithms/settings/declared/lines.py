@@ -32,7 +32,7 @@ def _towers() -> list[Setting]:
         Features(
             "INPUT",
             tr("Towers"),
-            tr("Points: the towers of an earlier run, edited or not, or anyone else's."),
+            tr("Points, or a CSV or workbook with coordinates: our towers, or anyone else's."),
             shapes=(POINTS,),
             required=True,
             on_top=True,
@@ -40,7 +40,7 @@ def _towers() -> list[Setting]:
         Field(
             "HEIGHT_FIELD",
             tr("Height field"),
-            tr("Metres from the ground to the lowest conductor. If empty, height_m."),
+            tr("From the ground to the lowest conductor. If empty, height_m or height_ft."),
             parent="INPUT",
         ),
         Field(
@@ -53,6 +53,12 @@ def _towers() -> list[Setting]:
             "TYPE_FIELD",
             tr("Type field"),
             tr("Names from the tower types. If empty, type, or what each angle asks for."),
+            parent="INPUT",
+        ),
+        Field(
+            "LINE_FIELD",
+            tr("Line field"),
+            tr("Tells the towers of several lines apart. If empty, line."),
             parent="INPUT",
         ),
     )

@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from powerline_router.gis.results.publishing.project import save_layer
-from powerline_router.gis.sources.features import read_lines
+from powerline_router.gis.sources.drawings import read_lines
 from support.maps import (
     BAND,
     BASE,
@@ -363,5 +363,5 @@ def test_a_raster_rows_buffer_is_whole_on_a_grid_worked_in_bands(tmp_path):
 def test_a_lines_parts_keep_their_drawn_order_and_direction():
     drawn = "MultiLineString((900 50,800 50),(300 50,200 50),(100 50,200 50),(0 50,100 50))"
     source = QgsProcessingFeatureSource(layer("MultiLineString", drawn), QgsProcessingContext())
-    (line,), _ = read_lines(source)
+    (line,) = read_lines(source, pytest.fail)
     assert [(part[:, 0] - WEST).tolist() for part in line.parts] == [[900, 800], [300, 200, 100, 0]]
