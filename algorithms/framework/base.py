@@ -78,7 +78,7 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
         return tr("transmission,power line,least cost,path,tower").split(",")
 
     def helpUrl(self) -> str:
-        return f"{(HELP / 'algorithms.html').as_uri()}#{self.ID}"
+        return f"{(HELP / 'reference.html').as_uri()}#{self.ID}"
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
         for definition in self.definitions():

@@ -90,7 +90,7 @@ def test_another_sheet_is_not_read(book):
     rows, megabytes = measured(read_constraints, path)
     assert [row.cost_per_km for row in rows] == [1000]
     assert megabytes < 5
-    study, megabytes = measured(read_study_file, path)
+    study, megabytes = measured(lambda path, warn: read_study_file(path, {}, warn), path)
     assert (len(study.constraints), study.entries[0].value) == (1, 5)
     assert megabytes < 5
 
@@ -103,11 +103,11 @@ def test_far_off_empty_cells_cost_nothing(book):
 
 def test_a_renamed_sheet_is_still_noticed(book):
     with pytest.raises(RoutingError, match="“prices” is not read"):
-        read_study_file(book({"settings": SETTINGS, "prices": [["Title"], [], *TABLE]}), print)
+        read_study_file(book({"settings": SETTINGS, "prices": [["Title"], [], *TABLE]}), {}, print)
 
 
 def test_rows_keep_their_numbers(book):
-    (row,) = read_constraints(book({"t": [*[[]] * 1500, *TABLE]}), print)
+    (row,) = read_constraints(book({"t": [*[[]] * 1500, *TABLE]}), {}, print)
     assert row.where.endswith("row 1502")
 
 
