@@ -115,7 +115,7 @@ class _Towers:
     def _joined(self, runs: list[Order], station_field: str) -> list[Order]:
         lines = runs[:1]
         for run in runs[1:]:
-            said = {"label": self._name, "tower": self._labels[lines[-1][-1]]}
+            last = self._labels[lines[-1][-1]]
             if self._rows[run[0]].text(station_field) in ("0", "0.0"):  # as in our own results
                 lines.append(run)
             elif ordering.carries_on(self._points[lines[-1]], self._points[run]):
@@ -124,7 +124,8 @@ class _Towers:
                     tr(
                         "{label}: the numbers restart after tower {tower}, one span further on, so "
                         "the line was taken to go on. To part it there, use LINE_FIELD.",
-                        **said,
+                        label=self._name,
+                        tower=last,
                     )
                 )
             else:
@@ -133,7 +134,8 @@ class _Towers:
                     tr(
                         "{label}: the numbers restart after tower {tower}, and what follows was "
                         "taken for another line. To join them, number the towers through.",
-                        **said,
+                        label=self._name,
+                        tower=last,
                     )
                 )
         return lines

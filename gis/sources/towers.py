@@ -26,7 +26,7 @@ from .units import FOOT
 
 _SAME_PLACE = 0.1
 _HEIGHTS = ("height_m", "height_ft")
-_LINES = ("line", "line_name", "line_id", "line_no", "line_route", "route", "linha", "línea")
+_LINES = ("line", "line_name", "line_id", "line_no", "line_route", "linha", "línea")
 _LABELS = ("label", "tower", "tower_name", "tower_no", "tower_id", "structure", "torre", "name")
 _OURS = ("uplift", "strain_reason")  # fields that show a list to be a result of this plugin
 _FEET, _METRES = r"ft|feet|foot|p[eé]s|pies|['′’]", r"m|met(?:er|re|ro)s?"

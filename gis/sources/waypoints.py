@@ -63,13 +63,15 @@ def _in_order(listed: PointList, rows: list[Row], field: str, warn: Warn) -> lis
     is_mended = not ordering.is_one_series(names) and ordering.is_beyond_doubt(
         better, order, points
     )
-    said = {"name": listed.name, "field": field, "order": ", ".join(names[at] for at in better)}
+    shorter = ", ".join(names[at] for at in better)
     if is_mended:
         warn(
             tr(
                 "“{name}”: “{field}” does not sort the waypoints along a line, so they were taken "
                 "as they lie: {order}. For another order, number them.",
-                **said,
+                name=listed.name,
+                field=field,
+                order=shorter,
             )
         )
     else:
@@ -77,7 +79,9 @@ def _in_order(listed: PointList, rows: list[Row], field: str, warn: Warn) -> lis
             tr(
                 "“{name}”: the waypoints were taken in the order of “{field}”, though this one is "
                 "shorter: {order}.",
-                **said,
+                name=listed.name,
+                field=field,
+                order=shorter,
             )
         )
     return [rows[index] for index in (better if is_mended else order)]
