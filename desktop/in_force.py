@@ -24,6 +24,7 @@ from .choice_field import ChoiceField
 from .constraints_field import ConstraintsField
 from .local_numbers import as_shown
 from .panel import Panel
+from .spin_hint import SpinHint
 from .table_field import TableField
 
 _OWN_FIELDS = ChoiceField, ConstraintsField, TableField
@@ -118,8 +119,7 @@ def _shower(wrapper: Any) -> Callable[[Any, str], None]:
     if fields := widget.findChildren(_OWN_FIELDS):
         return fields[0].show_in_force
     if isinstance(widget, QAbstractSpinBox):
-        not_set = widget.specialValueText()
-        return lambda _, text: widget.setSpecialValueText(text or not_set)
+        return SpinHint(widget).show_in_force
     if (line := _sole_line(widget)) is not None:
         hint = line.placeholderText()
         return lambda _, text: line.setPlaceholderText(text or hint)
@@ -129,11 +129,10 @@ def _shower(wrapper: Any) -> Callable[[Any, str], None]:
 
 
 def _sole_line(widget: QWidget) -> QLineEdit | None:
-    """Where a field's value is typed, if it is."""
-    if isinstance(widget, QLineEdit):
-        return widget
-    lines = [line for line in widget.findChildren(QLineEdit) if line.isEnabled()]
-    return lines[0] if len(lines) == 1 and not widget.findChild(QComboBox) else None
+    """Where a field's value is typed, unless QGIS fills that with a text of its own."""
+    lines = [widget] if isinstance(widget, QLineEdit) else widget.findChildren(QLineEdit)
+    blank = [line for line in lines if line.isEnabled() and not line.text()]
+    return blank[0] if len(lines) == len(blank) == 1 and not widget.findChild(QComboBox) else None
 
 
 def _shortened(text: str) -> str:

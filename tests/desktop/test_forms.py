@@ -1,17 +1,20 @@
 """Forms show the figures in force, which still count as not given."""
 
 import os
+from pathlib import Path
 
 import openpyxl
 import pytest
+from qgis.gui import QgsCollapsibleGroupBox
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QComboBox, QLabel, QLineEdit
+from qgis.PyQt.QtWidgets import QApplication, QComboBox, QGroupBox, QLabel, QLineEdit
 
 from powerline_router.desktop.memory import project_memory
 from powerline_router.desktop.table_field import TableField
 from support.dialogs import in_next_window, opened_dialog, press_run, shown
-from support.maps import ENDS, run
+from support.maps import ENDS, UTM, run
 
 
 def widget(dialog, name):
@@ -48,6 +51,43 @@ def test_an_untouched_figure_follows_the_preset_and_a_typed_one_stays():
     assert not any(given[name] for name in ("BASE_COST", "CONDUCTOR", "TOWER_TYPES", "MIN_SECTION"))
     choose(dialog, PRESET=None)
     assert widget(dialog, "CATENARY").text() == "1,800 (default)"
+
+
+def focused(dialog, name):
+    dialog.show()
+    box = widget(dialog, name)
+    for group in dialog.findChildren(QGroupBox):
+        if group.inherits("QgsCollapsibleGroupBox"):
+            sip.cast(group, QgsCollapsibleGroupBox).setCollapsed(False)
+    QApplication.setActiveWindow(dialog)
+    box.setFocus()
+    assert box.hasFocus()
+    return box
+
+
+def test_passing_through_a_figure_gives_nothing_and_typing_or_stepping_does():
+    dialog = opened_dialog("route")
+    QTest.keyClick(focused(dialog, "MAX_SPAN"), Qt.Key.Key_Tab)
+    assert shown(dialog, "MAX_SPAN") is None
+    assert widget(dialog, "MAX_SPAN").text() == "600 (preset paper-500)"
+    QTest.keyClick(focused(dialog, "MAX_SPAN"), Qt.Key.Key_Up)
+    assert shown(dialog, "MAX_SPAN") == 601
+    QTest.keyClicks(focused(dialog, "CLEARANCE"), "12.25\t")
+    assert shown(dialog, "CLEARANCE") == 12.25
+    focused(dialog, "CLEARANCE").clear()
+    focused(dialog, "MAX_SPAN")
+    assert shown(dialog, "CLEARANCE") is None
+    assert widget(dialog, "CLEARANCE").text() == "11 (preset paper-500)"
+
+
+def test_every_kind_of_field_shows_what_the_workbook_gives(flat, tmp_path):
+    study = {"EXTENT": f"500000,506000,5000000,5003000 [{UTM}]", "CRS": UTM, "HEIGHT_UNIT": 2}
+    study |= {"DEM_TILES": [flat], "DEM_BAND": 1}
+    dialog = opened_dialog(
+        "costmap", STUDY=run("savestudy", OUTPUT=tmp_path / "a.xlsx", **study)["OUTPUT"]
+    )
+    for name in study:
+        assert dialog.mainWidget().wrappers[name].wrappedLabel().text().endswith("workbook)"), name
 
 
 def test_a_table_starts_from_the_presets_rows_and_is_given_only_once_changed():
@@ -93,7 +133,7 @@ def book(flat, tmp_path):
 
 
 def set_in(book, name, value):
-    before, edited = os.stat(book).st_mtime_ns, openpyxl.load_workbook(book)  # noqa: PTH116
+    before, edited = Path(book).stat().st_mtime_ns, openpyxl.load_workbook(book)
     next(row for row in edited["settings"] if row[0].value == name)[1].value = value
     edited.save(book)
     os.utime(book, ns=(before, before + 10**9))
