@@ -19,7 +19,8 @@ from qgis.core import (
 
 LAYER, RASTER, FOLDER = "sink", "rasterDestination", "folderDestination"  # QGIS's names
 _TEMPORARY = "TEMPORARY_OUTPUT"
-_HOLD_TABLES = ("GPKG", "SQLite", "XLSX", "ODS", "OpenFileGDB", "FileGDB")
+_DATABASES = ("GPKG", "SQLite", "OpenFileGDB", "FileGDB")
+_HOLD_TABLES = (*_DATABASES, "XLSX", "ODS")
 _IN_DATABASE = (
     r"""(?:ogr|spatialite):dbname='(.+?)'(?: .*?table="?(.+?)"?(?: \((\w+)\).*| sql=.*)?| *)"""
 )
@@ -33,7 +34,8 @@ class Destination:
     table: str = ""  # where the file keeps its other tables
     geometry_column: str = ""
     encoding: str = ""
-    by_qgis: bool = False  # in memory, on a server, or to be appended to: it cannot be staged
+    by_qgis: bool = False  # in memory, on a server, or rows for a database: it cannot be staged
+    remapping: Any = None  # if rows are to be added to a file: how they fit its fields
     details: QgsProcessingContext.LayerDetails | None = None  # if it is to be loaded
     titled_by_file: bool = False
 
@@ -64,12 +66,13 @@ def resolve(
         return found
     if found.kind == LAYER:
         found.encoding = layer.createOptions.get("fileEncoding", "") if layer else ""
-        found.by_qgis = bool(
-            text == _TEMPORARY
-            or re.match(r"(?!ogr:)\w{3,}:", text)
-            or (layer and layer.useRemapping())
-        )
+        found.by_qgis = bool(text == _TEMPORARY or re.match(r"(?!ogr:)\w{3,}:", text))
         _read_place(found, text)
+        if layer and layer.useRemapping():
+            if found.path and found.path.is_file() and vector_driver(found.path) not in _DATABASES:
+                found.remapping = layer.remappingDefinition()
+            else:
+                found.by_qgis = True
         if found.by_qgis:
             return found
     named = algorithm.parameterAsOutputLayer(values, name, context)

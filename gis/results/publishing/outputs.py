@@ -22,6 +22,7 @@ from ...common.gdal_calls import gdal_errors
 from ..display.arrival import Arrival
 from ..display.styles import Style
 from ..schemas.routes import Table
+from .appending import append_table
 from .databases import InUseError, add_tables, open_to_update
 from .destinations import FOLDER, LAYER, RASTER, Destination, resolve, vector_driver
 from .input_files import InputFiles, identities
@@ -159,6 +160,8 @@ class Outputs:
         else:
             for file in files:
                 self._require_free(to.name, file)
+            if to.remapping is not None and vector_driver(path) in SPREADSHEETS:
+                require_plain(path, to.name)
         if not to.by_qgis:
             self._staging.path_for(path, to.name)
         return files
@@ -209,12 +212,19 @@ class Outputs:
             self._stage_together(names, self._staging.free_name(path), warn)
 
     def _write(self, name: str, path: Path, warn: Warn) -> None:
-        datums = self.context.transformContext()
-        write_table(self._tables[name], path, self._destinations[name], datums, warn)
+        to = self._destinations[name]
+        if to.remapping is None:
+            write_table(self._tables[name], path, to, self.context.transformContext(), warn)
+        else:  # a workbook may have been staged already, for another of its sheets
+            parts = [path] if path.exists() else sorted(InputFiles([str(to.path)]).files)
+            append_table(self._shielded(name, warn), parts, path, to, self.context)
+
+    def _shielded(self, name: str, warn: Warn) -> Table:
+        is_csv = vector_driver(self.target(name)) == "CSV"
+        return fitted(self._tables[name], "CSV" * is_csv, self.context.transformContext(), warn)
 
     def _hand_to_qgis(self, name: str, warn: Warn) -> str:
-        is_csv = vector_driver(self.target(name)) == "CSV"
-        table = fitted(self._tables[name], "CSV" * is_csv, self.context.transformContext(), warn)
+        table = self._shielded(name, warn)
         layout = fields_in(table), table.shape, table.crs
         try:
             sink, made = self._algorithm.parameterAsSink(self._values, name, self.context, *layout)

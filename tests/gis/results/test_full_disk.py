@@ -15,8 +15,11 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
     QgsRasterFileWriter,
     QgsRasterLayer,
+    QgsRemappingSinkDefinition,
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
@@ -29,7 +32,7 @@ from powerline_router.gis.results.publishing.outputs import Outputs
 from powerline_router.gis.results.publishing.rasters_out import write_raster
 from powerline_router.gis.results.schemas.routes import Table, fields_of
 from support.disks import SmallDisk
-from support.maps import BAND, ENDS, NORTH, UTM, WEST, layer, raster, run
+from support.maps import BAND, ENDS, NORTH, UTM, WEST, layer, raster, rows, run
 from support.osm import Extract
 
 PAGE = 4096
@@ -44,10 +47,13 @@ def disk(tmp_path_factory):
     made.close()
 
 
-def publish(fill, **destinations):
+def publish(fill, remapping=None, **destinations):
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("powerline:route")
     values = {name: str(place) for name, place in destinations.items()}
-    outputs = Outputs(algorithm, values, QgsProcessingContext())
+    given = {name: QgsProcessingOutputLayerDefinition(place) for name, place in values.items()}
+    for definition in given.values() if remapping else ():
+        definition.setRemappingDefinition(remapping)
+    outputs = Outputs(algorithm, given, QgsProcessingContext())
     try:
         outputs.reserve([])
         for name in values:
@@ -61,12 +67,12 @@ def towers(count):
     places = np.random.default_rng(count).uniform(
         (WEST, NORTH - 4000), (WEST + 4000, NORTH), (count, 2)
     )
-    rows = [
+    made = [
         (QgsGeometry.fromWkt(f"PointZ({x} {y} 9)"), {"number": n, "type": f"T{x}", "cost": y})
         for n, (x, y) in enumerate(places)
     ]
     fields = fields_of({"number": int, "type": str, "cost": float})
-    table = Table(fields, QgsWkbTypes.Type.PointZ, Crs(UTM), rows)
+    table = Table(fields, QgsWkbTypes.Type.PointZ, Crs(UTM), made)
     return lambda outputs, name: outputs.table(name, table, lambda layer: None)
 
 
@@ -104,7 +110,8 @@ def sweep(disk, write_old, write_new, points=3):
     folder = disk.folder / "out"
 
     def state():
-        paths = [path for path in folder.rglob("*") if not path.name.endswith(("-wal", "-shm"))]
+        own = ("-wal", "-shm", "-journal")  # SQLite's, which its next reader takes in
+        paths = [path for path in folder.rglob("*") if not path.name.endswith(own)]
         return {path: essence(path) for path in paths}
 
     def restore():
@@ -189,6 +196,24 @@ def test_layers_replaced_among_others_are_never_lost(disk, file):
         lambda folder: write(folder, new, "TOWERS", "SPANS"),
         points=12 if file.endswith("gpkg") else 4,
     )
+
+
+@pytest.mark.parametrize("file", ["a.shp", "a.geojson", "a.csv", "a.xlsx"])
+def test_a_file_that_a_script_appends_to(disk, file):
+    remapping = QgsRemappingSinkDefinition()
+    remapping.addMappedField("number", QgsProperty.fromField("number"))
+    remapping.setDestinationWkbType(QgsWkbTypes.Type.PointZ)
+    old, new = towers(2), towers(600)
+    sweep(
+        disk,
+        lambda folder: publish(old, TOWERS=folder / file),
+        lambda folder: publish(new, remapping, TOWERS=folder / file),
+    )
+    assert [int(row["number"]) for row in rows(str(disk.folder / "out" / file))] == [
+        0,
+        1,
+        *range(600),
+    ]
 
 
 def old_files(*names):
