@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from ..core.common.language import figure, tr
 from ..core.spotting import Spotting
+from ..core.spotting.conductor import MOST_TENSION
 from ..core.spotting.findings import checks_not_made, rule_names
+from ..core.spotting.loads import loads_on
 from .contents import Report
 from .markup import Markup, alarm, note, section, table, without_empty_columns
 from .numbers import brief
@@ -47,8 +49,7 @@ def verdict_on(report: Report, spotting: Spotting) -> Verdict:
 
 
 def not_checked(verdict: Verdict) -> str:
-    reasons = [*verdict.reasons, tr("wind, ice, creep and the strength of structures")]
-    return tr("Not checked: {checks}.", checks="; ".join(reasons))
+    return tr("Not checked: {checks}.", checks="; ".join(verdict.reasons))
 
 
 def check_sections(report: Report, label: str, spotting: Spotting) -> list[Markup]:
@@ -83,7 +84,8 @@ def _limits_and_worst(spotting: Spotting) -> dict[str, tuple[str, float]]:
     }
     most = {
         "max_span": (rules.max_span, hanging.lengths.tolist()),
-        "weight_span": (rules.max_weight_span, carried),
+        "tension": (MOST_TENSION, hanging.sag.tensions.tolist()),
+        "blowout": (rules.max_blowout, hanging.sag.blowouts.tolist()),
         "run": (rules.max_run, hanging.runs().tolist()),
         "height": (max(rules.heights)[0], [tower.height for tower in spotting.towers]),
     }
@@ -95,7 +97,8 @@ def _limits_and_worst(spotting: Spotting) -> dict[str, tuple[str, float]]:
     for rule, sign, cases in _limits_that_vary(spotting):
         if cases:
             name, limit, value = min(cases, key=lambda case: sign * (case[2] - case[1]))
-            measured[rule] = f"{name}: {'≥' if sign > 0 else '≤'} {brief(limit)}", value
+            bound = f"{'≥' if sign > 0 else '≤'} {brief(limit)}"
+            measured[rule] = f"{name}: {bound}" if name else bound, value
     for rule in ("no_tower", "forbidden"):
         measured[rule] = "0", sum(each.value for each in spotting.findings if each.rule == rule)
     return measured
@@ -117,6 +120,9 @@ def _limits_that_vary(
     yield "crossing_angle", 1, [angle for angle in angles if angle[1]]
     turning = [tower for tower in spotting.towers if tower.angle >= 0.05]
     yield "angle", -1, [(tower.kind, widest[tower.kind], tower.angle) for tower in turning]
+    loads = list(loads_on(spotting.towers, spotting.kinds, spotting.tower_types, spotting.rules))
+    for rule in ("wind_span", "weight_span"):
+        yield rule, -1, [(one.whose, one.limit, one.span) for one in loads if one.rule == rule]
 
 
 def _findings(label: str, spotting: Spotting) -> Markup:

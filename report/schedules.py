@@ -114,6 +114,7 @@ def tower_schedule(report: Report, label: str, spotting: Spotting) -> Markup:
 def _strain_reasons() -> dict[str, str]:
     return {
         "uplift": tr("uplift"),
+        "wind_span": tr("wind span"),
         "weight_span": tr("weight span"),
         "run": tr("long run"),
         "ruling_span": tr("ruling span"),

@@ -127,6 +127,7 @@ class Table(Setting):
 
     columns: tuple[Column, ...] = ()
     sheet: str = ""
+    off_row: tuple[str, ...] = ()  # what the lone word none stands for, if it may be given
 
     @property
     def headers(self) -> list[str]:

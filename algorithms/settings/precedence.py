@@ -25,6 +25,7 @@ from .workbook_reading import stored_values
 _TABLES = {"CONSTRAINTS", "CONSTRAINTS_FILE"}
 _PRICES = "BASE_COST", "TOWER_TYPES", "TOWER_HEIGHTS"
 STRINGING = "EVERYDAY_TENSION", "HOT_TEMPERATURE", "COLD_TEMPERATURE"
+_SIGNS = {"USD": r"^(US)?\$", "EUR": "€"}
 _TERRAINS, _ENDS = {"DEM", "DEM_TILES"}, {"START", "END"}
 
 
@@ -102,7 +103,7 @@ def _not_displaced(
                     names=names,
                 )
             )
-    if "CONDUCTOR" in given and not names_no_conductor(str(given["CONDUCTOR"])):
+    if "CONDUCTOR" in given and not says_none(str(given["CONDUCTOR"])):
         displaced.add("CATENARY")
     for name in given.keys() & stored.keys():
         # A dialog starts on a preset, which is easily left there, and a tick box is never empty.
@@ -124,12 +125,12 @@ def overruled(offers: Mapping[str, Offer]) -> set[str]:
     if not offers.keys() >= {"CONDUCTOR", "CATENARY"}:
         return set()
     conductor = offers["CONDUCTOR"]
-    if conductor.rank <= offers["CATENARY"].rank or names_no_conductor(str(conductor.value)):
+    if conductor.rank <= offers["CATENARY"].rank or says_none(str(conductor.value)):
         return {"CONDUCTOR", *STRINGING}
     return {"CATENARY"}
 
 
-def names_no_conductor(text: str) -> bool:
+def says_none(text: str) -> bool:
     return text.strip().lower() in ("none", tr("none"))
 
 
@@ -146,7 +147,11 @@ def _preset_settings(
     if "CURRENCY" in figures and "BASE_COST" in settings:
         label, (currency, _) = settings["CURRENCY"].value, figures["CURRENCY"]
         kept = [name for name in _PRICES if name in settings and settings[name].rank < Rank.PRESET]
-        if kept and label and not re.search(rf"{currency}|^(US)?\$", str(label), re.IGNORECASE):
+        if (
+            kept
+            and label
+            and not re.search(f"{currency}|{_SIGNS[currency]}", str(label), re.IGNORECASE)
+        ):
             feedback.warn(
                 tr(
                     "CURRENCY is {label}, but the preset gives {names} in {currency}, and nothing "

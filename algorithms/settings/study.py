@@ -11,7 +11,6 @@ from qgis.core import (
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ...core.costs.turns import TowerTable, TowerType
 from ...core.engines.capacity import SEARCH_BYTES_PER_CELL
 from ...gis.common.crs import Projector
 from ...gis.sources.constraints import (
@@ -30,9 +29,9 @@ from .fields import table_filter as table_filter
 from .groups import Group
 from .kinds import Setting
 from .precedence import Rank
+from .tower_types import read_tower_types
 from .values import Values
 
-_MOST_TOWER_TYPES = 200
 _HEIGHT_UNITS = (None, 1.0, FOOT, US_FOOT)
 
 
@@ -65,25 +64,12 @@ def read_study(values: Values, bytes_per_cell: int = SEARCH_BYTES_PER_CELL) -> S
         cost_raster=costs,
         claims=_claims(values),
         base_cost=values.number("BASE_COST"),
-        tower_types=_tower_types(values),
+        tower_types=read_tower_types(values),
         grid=GridRequest(resolution, crs, extent, bytes_per_cell),
         terminal_radius=values.number("TERMINAL_RADIUS"),
         projector=Projector(values.context.transformContext()),
         right_of_way=values.number("RIGHT_OF_WAY"),
     )
-
-
-def _tower_types(values: Values) -> tuple[TowerType, ...]:
-    rows = values.table("TOWER_TYPES")
-    if len(rows) > _MOST_TOWER_TYPES:
-        raise RoutingError(
-            tr(
-                "TOWER_TYPES has {count} rows, and the limit is {limit}. Use coarser steps.",
-                count=len(rows),
-                limit=_MOST_TOWER_TYPES,
-            )
-        )
-    return TowerTable(rows).types
 
 
 def _terrain(values: Values) -> str:

@@ -29,7 +29,7 @@ from ...gis.tables.cells import Value, text_of
 from ...gis.tables.numbers import NumberReader
 from .declared import tables
 from .kinds import Table
-from .precedence import Offer, Rank, is_empty, shown
+from .precedence import Offer, Rank, is_empty, says_none, shown
 from .sheets import read_cell
 
 
@@ -116,7 +116,9 @@ class Values:
     def table(self, name: str) -> list[tuple[Any, ...]]:
         """Rows with a number or a text in each column, as declared. There may be none."""
         rows = read_rows(self.raw(name), tables()[name])
-        self.note(name, "; ".join(", ".join(map(text_of, row)) for row in rows) or tr("none"))
+        self.note(
+            name, "; ".join(", ".join(map(text_of, row)).strip(", ") for row in rows) or tr("none")
+        )
         return rows
 
     def file(self, name: str) -> Path | None:
@@ -225,6 +227,8 @@ def rows_in(value: Any, table: Table) -> list[list[Value]]:
 def read_rows(value: Any, table: Table) -> list[tuple[Any, ...]]:
     """Those that are filled, with their numbers read and checked."""
     given = rows_in(value, table)
+    if table.off_row and says_none(" ".join(text_of(cell) for row in given for cell in row)):
+        return [table.off_row]
     reader, rows = NumberReader(cell for row in given for cell in row), []
     for number, row in enumerate(given, 1):
         where = tr("{table}, row {row}", table=table.id, row=number)

@@ -50,12 +50,12 @@ def describe_lines(job: Job, study: Study, lines: Towered) -> None:
 
 def _warn_of_long_spans(job: Job, label: str, spotting: Spotting) -> None:
     mean, typical = spotting.stations[-1] / len(spotting.spans), spotting.rules.typical_span
-    if mean > _LONG_SPANS * typical:
+    if min(mean, spotting.tower_types.ordinary.wind_span) > _LONG_SPANS * typical:
         job.feedback.warn(
             tr(
                 "{label}: spans average {mean:,.0f} m, against a TYPICAL_SPAN of {typical:,.0f} m. "
                 "The estimate is too low if towers at these prices cannot carry such spans. If so, "
-                "lower MAX_SPAN.",
+                "give TOWER_LIMITS, or lower MAX_SPAN.",
                 label=label,
                 mean=mean,
                 typical=typical,

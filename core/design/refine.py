@@ -23,7 +23,7 @@ from ..spotting import Spotting, spot_towers
 from ..spotting.assessment import IN_LINE
 from ..spotting.estimate import tangent_allowance
 from ..spotting.rough import RoughSpotter
-from ..spotting.ruling import LIKELY_SHARE
+from ..spotting.ruling import likely_ruling_span
 from .brief import Brief
 from .refine_pool import Points, Pool
 
@@ -76,7 +76,7 @@ class _Search:
         # Per km: what is left of the allowance where a cost raster is the rate.
         self._rebate = allowance - in_base_cost
         self._sections = Sections(wires, brief.sections, progress)
-        ruling = LIKELY_SHARE * brief.spans.max_span
+        ruling = likely_ruling_span(model.towers, brief.spans)
         if towers:
             ruling = float(np.median(towers.hanging.ruling_spans))
         self._rough = RoughSpotter(model, brief.spans, ruling)

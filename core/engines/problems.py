@@ -14,6 +14,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints, Mask
 
 LIFT_PER_CLASS = 0.1
+EVEN_ROUNDING = 0.125  # of `even_span`: makes two equal spans cost less than any other two
 _SITES_PER_CLASS = 64
 
 
@@ -45,7 +46,8 @@ class Problem(NamedTuple):
     # deadline or of lift, or come by a shorter span, than every cheaper one.
     thorough: bool
     patience: float = math.inf  # see `margins`; exact only if infinite
-    unevenness: float = 0.0  # a span costs this times its length squared, to settle ties
+    even_span: float = 0.0  # see `uneven_costs`
+    unevenness: float = 0.0
 
     @property
     def is_strain(self) -> Mask:
@@ -79,6 +81,11 @@ class Problem(NamedTuple):
         margins: Floats = np.minimum(enough, np.maximum(strain.min(axis=1), self.patience))
         return margins
 
+    def uneven_costs(self, lengths: Floats) -> Floats:
+        """What spans pay for straying from `even_span`: about `unevenness` a metre."""
+        away, rounding = lengths - self.even_span, self.even_span * EVEN_ROUNDING
+        return self.unevenness * np.sqrt(away * away + rounding * rounding)
+
     def deadline_classes(self) -> Ints:
         """By site. To reach a site that is strain anyway is always a class better."""
         step = 1 if self.thorough else _SITES_PER_CLASS
@@ -95,6 +102,11 @@ class Problem(NamedTuple):
         for name in ("last_next", "deadlines"):
             own[name] = np.minimum(own[name], end) - start
         return self._replace(**own)
+
+    def with_spans_up_to(self, longest: Floats | float) -> Problem:
+        """`longest` is by the site that a span starts at."""
+        within = np.searchsorted(self.stations, self.stations + longest, side="right") - 1
+        return self._replace(last_next=np.minimum(self.last_next, within))
 
     def _any_option(self, chosen: Mask) -> Mask:
         found: Mask = np.logical_or.reduce(chosen & (self.extras < np.inf), axis=1)

@@ -59,12 +59,13 @@ def assess(
         model.towers,
         line,
         tuple(map(Tower, *columns)),
+        kinds,
         _spans(profile, hanging, rules),
         _crossings(model, line.vertices, profile, hanging, rules, numbers),
         None if isinstance(estimate, str) else estimate,
         estimate if isinstance(estimate, str) else "",
     )
-    return replace(spotting, findings=findings_of(model, spotting, kinds))
+    return replace(spotting, findings=findings_of(model, spotting))
 
 
 def corners_of(points: Floats) -> Floats:

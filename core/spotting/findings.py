@@ -7,10 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats
 from ..common.language import figure, tr
 from ..costs.land import bars_tower, trespasses
 from ..costs.model import CostModel
+from .conductor import MOST_TENSION
+from .loads import loads_on, weight_limits
 from .records import Finding, Spotting
 
 # Limits are missed by no more than this when a file rounds the towers' coordinates.
@@ -18,12 +20,14 @@ LENGTH_ROOM = 0.01  # metres
 ANGLE_ROOM = 0.01  # degrees
 
 
-def findings_of(model: CostModel, spotting: Spotting, kinds: Ints) -> tuple[Finding, ...]:
+def findings_of(model: CostModel, spotting: Spotting) -> tuple[Finding, ...]:
     found = [
         *_of_span_lengths(spotting),
         *_of_clearances(spotting),
-        *_of_towers(spotting, kinds),
+        *_of_weather(spotting),
+        *_of_towers(spotting),
         *(_of_strain(spotting) if spotting.tower_types.has_strain else ()),
+        *_of_loads(spotting),
         *_of_crossing_angles(spotting),
         *_of_no_tower_ground(model, spotting),
         *_of_forbidden_ground(model, spotting),
@@ -40,7 +44,10 @@ def rule_names() -> dict[str, str]:
         "side_clearance": tr("Ground clearance of the outer conductors (m)"),
         "object_clearance": tr("Clearance over a constraint (m)"),
         "uplift": tr("Uplift: weight span (m)"),
+        "wind_span": tr("Longest wind span (m)"),
         "weight_span": tr("Longest weight span (m)"),
+        "tension": tr("Loaded tension (% of rated strength)"),
+        "blowout": tr("Blowout within the right of way (m)"),
         "run": tr("Longest run between strain towers (m)"),
         "angle": tr("Line angle for the tower's type (°)"),
         "end_type": tr("Type of an end tower (row of the table)"),
@@ -63,23 +70,32 @@ def describe_finding(finding: Finding, label: str = "") -> str:
 
 
 def checks_not_made(model: CostModel, spotting: Spotting) -> dict[str, str]:
-    """Why, by rule. The key `sag` is for the conductor's temperature."""
-    rules, lines = spotting.rules, model.crossings.lines
+    """Why, by rule. The keys `sag`, `creep`, `ice` and `structures` are no rule's."""
+    rules, lines, table = spotting.rules, model.crossings.lines, spotting.tower_types
+    no_weather = not rules.weather and tr("wind and ice on the conductor (no WEATHER)")
     wanting = {
         "sag": not rules.stringing and tr("hot and cold sag (no CONDUCTOR)"),
+        "creep": not (rules.stringing and rules.stringing.creep) and tr("creep (no CREEP)"),
+        "tension": no_weather,
+        "ice": no_weather
+        or (not any(c.ice for c in rules.weather) and tr("ice (none in WEATHER)")),
+        "blowout": no_weather
+        or (rules.max_blowout == math.inf and tr("blowout (no wind, or no RIGHT_OF_WAY)")),
         "side_clearance": not rules.phase_offset and tr("outer conductors (no PHASE_OFFSET)"),
         "object_clearance": not (model.tall or any(each.clearance for each in lines))
         and tr("clearance over roads, lines and trees (no row has a clearance_m)"),
         "crossing_angle": not any(each.min_angle for each in lines)
         and tr("crossing angles (no row has a min_angle)"),
         "no_tower": model.no_tower is None and tr("no-tower ground (no row bars towers)"),
-        "weight_span": rules.max_weight_span == math.inf
+        "wind_span": table.wind_spans.min() == math.inf and tr("wind spans (no TOWER_LIMITS)"),
+        "weight_span": weight_limits(table, rules).min() == math.inf
         and tr("weight spans (no MAX_WEIGHT_SPAN)"),
         "run": rules.max_run == math.inf and tr("runs between strain towers (no MAX_RUN)"),
     }
-    if not spotting.tower_types.has_strain:
+    if not table.has_strain:
         why = tr("uplift, weight spans and runs (TOWER_TYPES has no strain type)")
-        wanting |= dict.fromkeys(["uplift", "weight_span", "run"], why)
+        wanting |= {"uplift": why, "run": why, "weight_span": wanting["weight_span"] and why}
+    wanting["structures"] = tr("insulator swing, galloping, and the strength of structures")
     return {rule: why for rule, why in wanting.items() if why}
 
 
@@ -119,10 +135,10 @@ def _lowest_in_spans(
         yield Finding(rule, spotting.towers[span].number, value, limit, station, subject)
 
 
-def _of_towers(spotting: Spotting, kinds: Ints) -> Iterator[Finding]:
+def _of_towers(spotting: Spotting) -> Iterator[Finding]:
     types, terminal = spotting.tower_types.types, spotting.tower_types.terminal
     tallest = max(spotting.rules.heights)[0]
-    for tower, kind in zip(spotting.towers, kinds.tolist()):
+    for tower, kind in zip(spotting.towers, spotting.kinds.tolist()):
         number, is_end = tower.number, tower in (spotting.towers[0], spotting.towers[-1])
         if tower.angle > types[kind].max_angle + ANGLE_ROOM:
             limit = types[kind].max_angle
@@ -133,6 +149,26 @@ def _of_towers(spotting: Spotting, kinds: Ints) -> Iterator[Finding]:
             yield Finding("height", number, tower.height, tallest, tower.station)
 
 
+def _of_loads(spotting: Spotting) -> Iterator[Finding]:
+    loads = loads_on(spotting.towers, spotting.kinds, spotting.tower_types, spotting.rules)
+    for rule, tower, span, limit, whose in loads:
+        if span > limit + LENGTH_ROOM:
+            yield Finding(rule, tower.number, span, limit, tower.station, whose)
+
+
+def _of_weather(spotting: Spotting) -> Iterator[Finding]:
+    hanging = spotting.hanging
+    for rule, values, limit in (
+        ("tension", hanging.sag.tensions, MOST_TENSION),
+        ("blowout", hanging.sag.blowouts, spotting.rules.max_blowout),
+    ):
+        for span in np.flatnonzero(values > limit + LENGTH_ROOM).tolist():
+            tower, length = spotting.towers[span], spotting.spans[span].length
+            yield Finding(
+                rule, tower.number, float(values[span]), limit, tower.station + length / 2
+            )
+
+
 def _of_strain(spotting: Spotting) -> Iterator[Finding]:
     rules, hanging = spotting.rules, spotting.hanging
     for index in np.flatnonzero(~hanging.is_strain).tolist():
@@ -140,8 +176,6 @@ def _of_strain(spotting: Spotting) -> Iterator[Finding]:
         weight, station = tower.weight_span, tower.station
         if weight < -LENGTH_ROOM:
             yield Finding("uplift", tower.number, weight, 0.0, station)
-        if weight > rules.max_weight_span + LENGTH_ROOM:
-            yield Finding("weight_span", tower.number, weight, rules.max_weight_span, station)
     for index, run in zip(np.flatnonzero(hanging.is_strain), hanging.runs().tolist()):
         if run > rules.max_run + LENGTH_ROOM:
             tower = spotting.towers[index]

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask
 from ..common.catenary import lift_through, rise_after
-from .conductor import ruling_spans
 from .rules import SpanRules
 
 
@@ -20,9 +19,8 @@ class Hanging:
         self.stations, self.tops, self.lengths = stations, tops, np.diff(stations)
         self.is_strain = np.pad(is_strain[1:-1], 1, constant_values=True)
         self.run = np.cumsum(self.is_strain[:-1]) - 1
-        ruling = ruling_spans(self.lengths, self.run)
-        self.ruling_spans = ruling[self.run]
-        self.hot, self.cold = (each[self.run] for each in rules.constants(ruling))
+        self.sag = rules.sag(self.lengths, np.diff(tops), self.run)
+        self.ruling_spans, self.hot, self.cold = self.sag[:3]
 
     def span_of(self, stations: Floats) -> Ints:
         """A tower's own station belongs to the span that ends there."""

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from ..common.arrays import Floats, Ints
 from ..costs.turns import TowerTable
 from .hanging import Hanging
+from .records import Tower
 from .rules import SpanRules
 
 
@@ -15,6 +20,30 @@ def weight_limits(table: TowerTable, rules: SpanRules) -> Floats:
     shared = np.where(table.is_strain | (not table.has_strain), np.inf, rules.max_weight_span)
     limits: Floats = np.minimum(table.weight_spans, shared)
     return limits
+
+
+class Load(NamedTuple):
+    """A tower's wind span or weight span, and its limit, in metres."""
+
+    rule: str
+    tower: Tower
+    span: float
+    limit: float
+    whose: str  # the type's name, if the limit is its own
+
+
+def loads_on(
+    towers: Sequence[Tower], kinds: Ints, table: TowerTable, rules: SpanRules
+) -> Iterator[Load]:
+    """Those that have a limit."""
+    heaviest = weight_limits(table, rules).tolist()
+    for tower, kind in zip(towers, kinds.tolist()):
+        own = table.types[kind]
+        if own.wind_span < math.inf:
+            yield Load("wind_span", tower, tower.wind_span, own.wind_span, own.name)
+        if heaviest[kind] < math.inf:
+            whose = own.name if heaviest[kind] == own.weight_span else ""
+            yield Load("weight_span", tower, tower.weight_span, heaviest[kind], whose)
 
 
 def strain_reasons(

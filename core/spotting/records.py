@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Ints
 from ..costs.pricing import Route
 from ..costs.turns import TowerTable
 from .estimate import Estimate
@@ -74,6 +74,7 @@ class Spotting:
     tower_types: TowerTable
     line: Route  # through the towers
     towers: tuple[Tower, ...]
+    kinds: Ints  # by tower: its row of `tower_types`
     spans: tuple[Span, ...]
     crossings: tuple[Crossing, ...]
     estimate: Estimate | None

@@ -47,7 +47,7 @@ class RoughSpotter:
             wind_spans=table.wind_spans[kinds],
             least_lifts=-weight_limits(table, rules)[kinds] / cold,
             min_span=max(rules.min_span, 1e-3),
-            max_span=rules.max_span,
+            max_span=rules.longest_span,
             max_run=rules.max_run,
             hot=hot,
             cold=cold,

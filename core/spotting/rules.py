@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Ints, Mask
 from ..common.errors import RoutingError
 from ..common.language import tr
-from .conductor import LoadCase, Stringing
+from .conductor import MOST_TENSION, LoadCase, Stringing
+from .sag import Sag, fixed_sag, sag_of
 
 DEFAULT_HEIGHTS = (
     (20.0, 0.0),
@@ -41,6 +43,7 @@ class SpanRules:
     max_weight_span: float = math.inf
     max_run: float = math.inf
     typical_span: float = 450.0  # at which the base cost includes tangent towers
+    right_of_way: float = 0.0  # its whole width
 
     def __post_init__(self) -> None:
         if self.stringing and self.max_span > 2 * self.stringing.everyday_constant:
@@ -71,12 +74,42 @@ class SpanRules:
             least = max(self.min_span, self.site_spacing)
             raise RoutingError(tr("MAX_RUN must be at least one span, {least:g} m.", least=least))
 
+    def sag(self, lengths: Floats, rises: Floats, run: Ints) -> Sag:
+        """Of spans with these plan lengths and rises. `run` is each one's, counted from 0."""
+        if self.stringing:
+            return sag_of(self.stringing, lengths, rises, run)
+        return fixed_sag(self.catenary, lengths, run)
+
+    def level_sag(self, lengths: Floats) -> Sag:
+        """Of level spans, each between two strain towers."""
+        return self.sag(lengths, np.zeros(len(lengths)), np.arange(len(lengths)))
+
     def constants(self, ruling_spans: Floats) -> tuple[Floats, Floats]:
-        """The hot and the cold catenary constant of runs with these ruling spans."""
-        if wire := self.stringing:
-            hot, cold = LoadCase(wire.hot), LoadCase(wire.cold)
-            return wire.constants(ruling_spans, hot), wire.constants(ruling_spans, cold)
-        return (np.full(len(ruling_spans), float(self.catenary)),) * 2
+        """The hot and the cold catenary constant of level runs with these ruling spans."""
+        sag = self.level_sag(ruling_spans)
+        return sag.hot, sag.cold
+
+    def fails_in_weather(self, sag: Sag) -> Mask:
+        """By span: whether it is too tight, or blows out too far."""
+        return (sag.tensions > MOST_TENSION) | (sag.blowouts > self.max_blowout)
+
+    @property
+    def weather(self) -> tuple[LoadCase, ...]:
+        return self.stringing.weather if self.stringing else ()
+
+    @property
+    def max_blowout(self) -> float:
+        """From an outer conductor to the edge of the right of way, if there is one, and wind."""
+        is_checked = self.right_of_way and any(case.wind for case in self.weather)
+        return self.right_of_way / 2 - self.phase_offset if is_checked else math.inf
+
+    @cached_property
+    def longest_span(self) -> float:
+        """The longest level span, up to `max_span`, that the weather allows; 0 if none."""
+        if not self.weather:
+            return self.max_span
+        lengths = np.linspace(max(self.min_span, 1.0), self.max_span, 200)
+        return float(lengths[~self.fails_in_weather(self.level_sag(lengths))].max(initial=0))
 
     @property
     def site_spacing(self) -> float:

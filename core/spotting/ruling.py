@@ -7,11 +7,15 @@ fail, the assumption is made stricter and that stretch is spotted again.
 
 from __future__ import annotations
 
+import math
+from typing import Any
+
 import numpy as np
 
-from ..common.arrays import Floats, Mask
+from ..common.arrays import Floats, Mask, NDArray
 from ..common.language import tr
 from ..common.progress import Progress, in_parallel, part
+from ..costs.turns import TowerTable
 from ..engines.engine import engine
 from ..engines.problems import Choice, Problem
 from .hanging import Hanging
@@ -19,25 +23,37 @@ from .program import NoFitError, Program
 from .rules import SpanRules
 from .trial import Trial
 
-LIKELY_SHARE = 0.9  # of the longest span: the ruling span that is assumed first
-_STRICTER = 0.97  # a failed run's ruling span is next assumed to be this share of itself
+_LIKELY_SHARE = 0.9  # of the longest span: the ruling span that is assumed first
+_STRICTER = 0.97  # a failed run's spans are next assumed to be this share of themselves
 _MOST_ROUNDS = 60
 _SITES_WORTH_HALVING = 2000
+
+
+def likely_ruling_span(table: TowerTable, rules: SpanRules) -> float:
+    """In metres, before any tower is placed."""
+    return _LIKELY_SHARE * min(rules.longest_span, table.ordinary.wind_span)
 
 
 def solved(problem: Problem, progress: Progress) -> Choice:
     choice = engine().spot(problem, progress)
     if isinstance(choice, Choice):
         return choice
+    if ((patient := problem._replace(patience=math.inf)).margins() > problem.margins()).any():
+        return solved(patient, part(progress, 1, 1))
     rule = tr("the tallest of TOWER_HEIGHTS cannot keep the CLEARANCE within the span limits")
+    if problem.limits_wind.any():
+        rule = tr("no tower of TOWER_HEIGHTS keeps both the CLEARANCE and its TOWER_LIMITS")
     beyond = min(problem.last_next[choice] + 1, len(problem.stations) - 1)
     raise NoFitError(problem.stations[choice], problem.stations[beyond], rule)
 
 
 def solved_with_ruling_spans(program: Program, rules: SpanRules, progress: Progress) -> Choice:
     """The program's own problem assumes the longest ruling span."""
-    hopeful = program.problem
-    problem = _assuming(hopeful, _likely_spans(program, rules), rules)
+    hopeful = program.problem._replace(patience=program.table.ordinary.cost)
+    if rules.longest_span < rules.max_span:
+        hopeful = hopeful.with_spans_up_to(rules.longest_span)
+    likely, which = np.unique(_likely_spans(program, rules), return_inverse=True)
+    problem = _assuming(hopeful, *(each[which] for each in rules.constants(likely)))
     try:
         choice = _solved_in_halves(problem, part(progress, 0, 0.5))
     except NoFitError:
@@ -48,21 +64,48 @@ def solved_with_ruling_spans(program: Program, rules: SpanRules, progress: Progr
         failed, hanging = trial.failed_runs(), trial.hanging
         if not len(failed):
             return _without_needless_strain(trial, step)
-        ends = choice.sites[hanging.is_strain]
-        spans = hanging.ruling_spans[hanging.is_strain[:-1]]
-        assumed = np.full(len(problem.stations), np.nan)
-        for run in failed:
-            assumed[ends[run] : ends[run + 1]] = spans[run] * _STRICTER
-        stricter = _assuming(problem, assumed, rules)
+        in_failed = np.isin(_by_site(hanging.run, choice), failed)
+        stricter = _stricter(problem, choice, hanging, in_failed, rules)
         changed = (stricter.hot != problem.hot) | (stricter.cold != problem.cold)
-        if changed.any():
-            problem = stricter
-            choice = _spotted_again(problem, choice, hanging, changed, step)
-        else:  # the assumption was not the cause
-            choice = trial.strengthened()
+        changed |= stricter.last_next != problem.last_next
+        if not changed.any():  # the assumption was not the cause
+            if ((stronger := trial.strengthened()).options != choice.options).any():
+                choice = stronger
+                continue
+            stricter, changed = _with_less_weight(problem, in_failed), in_failed
+        problem = stricter
+        choice = _spotted_again(problem, choice, hanging, changed, step)
     rule = tr("the sag of CONDUCTOR changes too much with the spans chosen")
-    start, end = problem.stations[ends[failed[0] : failed[0] + 2]]
+    start, end = hanging.stations[hanging.is_strain][failed[0] : failed[0] + 2]
     raise NoFitError(start, end, rule)
+
+
+def _by_site(by_span: NDArray[Any], choice: Choice) -> NDArray[Any]:
+    """The value of the span that starts at each site, or passes over it."""
+    return np.append(np.repeat(by_span, np.diff(choice.sites)), by_span[-1])
+
+
+def _stricter(
+    problem: Problem, choice: Choice, hanging: Hanging, in_failed: Mask, rules: SpanRules
+) -> Problem:
+    """With what the failed runs have shown. `in_failed` is by site."""
+    shorter = rules.sag(hanging.lengths * _STRICTER, np.diff(hanging.tops) * _STRICTER, hanging.run)
+    hot = _by_site(np.minimum(shorter.hot, hanging.hot), choice)
+    cold = _by_site(np.maximum(shorter.cold, hanging.cold), choice)
+    problem = _assuming(problem, np.where(in_failed, hot, np.inf), np.where(in_failed, cold, 0))
+    # A span that fails in the weather is shortened, wherever within its own length it may start.
+    longest = np.full(len(problem.stations), np.inf)
+    for span in np.flatnonzero(rules.fails_in_weather(hanging.sag)):
+        length = hanging.lengths[span]
+        near = np.abs(problem.stations - hanging.stations[span]) < length
+        longest[near] = np.minimum(longest[near], length * _STRICTER)
+    return problem.with_spans_up_to(longest)
+
+
+def _with_less_weight(problem: Problem, sites: Mask) -> Problem:
+    """The kernel weighs both spans of a strain tower by one tension, and so may allow too much."""
+    lessened = np.where(sites[:, None] & problem.holds_strain, _STRICTER, 1)
+    return problem._replace(weight_spans=problem.weight_spans * lessened)
 
 
 def _solved_in_halves(problem: Problem, progress: Progress) -> Choice:
@@ -91,18 +134,12 @@ def _likely_spans(program: Program, rules: SpanRules) -> Floats:
     stations, is_strain = program.problem.stations, program.problem.is_strain
     fixed = stations[np.pad(is_strain[1:-1] & program.table.has_strain, 1, constant_values=True)]
     lengths = np.diff(fixed)[np.searchsorted(fixed[1:-1], stations, side="right")]
-    return np.minimum(lengths, LIKELY_SHARE * rules.max_span)
+    return np.minimum(lengths, likely_ruling_span(program.table, rules))
 
 
-def _assuming(problem: Problem, ruling_spans: Floats, rules: SpanRules) -> Problem:
-    """With these ruling spans, by site, wherever they are given and stricter."""
-    given = np.flatnonzero(~np.isnan(ruling_spans))
-    distinct, which = np.unique(ruling_spans[given], return_inverse=True)
-    hot, cold = problem.hot.copy(), problem.cold.copy()
-    new_hot, new_cold = rules.constants(distinct)
-    hot[given] = np.minimum(hot[given], new_hot[which])
-    cold[given] = np.maximum(cold[given], new_cold[which])
-    return problem._replace(hot=hot, cold=cold)
+def _assuming(problem: Problem, hot: Floats, cold: Floats) -> Problem:
+    """With these catenary constants, by site, wherever they are stricter."""
+    return problem._replace(hot=np.minimum(problem.hot, hot), cold=np.maximum(problem.cold, cold))
 
 
 def _spotted_again(

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from ..common.arrays import Floats
+from ..common.errors import RulesError
+from ..common.language import tr
 from ..common.progress import Progress, part, unreported
 from ..costs.model import CostModel
 from .assessment import IN_LINE, assess, corners_of
+from .conductor import MOST_TENSION
 from .findings import describe_finding
-from .program import NoFitError, program_for
+from .program import NoFitError, Program, program_for
 from .records import Finding, Spotting
 from .rules import SpanRules
 from .ruling import solved, solved_with_ruling_spans
 
 _STRAIGHT = 0.1  # degrees: a slighter bend comes of reprojecting, and needs no tower
+# In ordinary towers, for a span that strays from their wind span by as much again.
+_UNEVEN_TOLL, _UNEVEN_TIE_BREAK = 0.15, 1e-7
 
 
 def spot_towers(
@@ -60,10 +66,29 @@ def _broken(spotting: Spotting) -> list[Finding]:
     return [finding for finding in spotting.findings if finding.rule != "forbidden"]
 
 
+def _with_even_spans(program: Program, rules: SpanRules) -> Program:
+    """A wind span is kept as well by long and short spans in turn, which nobody would build."""
+    ordinary = program.table.ordinary
+    if ordinary.wind_span == math.inf:
+        return program
+    span = min(ordinary.wind_span, rules.longest_span)
+    toll = (_UNEVEN_TOLL if rules.stringing else _UNEVEN_TIE_BREAK) * ordinary.cost / span
+    return program._replace(problem=program.problem._replace(even_span=span, unevenness=toll))
+
+
 def _spotted(
     model: CostModel, vertices: Floats, rules: SpanRules, straight: float, progress: Progress
 ) -> Spotting:
-    program = program_for(model, vertices, rules, straight)
+    if not rules.longest_span:
+        raise RulesError(
+            tr(
+                "No towers fit: under WEATHER, no span stays both inside the RIGHT_OF_WAY and "
+                "under {limit:g} % of its rated strength. Check those two, PHASE_OFFSET and "
+                "CONDUCTOR.",
+                limit=MOST_TENSION,
+            )
+        )
+    program = _with_even_spans(program_for(model, vertices, rules, straight), rules)
     if rules.stringing:
         choice = solved_with_ruling_spans(program, rules, progress)
     else:

@@ -33,10 +33,11 @@ class Trial:
         self.overloaded: Mask = ~self._carries[self._chosen]
 
     def failed_runs(self) -> Ints:
-        """Those with a span that hangs too low, or a tower that cannot carry its spans."""
+        """Those with a span that hangs too low or fails in the weather, or an overloaded tower."""
         problem, hanging = self._program.problem, self.hanging
         low = hanging.conductor_at(problem.floor_stations) < problem.floor - 1e-9
         failed = self.overloaded[:-1] | self.overloaded[1:]
+        failed |= self._rules.fails_in_weather(hanging.sag)
         failed[hanging.span_of(problem.floor_stations[low])] = True
         return np.unique(hanging.run[failed])
 

@@ -47,6 +47,7 @@ FAULTS = {
     "clearance": (SOUND[::4], lambda: {"MAX_SPAN": 1600, "CATENARY": 12_800}, 1, 4.99, 11),
     "uplift": (PIT, lambda: {"TOWER_HEIGHTS": [70, 0]}, 3, LIFTED, 0),
     "weight_span": (changed(3, height=45), lambda: {"MAX_WEIGHT_SPAN": 500}, 3, HEAVY, 500),
+    "wind_span": (changed(3, x=1320), lambda: {"TOWER_LIMITS": [PLAIN, "", 405, 0]}, 2, 410, 405),
     "run": (SOUND, lambda: {"MAX_RUN": 1500}, 1, 1600, 1500),
     "angle": (BENT, dict, 4, 36.87, 2),
     "end_type": (changed(5, kind="Strain"), dict, 5, 2, 3),
@@ -72,7 +73,7 @@ FAULTS = {
 
 def test_sound_towers_pass_and_every_rule_has_a_planted_fault(flat):
     assert findings(flat) == findings(flat, PRESET="paper-500") == []
-    assert {*FAULTS, "side_clearance"} == rule_names().keys()
+    assert {*FAULTS, "side_clearance", "tension", "blowout"} == rule_names().keys()
 
 
 @pytest.mark.parametrize("rule", FAULTS)
@@ -94,6 +95,32 @@ def test_a_hot_conductor_sags_where_a_cold_one_would_clear(flat):
     assert findings(flat, low) == []
     hot = pytest.approx(25 - 15.969, abs=0.02)
     assert findings(flat, low, CONDUCTOR="Rail") == [("clearance", n, hot, 11) for n in range(1, 5)]
+
+
+def test_a_type_is_held_to_its_own_weight_span_even_if_it_is_strain(flat):
+    towers, limits = changed(3, height=45, kind="Strain"), ["Strain", "strain", 0, 500]
+    heavy = pytest.approx(HEAVY, abs=0.01)
+    assert findings(flat, towers, TOWER_LIMITS=limits) == [("weight_span", 3, heavy, 500)]
+
+
+def test_wind_ice_and_creep_each_break_a_rule(flat):
+    towers = [(500 + 300 * at, 2050, 20, PLAIN if at == 1 else END) for at in range(3)]
+    drake = {"CONDUCTOR": "Drake", "EVERYDAY_TENSION": 28_000 / 1401}
+
+    def found(**more):
+        return [(rule, *numbers) for rule, n, *numbers in findings(flat, towers, **more) if n == 1]
+
+    assert found(**drake, WEATHER="nesc-light", RIGHT_OF_WAY=18, PHASE_OFFSET=5) == []
+    assert found(**drake, WEATHER="nesc-light", RIGHT_OF_WAY=17, PHASE_OFFSET=5) == [
+        ("blowout", pytest.approx(3.82, rel=0.005), 3.5)
+    ]
+    assert found(**drake, CREEP=20) == [("clearance", pytest.approx(20 - 9.17, abs=0.02), 11)]
+    assert found(**drake, WEATHER="nesc-heavy", HOT_TEMPERATURE=15, CLEARANCE=13) == [
+        ("clearance", pytest.approx(20 - 7.06, abs=0.02), 13)
+    ]
+    # No slack helps where the ice alone outweighs the limit: 150 m at 765 N/m, on 84 kN.
+    tension = {rule: numbers for rule, *numbers in found(**drake, WEATHER="150 0 0")}["tension"]
+    assert tension[0] > 100 * 150 * 765 / 140_100 > tension[1] == 60
 
 
 def test_the_highest_clearance_holds_over_rasters_and_areas(flat, tmp_path):

@@ -54,8 +54,54 @@ class Correction(NamedTuple):
     within: float | None  # the relative tolerance that still holds; None if it need only be there
 
 
-# Such as: Correction("1.1.0: check under paper-500", "SPANS.*catenary_m", "sag", "Why.", 0.01)
-CORRECTED: list[Correction] = []
+def corrected(cause, reason, within, results_by_call):
+    return [
+        Correction(f"1.1.0: {call}", result, cause, reason, within)
+        for call, results in results_by_call.items()
+        for result in results.split()
+    ]
+
+
+_SAGGING = "SPANS.*clearance_m SPANS.*catenary_m SPANS.@z"
+_SAGGING_IN_BOOK = "WORKBOOK.towers.weight_span_m WORKBOOK.spans.*clearance_m *catenary_m"
+CORRECTED: list[Correction] = [
+    *corrected(
+        "sag",
+        "The level equation gave too little hot sag on steep spans.",
+        0.003,
+        {
+            "route under paper-500": "TOWERS.weight_span_m",
+            "refined route with vector rows and a conductor": "TOWERS.weight_span_m",
+            "towers with a conductor on hills": f"TOWERS.weight_span_m {_SAGGING}",
+            "check under paper-500": _SAGGING,
+            "check under miso-230": _SAGGING,
+            "export under paper-500": _SAGGING_IN_BOOK,
+            "export under miso-230": _SAGGING_IN_BOOK,
+        },
+    ),
+    *corrected(
+        "sag",
+        "Two centimetres more sag are much of a small margin.",
+        0.1,
+        {
+            "towers with a conductor on hills": "SPANS.margin_m",
+            "check under paper-500": "SPANS.margin_m",
+            "check under miso-230": "SPANS.margin_m",
+            "export under paper-500": "WORKBOOK.spans.margin_m",
+            "export under miso-230": "WORKBOOK.spans.margin_m",
+        },
+    ),
+    *corrected(
+        "miso",
+        "A tower at the price of a typical span carried twice that, and no longer may.",
+        None,
+        {
+            "route under miso-230": "BUILT_COST ALIGNMENT.built_cost TOWERS.*",
+            "check under miso-230": "VIOLATIONS FINDINGS.*",
+            "export under miso-230": "WORKBOOK.findings.* WORKBOOK.about.TOWER_TYPES.value",
+        },
+    ),
+]
 
 
 @pytest.fixture(autouse=True)

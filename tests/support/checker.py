@@ -4,6 +4,7 @@ It works from the towers' coordinates, the DEM's pixels and the features' own ge
 """
 
 import csv
+import json
 from itertools import pairwise
 from math import inf, sinh, sqrt
 from pathlib import Path
@@ -17,8 +18,19 @@ from scipy.optimize import brentq
 from .spans import hang
 
 ROOM = 0.02  # metres, or degrees
-# mm², kg/m, kN, GPa, 10⁻⁶/°C
-DRAKE, RAIL = (468.6, 1.628, 140.1, 74, 18.84), (517.0, 1.599, 115.21, 62.7, 20.8)
+# mm², kg/m, kN, GPa, 10⁻⁶/°C, mm
+DRAKE, RAIL = (468.6, 1.628, 140.1, 74, 18.84, 28.14), (517.0, 1.599, 115.21, 62.7, 20.8, 29.59)
+PANTHER, ZEBRA = (261.5, 0.973, 92.46, 82, 17.8, 21.0), (484.5, 1.621, 131.92, 70, 19.3, 28.6)
+AL490 = (553.8, 1.853, 150.81, 70, 19.3, 30.6)
+# mm of ice, Pa, °C, and N/m added
+HEAVY = (12.7, 191.5, -17.8, 4.378), (0, 287.3, 15, 0)
+ICE_AND_GALE = (10, 200, -5, 0), (0, 500, 5, 0)
+# Largest angle, whether it holds strain, wind span, weight span
+PLAIN_TYPES = {
+    "Tangent": (2, False, inf, inf),
+    "Strain": (45, True, inf, inf),
+    "Dead-end": (180, True, inf, inf),
+}
 
 
 class Rules(NamedTuple):
@@ -30,15 +42,28 @@ class Rules(NamedTuple):
     weight_span: float = inf
     run: float = inf
     right_of_way: float = 0
-    sharpest: float = 180
+    types: dict = PLAIN_TYPES
+    weather: tuple = ()
+    creep: float = 0
 
 
-PRESETS = {
-    None: Rules(),
-    "paper-500": Rules(RAIL, 100, 600, 11, 11, 900, 5000, 60),
-    "miso-115": Rules(DRAKE, 50, 500, 6.13, 3, 750, 5000, 27.4, 90),
-    "miso-230": Rules(DRAKE, 60, 550, 6.83, 5, 825, 5000, 38.1, 90),
-    "miso-500": Rules(RAIL, 100, 600, 8.64, 11, 900, 5000, 61, 90),
+def _types_of(preset):
+    figures = json.loads((Path(__file__).parents[2] / "resources/presets.json").read_bytes())
+    types, limits = (figures["presets"][preset][f"TOWER_{n}"]["value"] for n in ("TYPES", "LIMITS"))
+    angles = {name: angle for name, angle, _ in types}
+    return {name: (angles[name], role == "strain", *spans) for name, role, *spans in limits}
+
+
+PRESETS = {None: Rules(), "paper-500": Rules(RAIL, 100, 600, 11, 11, 900, 5000, 60)} | {
+    name: Rules(*figures, _types_of(name), weather, creep)
+    for name, *figures, weather, creep in [
+        ("miso-115", DRAKE, 50, 500, 6.13, 3, 750, 5000, 27.4, HEAVY, 0),
+        ("miso-230", DRAKE, 60, 550, 6.83, 5, 825, 5000, 38.1, HEAVY, 0),
+        ("miso-500", RAIL, 100, 600, 8.64, 11, 900, 5000, 61, HEAVY, 0),
+        ("lattice-110", PANTHER, 60, 500, 6.3, 4, inf, 5000, 40, ICE_AND_GALE, 20),
+        ("lattice-220", ZEBRA, 80, 600, 7.0, 6.5, inf, 5000, 52, ICE_AND_GALE, 20),
+        ("lattice-400", AL490, 100, 600, 8.1, 10, inf, 5000, 60, ICE_AND_GALE, 20),
+    ]
 }
 
 
@@ -51,20 +76,69 @@ def violations(towers, dem, rules, table=None):
     return found
 
 
-def catenary_constant(conductor, ruling_span, celsius):
-    if conductor is None:
-        return 1800
-    area, mass, strength, modulus, expansion = conductor
-    weight, strung = mass * 9.80665, 200 * strength
+class _Run:
+    """The conductor between two strain towers. Tensions are horizontal, in newtons."""
 
-    def length(tension):
-        return 2 * tension / weight * sinh(weight * ruling_span / (2 * tension))
+    def __init__(self, rules, spans, rises):
+        self.rules, self.spans, self.rises, self.chords = (
+            rules,
+            spans,
+            rises,
+            np.hypot(spans, rises),
+        )
+        if rules.conductor:
+            self.weight, self.strength = rules.conductor[1] * 9.80665, rules.conductor[2] * 1000
+            self.strung = self.strength / 5
+            if self.tension_share(self.strung) > 0.6:
+                self.strung = brentq(lambda x: self.tension_share(x) - 0.6, 4000, self.strung)
 
-    def misfit(tension):
-        stretch = 1 + (tension - strung) / (modulus * area * 1000)
-        return length(tension) - length(strung) * (1 + expansion * 1e-6 * (celsius - 15)) * stretch
+    def loads(self):
+        """For each case: its ice, temperature, load per metre and angle of swing."""
+        diameter = self.rules.conductor[5] / 1000
+        for ice, wind, celsius, added in self.rules.weather:
+            iced = diameter + ice / 500
+            down = self.weight + 913 * 9.80665 * np.pi / 4 * (iced**2 - diameter**2)
+            yield ice, celsius, np.hypot(down, wind * iced) + added, np.arctan2(wind * iced, down)
 
-    return brentq(misfit, strung / 20, strung * 5) / weight
+    def constant(self, celsius, load=None, strung=None):
+        area, _, _, modulus, expansion, _ = self.rules.conductor
+        a, b, load, strung = self.spans, self.chords, load or self.weight, strung or self.strung
+        span, share = sqrt(sum(a**4 / b) / sum(b**2 / a)), sum(b) / sum(b**2 / a)
+
+        def length(constant):
+            return 2 * constant * sinh(span / (2 * constant))
+
+        def misfit(tension):
+            stretch = 1 + (tension - strung) / (modulus * area * 1000)
+            warmed = 1 + expansion * 1e-6 * (celsius - 15) * share
+            return length(tension / load) - length(strung / self.weight) * warmed * stretch
+
+        return brentq(misfit, strung / 20, strung * 20) / load
+
+    def hot_and_cold(self):
+        if not self.rules.conductor:
+            return 1800, 1800
+        iced = [self.constant(celsius, load) for ice, celsius, load, _ in self.loads() if ice]
+        return min([self.constant(75 + self.rules.creep), *iced]), self.constant(-10)
+
+    def tension_share(self, strung):
+        """The tension at a point is the load times its height over the curve's directrix."""
+        pulls = [0]
+        for _, celsius, load, _ in self.loads():
+            constant = self.constant(celsius, load, strung)
+            for span, rise in zip(self.spans, np.abs(self.rises), strict=True):
+                lowest = hang(0, 0, span, rise, constant)[1]
+                pulls.append(load * constant * np.cosh((span - lowest) / constant))
+        return max(pulls) / self.strength
+
+    def blowout(self):
+        return max(
+            (
+                (self.spans * self.chords).max() / 8 / self.constant(celsius, load) * np.sin(swing)
+                for _, celsius, load, swing in (self.loads() if self.rules.weather else ())
+            ),
+            default=-inf,
+        )
 
 
 def _rows_of(table):
@@ -101,11 +175,11 @@ class _Line:
         self.lengths = np.hypot(*np.diff(self.places, axis=0).T)
         self.ahead = np.diff(self.places, axis=0) / self.lengths[:, None]
         tops = self.ground(self.places) + [tower["height_m"] for tower in towers]
-        self.strain = [at for at, tower in enumerate(towers) if tower["type"] != "Tangent"]
-        self.hot, self.lowest = [], []
+        self.strain = [at for at, tower in enumerate(towers) if rules.types[tower["type"]][1]]
+        self.hot, self.lowest, self.runs = [], [], []
         for first, last in pairwise(self.strain):
-            ruling = sqrt((self.lengths[first:last] ** 3).sum() / self.lengths[first:last].sum())
-            hot, cold = (catenary_constant(rules.conductor, ruling, at) for at in (75, -10))
+            self.runs.append(_Run(rules, self.lengths[first:last], np.diff(tops)[first:last]))
+            hot, cold = self.runs[-1].hot_and_cold()
             for span in range(first, last):
                 ends = 0, tops[span], self.lengths[span], tops[span + 1]
                 self.hot.append(hang(*ends, hot)[0])
@@ -135,14 +209,20 @@ class _Line:
             yield "an end is no dead-end"
         for at, tower in enumerate(self.towers[1:-1], 1):
             turn = np.degrees(np.arccos(min(self.ahead[at - 1] @ self.ahead[at], 1)))
-            if turn > {"Tangent": 2, "Strain": 45}.get(tower["type"], rules.sharpest) + ROOM:
+            sharpest, is_strain, most_wind, most_weight = rules.types[tower["type"]]
+            if turn > sharpest + ROOM:
                 yield f"tower {at + 1} turns by {turn}"
             weight = self.lengths[at - 1] - self.lowest[at - 1] + self.lowest[at]
-            if at not in self.strain and not -ROOM <= weight <= rules.weight_span + ROOM:
+            hangs = -ROOM <= weight <= rules.weight_span + ROOM
+            if weight > most_weight + ROOM or not (is_strain or hangs):
                 yield f"tower {at + 1} has a weight span of {weight}"
-        for first, last in pairwise(self.strain):
-            if self.lengths[first:last].sum() > rules.run + ROOM:
+            if (wind := self.lengths[at - 1 : at + 1].mean()) > most_wind + ROOM:
+                yield f"tower {at + 1} has a wind span of {wind}"
+        for first, run in zip(self.strain, self.runs, strict=False):
+            if run.spans.sum() > rules.run + ROOM:
                 yield f"the run from tower {first + 1} is too long"
+            if rules.offset + run.blowout() > rules.right_of_way / 2 + ROOM:
+                yield f"the run from tower {first + 1} blows out by {run.blowout()}"
 
     def of_spans(self):
         for span, ends in self.conductors():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ....core.common.language import tr
 from ....core.spotting import SpanRules
-from ....core.spotting.conductor import CONDUCTORS, Stringing
+from ....core.spotting.conductor import CONDUCTORS, WEATHERS, Stringing
 from ..groups import Group
 from ..kinds import Number, Setting, Text, grouped
 
@@ -19,10 +19,28 @@ def settings() -> list[Setting]:
             tr("Conductor"),
             tr(
                 "{names}; or five numbers: area in mm², kg per metre, rated strength in kN, "
-                "modulus in GPa and expansion in millionths per °C. With none, the catenary "
-                "constant is used.",
+                "modulus in GPa and expansion in millionths per °C. A sixth may give the "
+                "diameter in mm. With none, the catenary constant is used.",
                 names=CONDUCTOR_NAMES,
             ),
+        ),
+        Text(
+            "WEATHER",
+            tr("Wind and ice"),
+            tr(
+                "{names}, none, or three numbers for each case: ice in mm, wind in Pa and °C. "
+                "Iced sag must keep the clearance, tension must stay under 60 % of the rated "
+                "strength, and the wind must not blow the conductor out of the right of way.",
+                names=", ".join(WEATHERS),
+            ),
+        ),
+        Number(
+            "CREEP",
+            tr("Creep"),
+            tr("Degrees added to the hot temperature, for the stretch that comes with age."),
+            Stringing.creep,
+            unit="°C",
+            high=100,
         ),
         Number(
             "EVERYDAY_TENSION",

@@ -38,6 +38,23 @@ def settings() -> list[Setting]:
                 Column("cost", tr("Cost")),
             ),
         ),
+        Table(
+            "TOWER_LIMITS",
+            tr("Tower limits"),
+            tr(
+                "For a tower type: suspension or strain, and the longest wind span and weight span "
+                "that it carries. 0 sets no limit. Each tower is of the cheapest type that carries "
+                "it. Write none to switch off a preset's limits."
+            ),
+            sheet="tower_types",
+            columns=(
+                Column("name", tr("Name"), is_text=True, optional=True),
+                Column("role", tr("Role"), is_text=True, optional=True),
+                Column("wind_span_m", tr("Wind span"), "m", optional=True),
+                Column("weight_span_m", tr("Weight span"), "m", optional=True),
+            ),
+            off_row=("", "none", "", ""),
+        ),
         RasterLayer(
             "COST_RASTER",
             tr("Cost raster"),

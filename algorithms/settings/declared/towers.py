@@ -39,8 +39,8 @@ def settings() -> list[Setting]:
             "MAX_WEIGHT_SPAN",
             tr("Longest weight span"),
             tr(
-                "A suspension tower that would carry more metres of cold conductor becomes the "
-                "second type. 0 sets no limit, whatever the preset says."
+                "A suspension tower that would carry more metres of cold conductor becomes a "
+                "strain tower. 0 sets no limit, whatever the preset says."
             ),
             unit="m",
             high=100_000,
@@ -48,10 +48,7 @@ def settings() -> list[Setting]:
         Number(
             "MAX_RUN",
             tr("Longest run between strain towers"),
-            tr(
-                "The most metres between towers that are not of the first type. 0 sets no limit, "
-                "whatever the preset says."
-            ),
+            tr("The most metres between strain towers. 0 sets no limit, whatever the preset says."),
             unit="m",
             high=1_000_000,
         ),

@@ -10,7 +10,7 @@ from libc.stdlib cimport calloc, free, qsort, realloc
 
 import numpy as np
 
-from ..problems import LIFT_PER_CLASS, Choice
+from ..problems import EVEN_ROUNDING, LIFT_PER_CLASS, Choice
 
 cdef enum:
     SITES_PER_REPORT = 32
@@ -108,7 +108,7 @@ cdef class TowerProgram:
     cdef const int64_t[::1] first_next, last_next, deadlines, first_samples, class_ends
     cdef const uint8_t[::1] limits_wind, limits_weight
     cdef const uint8_t[:, ::1] holds_strain
-    cdef double class_width, unevenness
+    cdef double class_width, unevenness, even_span, even_rounding
     cdef bint thorough, out_of_memory
     cdef int32_t heights, options, window
     cdef int64_t furthest, steps, step_room, way_room
@@ -133,6 +133,7 @@ cdef class TowerProgram:
         self.floor_stations, self.floor = problem.floor_stations, problem.floor
         self.first_samples = problem.floor_stations.searchsorted(problem.stations, "right")
         self.thorough, self.unevenness = problem.thorough, problem.unevenness
+        self.even_span, self.even_rounding = problem.even_span, problem.even_span * EVEN_ROUNDING
         self.heights, self.options = problem.costs.shape[1], problem.extras.shape[1]
         classes = problem.deadline_classes()
         self.class_ends = classes.searchsorted(classes, side="right").astype(np.int64) - 1
@@ -311,7 +312,7 @@ cdef class TowerProgram:
             if first == end:
                 return
             curve, arrivals = self.cold_curves + (ahead - site), self.into(ahead)
-            price = self.costs[site, height] + self.unevenness * label.length * label.length
+            price = self.costs[site, height] + self.uneven_cost(label.length)
             label.order = <int32_t>(ahead - site) * self.heights + height
             for there in range(self.heights):
                 rise = self.attachments[ahead, there] - top
@@ -330,6 +331,10 @@ cdef class TowerProgram:
                         label.parent = self.number_of(way, site, height)
                         self.arrive(arrivals + there, &label)
                     way += 1
+
+    cdef inline double uneven_cost(self, double length) noexcept nogil:
+        cdef double away = length - self.even_span
+        return self.unevenness * sqrt(away * away + self.even_rounding * self.even_rounding)
 
     cdef inline int32_t number_of(self, Way *way, int64_t site, int32_t height) noexcept nogil:
         if way.number < 0:

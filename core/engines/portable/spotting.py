@@ -227,7 +227,7 @@ def _leave(problem: Problem, site: int, ways: _Ways, labels: _Labels) -> None:
     clear = lifts >= _needed_lifts(problem, site, ahead)[:, :, None]
     lifts = lifts if cold == hot else lift_through(lengths, rises, cold)
     lifts_back = -lifts - lengths / cold
-    prices = problem.costs[site][:, None, None] + problem.unevenness * lengths * lengths
+    prices = problem.costs[site][:, None, None] + problem.uneven_costs(lengths)
     # These have a further, last axis: the way.
     _, deadlines, least, most, longest, _ = (column[:, None, None, :] for column in ways)
     in_reach = (deadlines >= ahead[:, None, None]) & (lengths[..., None] <= longest)

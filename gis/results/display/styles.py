@@ -163,7 +163,12 @@ def _tower_kinds(
         look = ("triangle", _ANGLE_COLOURS[min(index, len(_ANGLE_COLOURS) - 1)], 3.8)
         kinds.append((tr("Angle: {name}", name=name), condition, look))
     kinds.append((tr("Uplift"), is_a(field, "uplift"), ("diamond", STRAIN_COLOURS["uplift"], 3.4)))
-    kinds.append((tr("Suspension"), f"coalesce(\"{field}\", '') = ''", plain))
+    hangs = f"coalesce(\"{field}\", '') = ''"
+    heavier = [k.name for k in table.types if k.role != STRAIN and k.name != table.ordinary.name]
+    for name in heavier:
+        kinds.append((name, f"{hangs} AND {is_a('type', name)}", ("circle", "#9a9a9a", 2.4)))
+    hangs += "".join(f" AND NOT coalesce({is_a('type', name)}, false)" for name in heavier)
+    kinds.append((tr("Suspension"), hangs, plain))
     # Not ELSE, which QGIS 3.22 heeds in drawing but not in counting or identifying.
     rest = "NOT coalesce(" + " OR ".join(f"({condition})" for _, condition, _ in kinds) + ", false)"
     kinds.insert(-1, (tr("Other strain"), rest, ("square", STRAIN_COLOURS["other"], 2.4)))

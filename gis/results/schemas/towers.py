@@ -46,6 +46,8 @@ _SPAN_FIELDS: dict[str, type] = {
     "ruling_span_m": float,
     "from_label": str,
     "to_label": str,
+    "tension_pct": float,
+    "blowout_m": float,
 }
 _FINDING_FIELDS: dict[str, type] = {
     "rule": str,
@@ -89,6 +91,8 @@ def span_table(grid: Grid, lines: Lines) -> Table:
             values += [span.side_clearance, min(span.clearance, span.side_clearance), span.margin]
             values += [span.catenary, span.cold_catenary, span.ruling_span]
             values += [spotting.labels[number] for number in values[:2]]
+            loaded = spotting.hanging.sag.tensions[index], spotting.hanging.sag.blowouts[index]
+            values += [float(value) if spotting.rules.weather else None for value in loaded]
             rows.append((QgsGeometry(QgsLineString(*curve)), dict(zip(_SPAN_FIELDS, values))))
     return Table(fields_of(_SPAN_FIELDS), QgsWkbTypes.Type.LineStringZ, grid.crs, rows)
 

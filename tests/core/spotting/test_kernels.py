@@ -139,7 +139,8 @@ def test_both_engines_choose_the_same_towers_and_keep_the_rules(monkeypatch, tho
     for seed in range(25):
         problem, run = small_problem(seed, 40)
         if not thorough:
-            problem = problem._replace(thorough=False, patience=100, unevenness=seed % 2 * 1e-9)
+            problem = problem._replace(thorough=False, patience=100, even_span=170)
+            problem = problem._replace(unevenness=seed % 2 * 0.05)
         one, other = on_both(monkeypatch, lambda kernels, p=problem: kernels.spot(p, unreported))
         np.testing.assert_equal(one, other)
         found += isinstance(one, Choice) and checked_cost(problem, one, run) > 0

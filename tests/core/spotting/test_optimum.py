@@ -14,11 +14,21 @@ from support.spans import hang
 
 CELL, ROW, LENGTH, WIRE_AT, CONSTANT = 50, 3, 900, 430, 900
 PRICES = {16.0: 0, 26.0: 17_000, 42.0: 55_000}
-TANGENT, STRAIN, DEAD_END = 176_600, 385_400, 551_600
+PLAIN = [
+    ("Tangent", 2, 176_600, "suspension", math.inf, math.inf),
+    ("Strain", 45, 385_400, "strain", math.inf, math.inf),
+    ("Dead-end", 180, 551_600, "strain", math.inf, math.inf),
+]
+FAMILY = [
+    ("Tangent", 2, 176_600, "suspension", 160, 200),
+    ("Strain", 45, 385_400, "strain", 200, 300),
+    ("Dead-end", 180, 551_600, "strain", 260, 600),
+    ("Long-span", 2, 230_000, "suspension", 230, 400),
+]
 RULES = SpanRules(120, 300, 7, CONSTANT, tuple(PRICES.items()), None, 15, 290, 520)
 
 
-def brute_force(heights):
+def brute_force(heights, types):
     def ground(along, aside=0):
         cells = [np.full(np.shape(along), ROW + aside / CELL), 1 + np.divide(along, CELL)]
         return map_coordinates(heights, np.reshape(cells, (2, -1)), order=1)
@@ -41,30 +51,33 @@ def brute_force(heights):
         return [(other, lowest) for other, lowest in found if lowest is not None]
 
     @cache
-    def as_strain(tower):
-        return min((onward(*each, tower[0]) for each in ahead_of(tower)), default=math.inf)
+    def onward(tower, behind, lowest_behind, last_strain):
+        place, best = tower[0], math.inf
+        if place - last_strain > 520:
+            return best
+        for other, lowest in ahead_of(tower) if place < LENGTH else [(tower, place)]:
+            wind, weight = (other[0] - behind) / 2, lowest - lowest_behind
+            for name, _, price, role, most_wind, most_weight in types:
+                is_end = place in (0, LENGTH)
+                if wind > most_wind or weight > most_weight or (is_end and name != "Dead-end"):
+                    continue
+                if role == "strain" or 0 <= weight <= 290:
+                    strain = place if role == "strain" else last_strain
+                    rest = 0 if other == tower else onward(other, place, lowest, strain)
+                    best = min(best, price + rest)
+        return PRICES[tower[1]] + best
 
-    @cache
-    def onward(tower, lowest_behind, last_strain):
-        if tower[0] - last_strain > 520:
-            return math.inf
-        if tower[0] == LENGTH:
-            return DEAD_END + PRICES[tower[1]]
-        hanging = (
-            TANGENT + onward(other, lowest, last_strain)
-            for other, lowest in ahead_of(tower)
-            if 0 <= lowest - lowest_behind <= 290
-        )
-        return PRICES[tower[1]] + min([STRAIN + as_strain(tower), *hanging])
-
-    return min(DEAD_END + PRICES[height] + as_strain((0, height)) for height in PRICES)
+    return min(onward((0, height), 0, 0, 0) for height in PRICES)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_spotting_under_every_rule_equals_brute_force(seed):
+@pytest.mark.parametrize(("seed", "types"), [(0, PLAIN), (1, PLAIN), (2, FAMILY), (3, FAMILY)])
+def test_spotting_under_every_rule_equals_brute_force(seed, types, monkeypatch):
     heights = gaussian_filter(np.random.default_rng(seed).normal(0, 60, (7, 21)), 1.2)
     column = 1 + WIRE_AT / CELL
     wire = CrossedLines("Wire", 0, np.array([[-1, column, 8, column]]), clearance=24, buffer=10)
-    surface = CostSurface(heights, None, CELL).with_terms(wire)
+    surface = CostSurface(heights, None, CELL, tower_types=types).with_terms(wire)
     line = np.array([(ROW, 1), (ROW, 1 + LENGTH / CELL)])
-    assert spot_towers(surface, line, RULES).cost == brute_force(heights) < math.inf
+    least = brute_force(heights, types)
+    for engine in ("compiled", "portable"):
+        monkeypatch.setenv("POWERLINE_ENGINE", engine)
+        assert spot_towers(surface, line, RULES).cost == least < math.inf

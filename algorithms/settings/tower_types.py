@@ -1,0 +1,80 @@
+"""Reads the tower types, with the role and limits of each."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ...core.common.errors import RoutingError
+from ...core.common.language import quoted, tr
+from ...core.costs.turns import STRAIN, SUSPENSION, TowerTable, TowerType
+from ...gis.sources.paths import folded
+from .declared import tables
+from .precedence import Rank
+from .presets import preset_figures
+from .values import Values
+
+_MOST_TOWER_TYPES = 200
+_Limits = tuple[str, float, float]  # a role, a wind span and a weight span
+
+
+def read_tower_types(values: Values) -> tuple[TowerType, ...]:
+    """A preset's limits go with its own types only. Rows of `TOWER_LIMITS` replace them by name."""
+    rows, are_presets = values.table("TOWER_TYPES"), values.rank("TOWER_TYPES") == Rank.PRESET
+    if len(rows) > _MOST_TOWER_TYPES:
+        raise RoutingError(
+            tr(
+                "TOWER_TYPES has {count} rows, and the limit is {limit}. Use coarser steps.",
+                count=len(rows),
+                limit=_MOST_TOWER_TYPES,
+            )
+        )
+    is_read = are_presets or values.rank("TOWER_LIMITS") > Rank.PRESET
+    given = values.table("TOWER_LIMITS") if is_read else []
+    if given == [tables()["TOWER_LIMITS"].off_row]:
+        # A preset's type that adds no angle is there for its limits alone.
+        plain = [row for at, row in enumerate(rows) if not at or row[1] > rows[at - 1][1]]
+        return TowerTable(plain if are_presets else rows).types
+    limits = _presets_limits(values) if are_presets else {}
+    own = _by_name(given, [name for name, *_ in rows], values.where("TOWER_LIMITS"))
+    for name, (role, *spans) in own.items():
+        limits[name] = role or limits.get(name, ("",))[0], spans[0], spans[1]
+    return TowerTable((*row, *limits.get(folded(row[0]), ())) for row in rows).types
+
+
+def _presets_limits(values: Values) -> dict[str, _Limits]:
+    rows, _ = preset_figures(values.text("PRESET")).get("TOWER_LIMITS", ([], ""))
+    return {folded(name): (role, wind, weight) for name, role, wind, weight in rows}
+
+
+def _by_name(rows: list[tuple[Any, ...]], names: list[str], table: str) -> dict[str, _Limits]:
+    limits: dict[str, _Limits] = {}
+    known = list(map(folded, names))
+    for name, role, *spans in rows:
+        where = f"{table}, “{name}”"
+        if known.count(folded(name)) != 1 or folded(name) in limits:
+            raise RoutingError(
+                tr(
+                    "{where}: each row must name one tower type, and no other row the same. The "
+                    "types are {names}.",
+                    where=where,
+                    names=quoted(names),
+                )
+            )
+        if any(span and span < 0 for span in spans):
+            raise RoutingError(tr("{where}: give spans in metres, or 0 for no limit.", where=where))
+        limits[folded(name)] = _role(role, where), spans[0] or math.inf, spans[1] or math.inf
+    return limits
+
+
+def _role(text: str, where: str) -> str:
+    if (role := folded(text)) not in ("", SUSPENSION, STRAIN):
+        raise RoutingError(
+            tr(
+                "{name}: “{given}” is not one of {options}.",
+                name=where,
+                given=text,
+                options=f"{SUSPENSION}, {STRAIN}",
+            )
+        )
+    return role
