@@ -97,7 +97,11 @@ class Evaluate(Algorithm[Inputs]):
 
 def _table(grid: Grid, priced: list[tuple[DrawnLine, list[Route]]]) -> Table:
     # A GeoPackage would take "fid" for its key, and merged layers repeat it.
-    given, left_out = priced[0][0].feature.fields(), {*_FIELDS, "fid"}
+    given, columns = priced[0][0].feature.fields(), {name: name for name in _FIELDS}
+    # Models have always found a drawing's own field of this name in the output.
+    if given.lookupField("score") >= 0 > given.lookupField("line_cost"):
+        columns["score"] = "route_score"
+    left_out = {*columns.values(), "fid"}
     own = [QgsField(field) for field in given if field.name().lower() not in left_out]
     multipart = any(len(routes) > 1 for _, routes in priced)
     rows: list[Row] = []
@@ -105,8 +109,13 @@ def _table(grid: Grid, priced: list[tuple[DrawnLine, list[Route]]]) -> Table:
         values = {field.name(): line.feature[field.name()] for field in own}
         for name in _FIELDS:
             combine: Any = max if name in ("method", "max_angle") else sum
-            values[name] = combine(getattr(route, name) for route in routes)
+            values[columns[name]] = combine(getattr(route, name) for route in routes)
         shapes = [line_on(grid, route.vertices) for route in routes]
         rows.append((QgsGeometry.collectGeometry(shapes) if multipart else shapes[0], values))
     shape = QgsWkbTypes.Type.MultiLineString if multipart else QgsWkbTypes.Type.LineString
-    return Table(own + fields_of(_FIELDS), shape, grid.crs, rows)
+    return Table(
+        own + fields_of({columns[name]: kind for name, kind in _FIELDS.items()}),
+        shape,
+        grid.crs,
+        rows,
+    )

@@ -115,6 +115,7 @@ class Column(NamedTuple):
     unit: str = ""
     is_text: bool = False
     optional: bool = False  # an empty cell is then read as ""
+    may_carry: str = ""  # a unit that only some of its cells have
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,7 @@ def read_cell(cell: Value, column: Column, numbers: NumberReader, where: str) ->
     """A number in the column's unit, or a text."""
     if column.is_text or (column.optional and not text_of(cell)):
         return as_name(cell)
-    return numbers.read(without_unit(cell, column.unit), where)
+    return numbers.read(without_unit(cell, column.unit or column.may_carry), where)
 
 
 def _by_sheet() -> dict[str, list[Table]]:

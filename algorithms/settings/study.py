@@ -27,6 +27,7 @@ from ...gis.study.study import StudyInputs
 from .declared import in_groups
 from .fields import table_filter as table_filter
 from .groups import Group
+from .items import read_items
 from .kinds import Setting
 from .precedence import Rank
 from .tower_types import read_tower_types
@@ -69,6 +70,8 @@ def read_study(values: Values, bytes_per_cell: int = SEARCH_BYTES_PER_CELL) -> S
         terminal_radius=values.number("TERMINAL_RADIUS"),
         projector=Projector(values.context.transformContext()),
         right_of_way=values.number("RIGHT_OF_WAY"),
+        typical_span=values.number("TYPICAL_SPAN"),
+        items=read_items(values),
     )
 
 

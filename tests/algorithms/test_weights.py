@@ -121,3 +121,10 @@ def test_alternatives_give_one_figure_for_over_the_first(flat):
     assert page.named("Routes side by side")["Over the first"] == ["", f"{over:.2f} %"]
     (logged,) = (line for line in page.results["log"] if line.startswith("Alternative 2  "))
     assert logged.endswith(f" {over:.2f} %")
+
+
+def test_a_drawing_keeps_its_own_field_called_score(flat):
+    drawn = ("LineString(450 2050,5450 2050)", 7)
+    given = layer("LineString", drawn, fields="&field=score:integer")
+    (priced,) = rows(run("evaluate", INPUT=given, DEM=flat, OUTPUT=True)["OUTPUT"])
+    assert (priced["score"], priced["route_score"]) == (7, pytest.approx(STRAIGHT))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ....core.common.language import tr
 from ....core.costs.model import DEFAULT_BASE_COST
 from ....core.costs.turns import PAPER_TOWER_TYPES
+from ....core.spotting import SpanRules
 from ..groups import Group
 from ..kinds import Band, Column, Number, RasterLayer, Setting, Table, Text, grouped
 
@@ -22,6 +23,29 @@ def settings() -> list[Setting]:
             tr("Base cost per km"),
             tr("The cost of 1 km of line with its tangent towers, in your currency."),
             DEFAULT_BASE_COST,
+        ),
+        Number(
+            "TYPICAL_SPAN",
+            tr("Typical span"),
+            tr("The span in metres at which the base cost includes tangent towers."),
+            SpanRules.typical_span,
+            unit="m",
+            low=10,
+            high=5000,
+        ),
+        Table(
+            "COST_ITEMS",
+            tr("Cost items"),
+            tr(
+                "Land, access, losses and mark-ups, as parts of the estimate. The basis is km, "
+                "hectare (of right of way), tower, lump, or percent of all that stands above it."
+            ),
+            sheet="cost_items",
+            columns=(
+                Column("name", tr("Name"), is_text=True),
+                Column("basis", tr("Basis"), is_text=True),
+                Column("rate", tr("Rate"), may_carry="%"),
+            ),
         ),
         Table(
             "TOWER_TYPES",

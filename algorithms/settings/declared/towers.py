@@ -27,15 +27,6 @@ def settings() -> list[Setting]:
             low=10,
         ),
         Number(
-            "TYPICAL_SPAN",
-            tr("Typical span"),
-            tr("The span in metres at which the base cost includes tangent towers."),
-            SpanRules.typical_span,
-            unit="m",
-            low=10,
-            high=5000,
-        ),
-        Number(
             "MAX_WEIGHT_SPAN",
             tr("Longest weight span"),
             tr(
