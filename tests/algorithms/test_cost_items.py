@@ -65,7 +65,7 @@ def test_what_is_paid_per_km_hectare_or_tower_counts_in_the_search(flat):
     assert found["AQSPP_COST"] == pytest.approx(STRAIGHT + 5 * per_km + 2.5 * 80_000)
 
     # The detour round a wood pays, until each km of it also needs dear land.
-    wood = {"layer": layer("Polygon", box(2510, 1610, 3390, 2490)).id(), "cost_per_km": 900_000}
+    wood = {"layer": layer("Polygon", box(2510, 1610, 3390, 2490)).id(), "cost_per_km": 2_000_000}
     for rate, turns in ((0, True), (900_000, False)):
         study |= {"COST_ITEMS": [["Land", "hectare", rate]], "CONSTRAINTS": [wood]}
         (route,) = rows(run("route", **study, AQSPP_ROUTE=True)["AQSPP_ROUTE"])
