@@ -22,6 +22,7 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ..common.crs import crs_of
 from .paths import file_source, folded
+from .wholeness.proof import require_no_such_file, require_whole, require_whole_source
 
 _PROVIDERS = {QgsVectorLayer: ["ogr"], QgsRasterLayer: ["gdal"], QgsMapLayer: ["ogr", "gdal"]}
 _HINTS = {
@@ -35,13 +36,19 @@ def sole_layer(given: str, context: QgsProcessingContext, kind: type) -> QgsMapL
     """The layer of that kind that a parameter's text stands for. The context owns it."""
     layer = QgsProcessingUtils.mapLayerFromString(given, context, False, _HINTS[kind])
     if layer is not None and given in (layer.id(), layer.name()) and given != layer.source():
+        require_whole(layer)
         return layer
+    require_whole_source(given)
     require_one_layer(given, kind)
     if layer is None and (kind is not QgsVectorLayer or _chosen_in(given)) and names_a_file(given):
         layer = open_layer(given, kind)
         context.temporaryLayerStore().addMapLayer(layer)
     if layer is None or not layer.isValid():
         layer = QgsProcessingUtils.mapLayerFromString(given, context, True, _HINTS[kind])
+    if layer is None or not layer.isValid():
+        require_no_such_file(given)
+    elif layer.providerType() not in ("ogr", "gdal"):
+        require_whole(layer)
     if isinstance(layer, QgsVectorLayer) and not layer.crs().isValid():
         layer.setCrs(crs_of(layer))
     return layer

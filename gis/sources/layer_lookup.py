@@ -16,7 +16,7 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from .containers import open_layer, require_one_layer
 from .paths import file_source, folded, is_same_source
-from .wholeness.proof import require_no_such_file, require_whole
+from .wholeness.proof import require_no_such_file, require_whole, require_whole_source
 
 
 def name_of(layer: QgsMapLayer) -> str:
@@ -34,8 +34,9 @@ def find_layer(reference: str, folder: Path | None, context: QgsProcessingContex
     loaded = list(project.mapLayers().values()) if project else []
     source = file_source(reference, folder or (Path(project.homePath()) if project else Path()))
     if source:
-        # The loaded copy has the user's unsaved edits and choice of CRS.
+        require_whole_source(source)
         require_one_layer(source)
+        # The loaded copy has the user's unsaved edits and choice of CRS.
         found = [layer for layer in loaded if _is_loaded_from(layer, source)][:1]
         if not found:
             found = [open_layer(source)]
@@ -60,7 +61,8 @@ def find_layer(reference: str, folder: Path | None, context: QgsProcessingContex
                 name=reference,
             )
         )
-    require_whole(found[0])
+    if not source:
+        require_whole(found[0])
     return found[0]
 
 

@@ -25,7 +25,7 @@ _PROOFS: dict[str, Callable[[StoredFile], None]] = {
     "DGN": vector_files.require_dgn,
     "GeoJSONSeq": texts.require_json_sequence,
     "DXF": texts.require_dxf,
-    "CSV": texts.require_closed_shape,
+    "CSV": texts.require_closed_row,
     "ENVI": raster_files.require_envi,
     "netCDF": raster_files.require_netcdf,
     "PCRaster": raster_files.require_pcraster,
@@ -41,12 +41,18 @@ _REMOTE = r"/vsi(?!zip|gzip|tar|mem)|://"
 
 def require_whole(layer: QgsMapLayer) -> None:
     """Refuse a layer if one of its files is cut short."""
-    provider = layer.providerType()
-    parts = QgsProviderRegistry.instance().decodeUri(provider, layer.source())
-    path = layer.source().partition("|")[0] if provider in ("ogr", "gdal") else parts.get("path")
+    provider, source = layer.providerType(), layer.source()
+    if provider not in ("ogr", "gdal"):
+        source = QgsProviderRegistry.instance().decodeUri(provider, source).get("path") or ""
+    require_whole_source(source)
+
+
+def require_whole_source(source: str) -> None:
+    """Of a path with options. Call it first: QGIS pads a cut netCDF with zeros as it opens it."""
+    chosen = re.search(r"\|layername=([^|]+)", source)
     try:
         with _quietly():
-            _prove(path or "", parts.get("layerName") or "", set())
+            _prove(source.partition("|")[0], chosen[1] if chosen else "", set())
     except CutShort as cut:
         raise RoutingError(
             tr(

@@ -36,6 +36,13 @@ class StoredFile:
     def tail(self, count: int = _AT_ONCE) -> bytes:
         return self.read(max(self.size - count, 0))
 
+    def last_record(self, separator: bytes) -> bytes:
+        """What follows the last match of that pattern, however far back it is."""
+        count = _AT_ONCE
+        while len(records := re.split(separator, self.tail(count))) == 1 and count < self.size:
+            count *= 8
+        return bytes(records[-1])
+
     def numbers(self, layout: str, start: int) -> tuple[Any, ...]:
         """`layout` is one of `struct`'s."""
         data = self.read(start, struct.calcsize(layout))

@@ -19,13 +19,9 @@ def require_xml(file: StoredFile) -> None:
 
 
 def require_json_sequence(file: StoredFile) -> None:
-    separator, count = b"\x1e" if file.read(0, 1) == b"\x1e" else b"\n", 2**16
-    while separator not in (tail := file.tail(count).rstrip(b"\x1a\x1e \t\r\n")):
-        if count >= file.size:
-            break
-        count *= 8
+    last = file.last_record(rb"\x1e(?=\s*\S)" if file.read(0, 1) == b"\x1e" else rb"\n(?=\s*\{)")
     try:
-        json.loads(tail.rpartition(separator)[2].decode("utf-8-sig", "replace"), strict=False)
+        json.loads(last.rstrip(b"\x1a\x1e \r\n").decode("utf-8-sig", "replace"), strict=False)
     except ValueError:
         file.require(False)
 
@@ -35,13 +31,12 @@ def require_dxf(file: StoredFile) -> None:
     file.require(re.search(rb"(?i)[\n\0] *(EOF\b|ENDSEC[\s\0]*$)", file.tail(1024)))
 
 
-def require_closed_shape(file: StoredFile) -> None:
-    """Of a table whose shapes are WKT."""
-    count = 2**16
-    while b"\n" not in (tail := file.tail(count)) and count < file.size:
-        count *= 8
+def require_closed_row(file: StoredFile) -> None:
+    """Of a CSV file, which must not stop within quotes or within a shape's WKT."""
+    row = file.last_record(rb"[\r\n]")
+    file.require(row.count(b'"') % 2 == 0 or not re.search(rb'(^|[,;\t])"\w[^"]*$', row))
     shape = rb"(?i)(POINT|STRING|POLYGON|COLLECTION|CURVE|SURFACE)[ ZM]*(\([-+\d.,()eE ]*)$"
-    if last := re.search(shape, tail.rpartition(b"\n")[2]):
+    if last := re.search(shape, row):
         file.require(last[2].count(b"(") == last[2].count(b")"))
 
 

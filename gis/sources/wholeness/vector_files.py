@@ -78,6 +78,7 @@ def _require_native(file: StoredFile) -> None:
 def _require_interchange(file: StoredFile) -> None:
     """The shapes are in one file and their rows in another, so each proves the other."""
     shapes, table = file.beside("mif") or file, file.beside("mid")
+    _require_last_outline(shapes)
     store = gdal.OpenEx(shapes.path, gdal.OF_VECTOR)
     if not (store and table and store.GetLayer(0).GetLayerDefn().GetFieldCount()):
         return
@@ -94,6 +95,19 @@ def _require_interchange(file: StoredFile) -> None:
         unquoted = re.sub(rb'"[^"]*"', b"-", text)
         shapes.require(count >= len(unquoted.rstrip(b"\x1a \n").splitlines()))
     table.require(text.endswith(b"\n") or text.count(b'"') % 2 == 0)
+
+
+def _require_last_outline(shapes: StoredFile) -> None:
+    """Each part of a line or a region begins with the count of its points."""
+    last = shapes.last_record(rb"(?i)[\r\n]\s*(?=pline\s|region\s)")
+    if not (found := re.match(rb"(?i)(pline\s+multiple|region|pline)([-+\d.e\s]*)$", last)):
+        return  # a style or another shape follows it
+    numbers = found[2].split()
+    parts, at = (1, 0) if found[1].lower() == b"pline" else (int(b"".join(numbers[:1]) or 1), 1)
+    for _ in range(parts):
+        shapes.require(at < len(numbers))
+        at += 1 + 2 * int(numbers[at])
+    shapes.require(at <= len(numbers))
 
 
 def require_flatgeobuf(file: StoredFile) -> None:
