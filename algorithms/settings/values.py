@@ -25,6 +25,7 @@ from ...gis.common.places import Area, Stop
 from ...gis.sources.containers import sole_layer
 from ...gis.sources.features import as_text
 from ...gis.sources.layer_lookup import file_behind
+from ...gis.sources.wholeness.proof import require_whole
 from ...gis.tables.cells import Value, text_of
 from ...gis.tables.numbers import NumberReader
 from .declared import tables
@@ -139,6 +140,8 @@ class Values:
         layer = given
         if not isinstance(given, QgsMapLayer):
             layer = sole_layer(str(given), self.context, kind)
+        else:
+            require_whole(layer)
         if not (isinstance(layer, kind) and layer.isValid()):
             raise RoutingError(
                 tr(

@@ -36,6 +36,7 @@ _PROOFS: dict[str, Callable[[StoredFile], None]] = {
     **dict.fromkeys(("SQLite", "GPKG", "MBTiles"), raster_files.require_sqlite),
     **dict.fromkeys(_RAW.split(), raster_files.require_outer_rows),
 }
+_IN_FOLDERS = "ESRI Shapefile", "MapInfo File", "FlatGeobuf"
 _REMOTE = r"/vsi(?!zip|gzip|tar|mem)|://"
 
 
@@ -96,7 +97,9 @@ def _prove(source: str, layer_name: str, seen: set[str]) -> None:
     elif (driver := _driver_of(path)) in ("VRT", "OGR_VRT"):
         dataset = gdal.OpenEx(path)
         members = dataset.GetFileList() if dataset else []
-    elif found.IsDirectory() and driver in ("ESRI Shapefile", "MapInfo File", "FlatGeobuf", ""):
+    elif found.IsDirectory() and (
+        driver in _IN_FOLDERS or (not driver and path.startswith("/vsi"))
+    ):
         members = _members(path, layer_name)
     else:
         members = []

@@ -34,11 +34,17 @@ def test_a_colour_picture_is_no_dem(tmp_path, options, role):
 def test_a_palette_makes_a_picture_of_bytes_only(tmp_path):
     palette = gdal.ColorTable()
     palette.CreateColorRamp(0, (0, 90, 0), 255, (255, 255, 255))
-    level = np.full((40, 60), 100)
+
+    def tinted(kind):
+        plain = raster(tmp_path / "plain.tif", np.full((40, 60), 100, kind))
+        copy = gdal.Translate("", plain, format="MEM")
+        copy.GetRasterBand(1).SetColorTable(palette)
+        gdal.Translate(str(path := tmp_path / f"{kind}.tif"), copy)
+        return path
+
     with pytest.raises(QgsProcessingException, match="is a picture"):
-        routed(DEM=raster(tmp_path / "a.tif", level.astype(np.uint8), ColorTable=palette))
-    tinted = raster(tmp_path / "b.tif", level.astype(np.uint16), ColorTable=palette)
-    assert routed(DEM=tinted)["AQSPP_COST"] == pytest.approx(STRAIGHT)
+        routed(DEM=tinted("uint8"))
+    assert routed(DEM=tinted("uint16"))["AQSPP_COST"] == pytest.approx(STRAIGHT)
 
 
 def test_a_hillshade_is_doubted_and_low_land_in_bytes_is_not(tmp_path):

@@ -107,7 +107,7 @@ def test_a_renamed_sheet_is_still_noticed(book):
 
 
 def test_rows_keep_their_numbers(book):
-    (row,) = read_constraints(book({"t": [*[[]] * 1500, *TABLE]}), {}, print)
+    (row,) = read_constraints(book({"t": [*[[]] * 1500, *TABLE]}), print)
     assert row.where.endswith("row 1502")
 
 
