@@ -57,7 +57,7 @@ class _Additions:
     def begin(self: Any) -> None:
         algorithm = self.algorithm()
         self.result_page, self._given, self._fault = ResultPage(), {}, ""
-        self._names, self._panel = prefill.study_names(algorithm), Panel(self.mainWidget())
+        self._names, self._panel = prefill.study_names(algorithm), Panel(self.mainWidget)
         self._panel.add_headings(algorithm.parameterDefinitions())
         takes_study = "STUDY" in self._names
         self._in_force = InForce(algorithm, self._panel, self._names) if takes_study else None

@@ -35,8 +35,6 @@ class InForce:
     def __init__(self, algorithm: QgsProcessingAlgorithm, panel: Panel, names: list[str]) -> None:
         self._algorithm, self._panel, self._names = algorithm, panel, names
         self._showers = {name: _shower(panel.wrappers[name]) for name in names}
-        self._context = QgsProcessingContext()
-        self._context.setProject(QgsProject.instance())
         self._unheard = Feedback(QgsProcessingFeedback(False))  # the run will give the warnings
         self._read: tuple[object, Any] = None, None  # which workbook, and what it gave
 
@@ -55,9 +53,7 @@ class InForce:
     def show(self) -> None:
         try:
             given = self._panel.values(self._names)
-            offers = resolve(
-                self._algorithm, given, self._context, self._unheard, self._stored_values
-            )
+            offers = resolve(self._algorithm, given, _context(), self._unheard, self._stored_values)
         except RoutingError:  # such as a preset of a later version, which the run will name
             offers = {}
         unused = overruled(offers)
@@ -82,10 +78,17 @@ class InForce:
         if version != self._read[0]:
             try:
                 own = self._algorithm.parameterDefinitions()
-                self._read = version, stored_values(path, own, self._context, self._unheard.warn)
+                self._read = version, stored_values(path, own, _context(), self._unheard.warn)
             except RoutingError as error:
                 self._read = version, str(error)
         return {} if self.fault else self._read[1]
+
+
+def _context() -> QgsProcessingContext:
+    """A new one each time, since it keeps open the layers that it loads."""
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
 
 
 def _origin(offer: Offer, offers: dict[str, Offer]) -> str:

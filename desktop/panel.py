@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from qgis.PyQt.QtWidgets import QComboBox, QLabel, QWidget
@@ -13,17 +13,24 @@ from ..algorithms.settings.precedence import is_empty
 
 
 class Panel:
-    def __init__(self, widget: Any) -> None:
-        self._widget, found = widget, widget.wrappers
+    """Holds no wrapper: one that outlived its dialog would keep its layer's file open."""
+
+    def __init__(self, main_widget: Callable[[], Any]) -> None:
+        self._widget = main_widget
+
+    @property
+    def wrappers(self) -> dict[str, Any]:
+        found = self._widget().wrappers
         if callable(found):  # from QGIS 4.4
-            found = {wrapper.parameterDefinition().name(): wrapper for wrapper in found()}
-        self.wrappers: dict[str, Any] = found
+            return {wrapper.parameterDefinition().name(): wrapper for wrapper in found()}
+        return found
 
     def values(self, names: Iterable[str]) -> dict[str, Any]:
-        return {name: self.wrappers[name].parameterValue() for name in names}
+        wrappers = self.wrappers
+        return {name: wrappers[name].parameterValue() for name in names}
 
     def fill(self, values: Mapping[str, Any]) -> None:
-        self._widget.setParameters(dict(values))
+        self._widget().setParameters(dict(values))
 
     def empty_layer_lists(self, names: Iterable[str]) -> None:
         """QGIS does not empty a list of layers that shows a file from outside the project."""
