@@ -16,10 +16,9 @@ from ...core.spotting.conductor import (
 )
 from ...gis.tables.numbers import NumberReader
 from .declared.conductor import CONDUCTOR_NAMES
-from .precedence import Rank, says_none
+from .precedence import STRINGING, Rank, says_none
 from .values import Values
 
-_STRINGING = ("EVERYDAY_TENSION", "HOT_TEMPERATURE", "COLD_TEMPERATURE")
 # Wide enough for any wire, bundle or storm, and narrow enough to catch another unit.
 _CONDUCTOR_LIMITS = (
     ("mm²", 5, 20_000),
@@ -47,13 +46,13 @@ def read_stringing(values: Values) -> Stringing | None:
         numbers = (figure(n, 4).rstrip("0").rstrip(".,") for n in conductor[1:])
         figures = (f"{n} {unit}" for n, (unit, *_) in zip(numbers, _CONDUCTOR_LIMITS))
         values.record.append([conductor.name, "; ".join(figures), origin])
-    everyday, hot, cold, creep = map(values.number, (*_STRINGING, "CREEP"))
+    everyday, hot, cold, creep = map(values.number, (*STRINGING, "CREEP"))
     weather = _weather(values.text("WEATHER"), values.where("WEATHER"))
     return Stringing(conductor, everyday, hot, cold, creep, weather)
 
 
 def _warn_of_unused(values: Values) -> None:
-    given = [name for name in _STRINGING if values.rank(name) > values.rank("CATENARY")]
+    given = [name for name in STRINGING if values.rank(name) > values.rank("CATENARY")]
     if values.rank("WEATHER") > Rank.PRESET and _weather(str(values.raw("WEATHER")), "WEATHER"):
         given.append("WEATHER")
     if values.rank("CREEP") > Rank.PRESET and values.number("CREEP"):

@@ -126,7 +126,7 @@ def overruled(offers: Mapping[str, Offer]) -> set[str]:
         return set()
     conductor = offers["CONDUCTOR"]
     if conductor.rank <= offers["CATENARY"].rank or says_none(str(conductor.value)):
-        return {"CONDUCTOR", *STRINGING}
+        return {"CONDUCTOR", "CREEP", "WEATHER", *STRINGING}
     return {"CATENARY"}
 
 

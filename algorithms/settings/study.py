@@ -16,6 +16,7 @@ from ...gis.common.crs import Projector
 from ...gis.sources.constraints import (
     Constraint,
     constraints_from,
+    no_rows,
     parameter_records,
     read_constraints,
 )
@@ -96,6 +97,8 @@ def constraint_rows(values: Values) -> list[Constraint]:
         values.note("CONSTRAINTS", tr("rows: {count}", count=len(rows)))
     else:
         rows = constraints_from(parameter_records(values.raw("CONSTRAINTS")), None)
+        if not rows and values.rank("CONSTRAINTS") == Rank.PARAMETER:
+            values.feedback.warn(no_rows("CONSTRAINTS"))
     if path := values.file("CONSTRAINTS_FILE"):
         rows += read_constraints(path, values.feedback.warn)
     return rows

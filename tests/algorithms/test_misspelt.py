@@ -66,3 +66,5 @@ def test_a_constraints_file_with_no_rows_gets_a_warning(flat, tmp_path):
     (tmp_path / "bare.csv").write_text("name,layer,cost_per_km\n,,\n")
     warning = run("costmap", DEM=flat, CONSTRAINTS_FILE=tmp_path / "bare.csv")["warnings"]
     assert "“bare.csv” has no rows" in warning
+    assert "has no rows" in run("costmap", DEM=flat, CONSTRAINTS="[]")["warnings"]
+    assert not run("costmap", DEM=flat, CONSTRAINTS="")["warnings"]  # a dialog's untouched field

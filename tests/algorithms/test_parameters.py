@@ -29,9 +29,10 @@ def shown(algorithm):
 def test_a_first_run_needs_only_the_top_of_the_dialog(registry):
     first = ["STUDY", "DEM", "START", "END", "WAYPOINTS", "PRESET", "CONSTRAINTS"]
     assert shown(registry.algorithmById("powerline:route"))[:7] == first
+    assert shown(registry.algorithmById("powerline:route"))[-2:] == ["CURRENCY", "BASE_COST"]
     for name in [*takers("STUDY"), "savestudy"]:
         algorithm = registry.algorithmById(f"powerline:{name}")
-        assert len(shown(algorithm)) <= 12, name
+        assert len(shown(algorithm)) <= 13, name
         preset = algorithm.parameterDefinition("PRESET")
         assert (preset.defaultValueForGui(), preset.defaultValue()) == ("paper-500", None)
 

@@ -1,7 +1,9 @@
 """A project's dialogs share one study, and nothing else picks it up."""
 
+import gc
 import json
 import shutil
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +15,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QTabWidget
 
 from powerline_router.desktop.constraints_field import ConstraintsField
@@ -38,6 +41,7 @@ def test_a_study_is_entered_once_and_moves_with_its_project(flat, tmp_path):
     save_layer(layer("Polygon", BAND), home / "band.gpkg", "band")
     table = json.dumps([{"layer": str(home / "band.gpkg"), "cost_per_km": 500}])
     entered = ENDS | {"CONSTRAINTS": table, "BASE_COST": 1000, "REFINE": False}
+    entered["TERMINAL_RADIUS"] = 5
     assert press_run(opened_dialog("route", **entered))["AQSPP_COST"] == pytest.approx(5500)
     assert press_run(opened_dialog("costmap"))  # which takes no ends, and must not forget them
     assert optimum(opened_dialog("corridor")) == pytest.approx(5500)
@@ -48,7 +52,7 @@ def test_a_study_is_entered_once_and_moves_with_its_project(flat, tmp_path):
     assert project.read(str(home.rename(tmp_path / "moved") / "line.qgz"))
     assert not project.isDirty()
     dialog = opened_dialog("corridor")
-    assert "Base cost per km" in dialog.messageBar().currentItem().text()
+    assert "Lift bans around substations" in dialog.messageBar().currentItem().text()
     assert optimum(dialog) == pytest.approx(5500)
 
 
@@ -116,6 +120,14 @@ def test_a_saved_workbook_becomes_the_study(flat, tmp_path):
     dialog.forget_button.click()
     for each in (dialog, opened_dialog("route")):
         assert (shown(each, "STUDY") or None, shown(each, "PRESET")) == (None, "paper-500")
+
+
+def test_a_closed_dialog_lets_go_of_its_layers(flat):
+    dialog = opened_dialog("costmap", DEM=flat)
+    holder = weakref.ref(dialog.mainWidget().wrappers["DEM_BAND"])
+    sip.delete(dialog)
+    gc.collect()
+    assert holder() is None
 
 
 def test_a_table_outlives_a_dialog_that_is_never_run():

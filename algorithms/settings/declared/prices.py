@@ -17,12 +17,14 @@ def settings() -> list[Setting]:
             "CURRENCY",
             tr("Currency"),
             tr("A label for reports, such as EUR. Nothing is converted."),
+            on_top=True,
         ),
         Number(
             "BASE_COST",
             tr("Base cost per km"),
             tr("The cost of 1 km of line with its tangent towers, in your currency."),
             DEFAULT_BASE_COST,
+            on_top=True,
         ),
         Number(
             "TYPICAL_SPAN",
