@@ -63,6 +63,14 @@ def steps(bench: Bench) -> None:
     show(["preset", "step", "seconds", "ratio", "result"], rows)
 
 
+def lattice(bench: Bench) -> None:
+    """Six tower types with limits, and weather. The target is a ratio of 0.2."""
+    brief = bench.brief(FRANCONIA | {"PRESET": "lattice-400"})
+    seconds, built = _built(brief, _aligned(brief, 1)[2], False, 3)
+    row = ["lattice-400", seconds, seconds / bench.peer, len(built.towers.towers)]
+    show(["preset", "seconds to spot", "ratio", "towers"], [row])
+
+
 def whole_job(bench: Bench) -> None:
     runs = {on: bench.command("route", WHOLE | {"REFINE": on}) for on in ("false", "true")}
     rows = ([on, run.seconds, run.seconds / bench.peer, run.gigabytes] for on, run in runs.items())
@@ -158,6 +166,7 @@ def _pyorps(costs: Path, ends: list[str], line: Path) -> float:
 
 BENCHMARKS = {
     "lines": steps,
+    "lattice": lattice,
     "job": whole_job,
     "refine": refining,
     "cancel": cancelling,

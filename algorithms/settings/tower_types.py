@@ -19,8 +19,8 @@ _Limits = tuple[str, float, float]  # a role, a wind span and a weight span
 
 
 def read_tower_types(values: Values) -> tuple[TowerType, ...]:
-    """A preset's limits go with its own types only. Rows of `TOWER_LIMITS` replace them by name."""
-    rows, are_presets = values.table("TOWER_TYPES"), values.rank("TOWER_TYPES") == Rank.PRESET
+    """A preset's limits go only with its own types, at any prices. Given ones replace them."""
+    rows = values.table("TOWER_TYPES")
     if len(rows) > _MOST_TOWER_TYPES:
         raise RoutingError(
             tr(
@@ -29,21 +29,24 @@ def read_tower_types(values: Values) -> tuple[TowerType, ...]:
                 limit=_MOST_TOWER_TYPES,
             )
         )
-    is_read = are_presets or values.rank("TOWER_LIMITS") > Rank.PRESET
+    names, limits = [name for name, *_ in rows], _presets_limits(values)
+    if list(map(folded, names)) != list(limits):
+        limits = {}
+    is_read = limits or values.rank("TOWER_LIMITS") > Rank.PRESET
     given = values.table("TOWER_LIMITS") if is_read else []
     if given == [tables()["TOWER_LIMITS"].off_row]:
         # A preset's type that adds no angle is there for its limits alone.
         plain = [row for at, row in enumerate(rows) if not at or row[1] > rows[at - 1][1]]
-        return TowerTable(plain if are_presets else rows).types
-    limits = _presets_limits(values) if are_presets else {}
-    own = _by_name(given, [name for name, *_ in rows], values.where("TOWER_LIMITS"))
+        return TowerTable(plain if limits else rows).types
+    own = _by_name(given, names, values.where("TOWER_LIMITS"))
     for name, (role, *spans) in own.items():
         limits[name] = role or limits.get(name, ("",))[0], spans[0], spans[1]
     return TowerTable((*row, *limits.get(folded(row[0]), ())) for row in rows).types
 
 
 def _presets_limits(values: Values) -> dict[str, _Limits]:
-    rows, _ = preset_figures(values.text("PRESET")).get("TOWER_LIMITS", ([], ""))
+    preset = values.text("PRESET")
+    rows, _ = (preset_figures(preset) if preset else {}).get("TOWER_LIMITS", ([], ""))
     return {folded(name): (role, wind, weight) for name, role, wind, weight in rows}
 
 

@@ -130,7 +130,7 @@ class TowerTable:
                 raise RoutingError(
                     tr(
                         "TOWER_TYPES, “{name}”: its angle must be larger than that of the row "
-                        "above. List the types in order of angle.",
+                        "above. List the types in order of angle, or give TOWER_LIMITS.",
                         name=kind.name,
                     )
                 )

@@ -92,7 +92,7 @@ def test_every_kind_of_field_shows_what_the_workbook_gives(flat, tmp_path):
 
 def test_a_table_starts_from_the_presets_rows_and_is_given_only_once_changed():
     dialog, seen = opened_dialog("route", PRESET="miso-69"), []
-    assert hint(dialog, "TOWER_TYPES") == "Tangent, Strain, Dead-end (preset miso-69)"
+    assert hint(dialog, "TOWER_TYPES") == "Tangent, Long-span, Strain, Dead-end (preset miso-69)"
     edit(dialog, "TOWER_TYPES", lambda editor: editor.accept())
     assert shown(dialog, "TOWER_TYPES") is None
 
@@ -106,7 +106,8 @@ def test_a_table_starts_from_the_presets_rows_and_is_given_only_once_changed():
     edit(dialog, "TOWER_TYPES", change)
     assert "row 2: “lots” is not a number" in seen[0]
     choose(dialog, PRESET="miso-115")
-    own = ["Tangent", 2, 58_745, "Strain", 45, 120_000, "Dead-end", 90, 165_089]
+    own = ["Tangent", 2, 58_745, "Long-span", 2, 120_000]
+    own += ["Strain", 45, 117_354, "Dead-end", 90, 165_089]
     assert shown(dialog, "TOWER_TYPES") == own
     edit(dialog, "TOWER_TYPES", lambda editor: editor.give_up())
     assert shown(dialog, "TOWER_TYPES") is None
