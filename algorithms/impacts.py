@@ -101,6 +101,11 @@ class Impacts(Algorithm[Inputs]):
             raise RoutingError(
                 tr("LABEL_FIELD: no layer has a field “{field}”. Check its spelling.", field=label)
             )
+        for layer in layers:
+            if layer.fills_loops:
+                values.feedback.warn(
+                    tr("The closed lines of “{name}” are measured as areas.", name=layer.name)
+                )
         width, distance = values.number("RIGHT_OF_WAY"), values.number("DISTANCE")
         if not width:
             values.feedback.warn(

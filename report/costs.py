@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..core.common.language import figure, quoted, tr
-from ..core.costs.charges import CROSSING, WEIGHT, ZONE, billed, of_kind
-from ..core.costs.pricing import deflection_shares
+from ..core.costs.charges import CROSSING, WEIGHT, ZONE, Charge, billed, of_kind
+from ..core.costs.pricing import deflection_shares, true_charges
 from .contents import Report
 from .legend import names_of_lines
 from .lines import Line, comparison
@@ -30,6 +30,7 @@ def route_comparison(report: Report) -> Markup:
     decimals = money_decimals(max(line.route.line_cost for line in lines))
     towered = dict(report.spottings)
     totals = [own.built_cost if (own := towered.get(line.label)) else None for line in lines]
+    measured = [true_charges(report.model, line.route) for line in lines]
     (*_, against), *compared = comparison(lines, totals)
 
     def cells(at: int) -> Iterator[_Cell]:
@@ -37,7 +38,7 @@ def route_comparison(report: Report) -> Markup:
         yield _Cell(tr("Length (km)"), figure(route.length_km, 2))
         yield _Cell(tr("3D length (km)"), figure(route.length_3d_km, 2), report.has_terrain)
         yield _measure(tr("Right of way (ha)"), route.length_km * width / 10, 1)
-        for zone in of_kind(route.charges, ZONE, WEIGHT):
+        for zone in of_kind(measured[at], ZONE, WEIGHT):
             km = (zone.amount or 0) * (zone.name not in crossed_only)
             yield _measure(f"{zone.name} (km)", km, 2)
             yield _measure(f"{zone.name} (ha)", km * width / 10, 1)
@@ -59,16 +60,17 @@ def route_comparison(report: Report) -> Markup:
         yield _Cell(report.in_currency(tr("Estimate")), shown, bool(shown))
         yield _Cell(against, change, bool(change) and all(totals))
 
+    explained = _explanations(report, [charge for charges in measured for charge in charges])
     title = tr("Routes side by side") if len(lines) > 1 else tr("Land and lines crossed")
-    return section(title, _by_line(lines, cells, "compared"), *map(note, _explanations(report)))
+    return section(title, _by_line(lines, cells, "compared"), *map(note, explained))
 
 
 def _measure(name: str, value: float, decimals: int) -> _Cell:
     return _Cell(name, never_zero(value, decimals), value > 1e-9)
 
 
-def _explanations(report: Report) -> Iterator[str]:
-    paid = [c for line in report.lines for c in line.route.charges if (c.amount or 0) > 1e-9]
+def _explanations(report: Report, charges: Sequence[Charge]) -> Iterator[str]:
+    paid = [charge for charge in charges if (charge.amount or 0) > 1e-9]
     crossed_only, width = names_of_lines(report.model), report.right_of_way
     met = {charge.name for charge in of_kind(paid, CROSSING)}
     met |= {charge.name for charge in of_kind(paid, ZONE, WEIGHT)} - crossed_only
@@ -80,8 +82,8 @@ def _explanations(report: Report) -> Iterator[str]:
         yield tr("The centre line neither enters nor crosses {names}.", names=quoted(avoided))
     if met - crossed_only:
         yield tr(
-            "Lengths are measured in the cells that a constraint touches, so they run high. "
-            "“List what a line affects” measures the true shapes."
+            "Lengths and the estimate go by the true, buffered shapes of vector rows. Rasters, "
+            "weights and a route's cost go by the cells that a row touches, so they run higher."
         )
         if width:
             yield tr("Hectares are lengths times the right of way, {width} m.", width=brief(width))

@@ -10,6 +10,7 @@ from ..common.arrays import Floats, cell_of, ends_and_bends, leg_lengths
 from ..common.errors import NoRouteError, RulesError
 from ..common.language import tr
 from ..common.progress import Progress, nth, part, unreported
+from ..costs.land import bars_tower
 from ..costs.model import CostModel
 from ..costs.pricing import Route, price_line
 from ..search.routes import KeptBounds
@@ -37,7 +38,7 @@ def align(
     `kept` is from the search for `aqspp` on this same model. It saves time, and is emptied.
     """
     sections = Sections(model, rules, part(progress, 0, 0))
-    for index in np.flatnonzero(~sections.takes_tower(np.array(stops))[1:-1]) + 1:
+    for index in np.flatnonzero(bars_tower(model, np.array(stops))[1:-1]) + 1:
         name = names[index] if names else tr("Waypoint {number}", number=index)
         raise RulesError(tr("{name} is on ground where no tower may stand. Move it.", name=name))
     wide, spacing = _wide_search(sections, stops, rules, part(progress, 0, 0.6), kept or {})

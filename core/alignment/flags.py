@@ -8,14 +8,13 @@ from ..common.arrays import Mask, NDArray, grown_by_one, row_bands
 from ..common.progress import Progress
 from ..costs.legs import WIDE_OPEN, WIDE_REACH
 from ..costs.model import CostModel
-from ..engines.kernels import HAS_LINES, NO_TOWER, OPEN
+from ..engines.kernels import NO_TOWER, OPEN
 
 _BLOCK = (WIDE_REACH + 1) // 2  # cells: open country is measured two blocks out
 
 
 def cell_flags(model: CostModel, progress: Progress) -> NDArray[np.uint8]:
     flags = np.zeros(model.shape, np.uint8)
-    flags.ravel()[model.crossings.index.cell_keys] = HAS_LINES
     # Whole blocks, with at least one cell beyond the grid's last row and column.
     block_rows, block_columns = (side // _BLOCK + 1 for side in model.shape)
     busy = np.ones((block_rows * _BLOCK, block_columns * _BLOCK), np.bool_)

@@ -1,4 +1,4 @@
-"""Lines that are charged per crossing, indexed by the cells they pass."""
+"""Lines that are charged per crossing."""
 
 from __future__ import annotations
 
@@ -9,17 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, Mask, batches, cells_of, expand, on_grid
+from ..common.arrays import Floats, Ints, Mask, cells_of, expand, on_grid
+from ..common.lazy import lazy
 from .charges import CROSSING, Charge, Key, crossing_charge
-from .legs import Pieces, pieces_on_grid
 from .moves import move_keys
+from .segments import Buckets, SegmentIndex, crosses
+from .shapes import Outlines, Shapes
 from .terms import Measured
 from .turns import ANGLE_TOLERANCE, HEADINGS
 
 # In cells. Lines are shifted by this hair, so that one that runs exactly through a cell centre
 # or a route's vertex is on one side of it: crossed once, never twice or not at all.
 NUDGE = np.array([1.4142e-5, 0.8660e-5])
-_MARGIN = 1e-6  # cells: a segment is listed in every cell that it comes this close to
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +53,11 @@ class CrossedLines:
 
 
 class LineIndex(NamedTuple):
-    """All charged segments, and which of them come near each cell."""
+    """All crossed segments, with their prices and rules."""
 
-    segments: Floats
+    near: SegmentIndex
     costs: Floats
     least_tangents: Floats  # of the angle at which a section may cross each segment
-    cell_keys: Ints  # sorted flat indices
-    cell_segments: Ints
 
 
 class LineCrossings(NamedTuple):
@@ -82,7 +81,7 @@ class Crossings:
         # Half the tolerance, so that what passes here also passes a check made in degrees.
         angles = np.array([group.min_angle for group in lines], dtype=float) - ANGLE_TOLERANCE / 2
         tangents = np.tan(np.radians(np.clip(angles, 0, 90)))[self.owners]
-        self.index = LineIndex(segments, costs, tangents, *self._list_by_cell(segments))
+        self.index = LineIndex(SegmentIndex.of(segments, shape), costs, tangents)
         moves, self._charged_segments = self._charged_moves()
         self.move_keys, self._move_slots = np.unique(moves, return_inverse=True)
         self.move_costs = self._price_moves()
@@ -96,68 +95,51 @@ class Crossings:
         repriced.move_costs = repriced._price_moves()
         return repriced
 
+    @lazy
+    def tall_shapes(self) -> dict[int, Shapes]:
+        """By owner: the lines that ask for a clearance."""
+        return {
+            owner: Shapes.of(Outlines(lines.segments, 0), self._shape)
+            for owner, lines in enumerate(self.lines)
+            if lines.clearance > 0
+        }
+
     def along(self, vertices: Floats) -> LineCrossings:
-        """The crossings that `price_line` counts. No two vertices in a row may be the same."""
+        """The crossings on the grid. No two vertices in a row may be the same."""
         tails, heads = vertices[:-1], vertices[1:]
-        pieces, _ = pieces_on_grid(self._shape, tails, heads)
-        leg, segment = crossed(self.index, self._shape[1], tails, heads, pieces)
-        lines = self.index.segments[segment]
+        leg, segment = self.index.near.crossed(tails, heads)
+        lines = self.index.near.segments[segment]
         across, along = _products(heads[leg] - tails[leg], lines)
         share = np.clip(_products(lines[:, :2] - tails[leg], lines)[0] / across, 0, 1)
         angle = np.degrees(np.arctan2(np.abs(across), np.abs(along)))
         order = np.lexsort((share, leg))
+        places = tails[leg] + share[:, None] * (heads - tails)[leg]
+        order = order[on_grid(cells_of(places[order]), self._shape)]
         return LineCrossings(leg[order], share[order], self.owners[segment][order], angle[order])
-
-    def _list_by_cell(self, segments: Floats) -> tuple[Ints, Ints]:
-        tails, steps = segments[:, :2], segments[:, 2:] - segments[:, :2]
-        counts = (np.abs(steps).max(axis=1) / 0.9).astype(np.int64) + 1  # so 2 × 2 cells a stride
-        segment, place = expand(counts)
-        strides = (steps / counts[:, None])[segment]
-        starts = tails[segment] + strides * place[:, None]
-        low = cells_of(np.minimum(starts, starts + strides) - _MARGIN)
-        high = cells_of(np.maximum(starts, starts + strides) + _MARGIN)
-        corners = np.concatenate(
-            [np.column_stack([r[:, 0], c[:, 1]]) for r in (low, high) for c in (low, high)]
-        )
-        inside = on_grid(corners, self._shape)
-        keys = corners[inside, 0] * self._shape[1] + corners[inside, 1]
-        return _distinct(keys, np.tile(segment, 4)[inside])
 
     def _charged_moves(self) -> tuple[Ints, Ints]:
         """Each (move key, segment) pair that crosses at a price."""
-        moves, segments = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-        for batch in batches(np.ones(len(self.index.cell_keys)), 200_000):
-            cells = np.column_stack(np.divmod(self.index.cell_keys[batch], self._shape[1]))
-            listed = self.index.cell_segments[batch]
-            lines, centres = self.index.segments[listed], cells.astype(float)
+        charged = np.flatnonzero(self.index.costs > 0)  # a free line must not even break a tie
+        segments, pairs = self.index.near.segments[charged], [np.empty(0, np.int64)]
+        for keys, listed in Buckets(1.0, *self._shape).passed_by(segments):
+            cells = np.column_stack(np.divmod(keys, self._shape[1]))
+            lines, centres = segments[listed], cells.astype(float)
             for heading, step in enumerate(HEADINGS):
-                hit = _cross(centres, centres + step, lines) & on_grid(cells + step, self._shape)
-                moves.append(move_keys(self.index.cell_keys[batch][hit], heading, self._shape[1]))
-                segments.append(listed[hit])
-        move, segment = _distinct(np.concatenate(moves), np.concatenate(segments))
-        charged = self.index.costs[segment] > 0  # a free line must not even break a tie
-        return move[charged], segment[charged]
+                hit = np.flatnonzero(crosses(centres, centres + step, lines))
+                hit = hit[on_grid(cells[hit] + step, self._shape)]
+                moves = move_keys(keys[hit], heading, self._shape[1])
+                pairs.append(moves * len(charged) + listed[hit])
+        move, segment = np.divmod(np.unique(np.concatenate(pairs)), max(len(charged), 1))
+        return move, charged[segment]
 
     def _price_moves(self) -> Floats:
         costs = self.index.costs[self._charged_segments]
         return np.bincount(self._move_slots, costs, len(self.move_keys)).astype(np.float64)
 
 
-def crossed(
-    index: LineIndex, width: int, tails: Floats, heads: Floats, pieces: Pieces
-) -> tuple[Ints, Ints]:
-    """Each (leg, segment) pair that crosses, once. `pieces` must lie on the grid."""
-    keys = pieces.row * width + pieces.column
-    first = np.searchsorted(index.cell_keys, keys)
-    piece, place = expand(np.searchsorted(index.cell_keys, keys, side="right") - first)
-    leg, segment = pieces.leg[piece], index.cell_segments[first[piece] + place]
-    hit = _cross(tails[leg], heads[leg], index.segments[segment])
-    return _distinct(leg[hit], segment[hit])
-
-
 def too_oblique(index: LineIndex, steps: Floats, segment: Ints) -> Mask:
     """Whether legs that run along `steps` would cross these segments under their `min_angle`."""
-    across, along = _products(steps, index.segments[segment])
+    across, along = _products(steps, index.near.segments[segment])
     oblique: Mask = np.abs(across) < index.least_tangents[segment] * np.abs(along)
     return oblique
 
@@ -166,21 +148,3 @@ def _products(steps: Floats, segments: Floats) -> tuple[Floats, Floats]:
     """The cross and the dot product of each step with its segment."""
     down, right = (segments[:, 2:] - segments[:, :2]).T
     return steps[:, 0] * right - steps[:, 1] * down, steps[:, 0] * down + steps[:, 1] * right
-
-
-def _distinct(keys: Ints, segments: Ints) -> tuple[Ints, Ints]:
-    count = segments.max(initial=0) + 1
-    return np.divmod(np.unique(keys * count + segments), count)
-
-
-def _left_of(tails: Floats, heads: Floats, points: Floats) -> Mask:
-    along, to = heads - tails, points - tails
-    return along[:, 0] * to[:, 1] > along[:, 1] * to[:, 0]
-
-
-def _cross(tails: Floats, heads: Floats, segments: Floats) -> Mask:
-    starts, ends = segments[:, :2], segments[:, 2:]
-    crossing: Mask = (_left_of(tails, heads, starts) != _left_of(tails, heads, ends)) & (
-        _left_of(starts, ends, tails) != _left_of(starts, ends, heads)
-    )
-    return crossing

@@ -12,9 +12,10 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, Mask, cells_of
+from ..common.arrays import Floats, Ints, Mask
 from ..common.language import tr
 from .charges import ITEM, SITE, Charge, Key
+from .shapes import Region
 from .terms import Measured, Term
 from .zones import ClaimedZone, Zone
 
@@ -151,9 +152,11 @@ class TowerGround(Zone):
     def scaled(self, factor: float) -> TowerGround:
         return replace(self, cost=self.cost * factor)
 
+    def shaped(self, region: Region | None) -> TowerGround:
+        return replace(self, cells=self.cells.shaped(region))
+
     def holds(self, points: Floats) -> Mask:
-        rows, columns = cells_of(points).T
-        return self.cells.covers(rows, columns)
+        return self.cells.holds(points)
 
     def at_sites(self, points: Floats) -> Floats:
         return np.where(self.holds(points), self.cost, 0.0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,7 +48,7 @@ class CostModel:
     base_cost: float  # per km over the ground
     towers: TowerTable
     terms: tuple[Term, ...] = ()
-    no_tower: Mask | None = None
+    towerless: tuple[ClaimedZone, ...] = ()  # ground that takes no tower
     tall: tuple[TallGround, ...] = ()
     terminal_radius: float = 0.0  # metres round a substation in which `lifted` lifts bans
     substations: tuple[Floats, ...] = ()  # those round which bans are lifted
@@ -81,6 +82,19 @@ class CostModel:
         return self._summed(unreported)
 
     @lazy
+    def no_tower(self) -> Mask | None:
+        """The cells that `towerless` ground touches, if there is any such row."""
+        if not self.towerless:
+            return None
+        bits = reduce(np.bitwise_or, (zone.bits for zone in self.towerless))
+        return np.unpackbits(bits, axis=1, count=self.shape[1]).view(np.bool_)
+
+    @property
+    def shaped_zones(self) -> list[ClaimedZone]:
+        """Those that have true shapes."""
+        return [term for term in self.terms if isinstance(term, ClaimedZone) and term.region]
+
+    @lazy
     def crossings(self) -> Crossings:
         return Crossings(_lines_among(self.terms), self.shape)
 
@@ -110,7 +124,18 @@ class CostModel:
         self, no_tower: Mask | None = None, tall: Iterable[TallGround] = ()
     ) -> CostModel:
         """With the cells that take no tower, and those that ask for a clearance of their own."""
-        return self._changed(no_tower=no_tower, tall=tuple(tall))
+        towerless = () if no_tower is None else (ClaimedZone.from_mask("", 0.0, no_tower),)
+        return self._changed(towerless=towerless, tall=tuple(tall))._forget("no_tower")
+
+    def without_shapes(self) -> CostModel:
+        """With only the zones and the no-tower ground that have nothing but their cells."""
+        shaped = self.shaped_zones
+        changed = self._changed(
+            terms=tuple(term for term in self.terms if term not in shaped),
+            towerless=tuple(zone for zone in self.towerless if not zone.region),
+            crossings=self.crossings,
+        )._forget("no_tower")
+        return changed._forget("additional_cost") if shaped else changed
 
     def unweighted(self) -> CostModel:
         """With money alone to steer."""
@@ -142,13 +167,14 @@ class CostModel:
 
     def lifted(self, substations: Iterable[Floats]) -> CostModel:
         """Without bans within `terminal_radius` of the substations. Missing data stays banned."""
-        lifts = [(point, lift) for point in substations if (lift := self.lift_at(point))]
-        if not lifts:
+        if self.terminal_radius <= 0:
             return self
-        rates = self.additional_cost.copy()
-        for _, (rows, columns, lifted) in lifts:
+        points = list(substations)
+        lifts = [lift for point in points if (lift := self.lift_at(point))]
+        rates = self.additional_cost.copy() if lifts else self.additional_cost
+        for rows, columns, lifted in lifts:
             rates[rows, columns] = lifted
-        return self.lifted_on(rates, [point for point, _ in lifts])
+        return self.lifted_on(rates, points)  # a true shape may be near where no cell is lifted
 
     def lifted_on(self, rates: Floats, substations: Iterable[Floats]) -> CostModel:
         """As `lifted`, for `lifting.py`, which has written their lifts into `rates` itself."""
@@ -176,13 +202,19 @@ class CostModel:
 
     def cells_near(self, point: Floats, radius: float) -> tuple[Ints, Ints]:
         """The point's cell, and those whose centres are within `radius` metres of it."""
-        reach, home = radius / self.cell_size, cell_of(point)
+        reach = radius / self.cell_size
         low = np.clip(np.floor(point - reach), 0, self.shape).astype(int)
         high = np.clip(np.ceil(point + reach) + 1, 0, self.shape).astype(int)
         rows, columns = np.mgrid[low[0] : high[0], low[1] : high[1]]
-        near = np.hypot(rows - point[0], columns - point[1]) <= reach
-        near |= (rows == home[0]) & (columns == home[1])
+        near = self.are_near(rows, columns, point, radius)
         return rows[near], columns[near]
+
+    def are_near(self, rows: Ints, columns: Ints, point: Floats, radius: float) -> Mask:
+        """Which of these cells are among the `cells_near`."""
+        near: Mask = np.hypot(rows - point[0], columns - point[1]) <= radius / self.cell_size
+        home = cell_of(point)
+        near |= (rows == home[0]) & (columns == home[1])
+        return near
 
     def _summed(self, progress: Progress) -> Floats:
         rates, zones = np.zeros(self.shape), self.zones

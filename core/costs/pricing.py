@@ -9,12 +9,15 @@ import numpy as np
 from ..common.arrays import Floats, Ints, cells_of, ends_and_bends, expand, leg_lengths
 from ..common.errors import RoutingError
 from ..common.language import tr
-from .charges import TOWER, Charge, Key, billed, total_of
-from .crossings import crossed
+from .charges import TOWER, Charge, Key, billed, total_of, zone_charge
+from .land import trespasses
 from .legs import SLIVER, ground_lengths, pieces_on_grid, squeezes, step_counts
 from .model import BASE_KEY, CostModel
+from .stretches import Stretches
 from .terms import Measured
 from .turns import deflections_of
+
+_LEAST_KM = 1e-5  # less than this comes of crossing a line that has no width
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +35,7 @@ class Route:
     length_3d_km: float
     angle_points: int
     max_angle: float
-    forbidden_km: float
+    forbidden_km: float  # by true shapes
     squeezes: int = field(repr=False)  # diagonal passes between two forbidden cells
     charges: tuple[Charge, ...] = field(repr=False)  # the billed ones add up to `cost`
 
@@ -73,9 +76,12 @@ def price_line(model: CostModel, vertices: Floats, method: str) -> Route:
 
     pieces, off_grid = pieces_on_grid(model.shape, tails, heads)
     km, cells = pieces.length * km_per_cell, (pieces.row, pieces.column)
-    banned = np.isinf(model.additional_cost[cells])
-    _, segments = crossed(model.crossings.index, model.shape[1], tails, heads, pieces)
-    counts = np.bincount(model.crossings.owners[segments], minlength=len(model.crossings.lines))
+    forbidden_km = float(km[np.isinf(model.additional_cost[cells])].sum())
+    if any(zone.rate == np.inf for zone in model.shaped_zones):
+        forbidden_km = sum(each.length for each in trespasses(model, tails, heads)) / 1000
+    counts = np.bincount(
+        model.crossings.along(vertices).owner, minlength=len(model.crossings.lines)
+    )
     by_key = {lines.key: count for lines, count in zip(model.crossings.lines, counts.tolist())}
     measured = Measured(vertices, length_km, length_3d_km, cells, km, by_key, model.base_cost)
     of_terms = [charge for term in model.charged for charge in term.charges(measured)]
@@ -97,10 +103,25 @@ def price_line(model: CostModel, vertices: Floats, method: str) -> Route:
         length_3d_km=length_3d_km,
         angle_points=int(np.count_nonzero(model.towers.is_angle_point(deflections))),
         max_angle=round(float(deflections.max(initial=0)), 6),
-        forbidden_km=float(km[banned].sum()) + float(off_grid.length.sum()) * km_per_cell,
+        forbidden_km=forbidden_km + float(off_grid.length.sum()) * km_per_cell,
         squeezes=len(squeezes(pieces, model.additional_cost)),
         charges=charges,
     )
+
+
+def true_charges(model: CostModel, route: Route) -> list[Charge]:
+    """The route's charges, with each vector row measured on its true shapes and not its cells."""
+    tails, heads = route.vertices[:-1], route.vertices[1:]
+    _, outside = pieces_on_grid(model.shape, tails, heads)
+    off_grid = Stretches.of_pieces(outside, outside.length > 0, tails, heads)
+    leg_km, measured = leg_lengths(route.vertices) * model.cell_size / 1000, {}
+    for zone in model.shaped_zones:
+        shares = zone.along(tails, heads).without(off_grid).shares(len(tails))
+        km = float((shares * leg_km).sum())
+        km = km if km > _LEAST_KM else 0.0
+        cost = 0.0 if zone.rate == np.inf else km * zone.rate
+        measured[zone.key] = zone_charge(zone.key, zone.name, km, cost, zone.billed)
+    return [measured.get(charge.key, charge) for charge in route.charges]
 
 
 def without_repeats(vertices: Floats, within: float = 10 * SLIVER) -> Floats:

@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, Mask, NDArray
+from ..common.arrays import Floats, Ints, Mask, NDArray, cells_of
 from .charges import ZONE, Charge, Key, zone_charge
+from .legs import pieces_on_grid
+from .shapes import Region, Within, within
+from .stretches import Stretches, union
 from .terms import Measured
 
 
@@ -45,10 +48,14 @@ class Zone:
 
 @dataclass(frozen=True, eq=False)
 class ClaimedZone(Zone):
-    """The cells that one constraint claims, at one rate per km, stored as a bit each."""
+    """The cells that one constraint claims, at one rate per km, stored as a bit each.
+
+    The searches go by the cells. `along` and `holds` go by the true shapes, if it has them.
+    """
 
     rate: float
     bits: NDArray[np.uint8]
+    region: Region | None = None
 
     @classmethod
     def from_mask(
@@ -56,6 +63,27 @@ class ClaimedZone(Zone):
     ) -> ClaimedZone:
         """`source` makes its key, where names may repeat."""
         return cls(Key(ZONE, source or name), name, billed, rate, np.packbits(mask, axis=1))
+
+    def shaped(self, region: Region | None) -> ClaimedZone:
+        """The region lies within the cells, but for those that the rim of its hole passes."""
+        return replace(self, region=region)
+
+    def along(self, tails: Floats, heads: Floats, measure: Within = within) -> Stretches:
+        """Where legs of non-zero length run over its ground."""
+        if self.region:
+            return self.region.along(tails, heads, measure)
+        pieces, _ = pieces_on_grid((len(self.bits), 8 * self.bits.shape[1]), tails, heads)
+        covered = self.covers(pieces.row, pieces.column)
+        return union([Stretches.of_pieces(pieces, covered, tails, heads)])
+
+    def holds(self, points: Floats, measure: Within = within) -> Mask:
+        """Which points, all on the grid, are on its ground."""
+        if self.region and self.region.hole is not None:
+            return self.region.contains(points, measure)
+        held = self.covers(*cells_of(points).T)
+        if self.region:
+            held[held.copy()] = self.region.contains(points[held], measure)
+        return held
 
     def covers(self, rows: Ints, columns: Ints) -> Mask:
         return ((self.bits[rows, columns >> 3] >> (7 - (columns & 7))) & 1).astype(bool)
@@ -80,7 +108,7 @@ class ClaimedZone(Zone):
 
 
 class TallGround(NamedTuple):
-    """Cells over which the conductor keeps `clearance` metres above the ground."""
+    """Ground over which the conductor keeps `clearance` metres above the ground."""
 
     cells: ClaimedZone
     clearance: float

@@ -75,7 +75,7 @@ class _Search:
         wires = model.with_terms(PerKm(Key("tangent towers"), "", -in_base_cost))
         # Per km: what is left of the allowance where a cost raster is the rate.
         self._rebate = allowance - in_base_cost
-        self._sections = Sections(wires, brief.sections, progress)
+        self._sections = Sections(wires, brief.sections, progress, by_shapes=True)
         ruling = likely_ruling_span(model.towers, brief.spans)
         if towers:
             ruling = float(np.median(towers.hanging.ruling_spans))

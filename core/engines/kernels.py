@@ -10,10 +10,12 @@ from ..common.arrays import Cell, Floats, Ints, NDArray
 from ..common.progress import Progress
 from ..costs.crossings import LineIndex
 from ..costs.moves import Terrain
+from ..costs.shapes import Shapes
+from ..costs.stretches import Stretches
 from .problems import Choice, Problem, RoughLegs, RoughRules, RoughTowers
 
 # A cell's flags. It is OPEN if it and its neighbours have no rate and no other flag.
-NO_TOWER, HAS_LINES, OPEN = 1, 2, 4
+NO_TOWER, OPEN = 1, 4
 
 
 class Labels(Protocol):
@@ -67,6 +69,9 @@ class Engine(Protocol):
         self, terrain: Terrain, rules: LegRules, tails: Floats, heads: Floats, budgets: Floats
     ) -> Floats:
         """The line cost of each leg on the grid; infinite if it breaks a rule or its budget."""
+
+    def within(self, shapes: Shapes, radius: float, tails: Floats, heads: Floats) -> Stretches:
+        """Where legs are inside the shapes or within `radius` cells of them."""
 
     def spot(self, problem: Problem, progress: Progress) -> Choice | int:
         """The cheapest towers or, if there are none, the furthest site that can be reached."""

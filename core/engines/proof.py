@@ -11,14 +11,16 @@ from ..common.arrays import Floats
 from ..common.progress import unreported
 from ..costs.crossings import CrossedLines
 from ..costs.model import CostModel
+from ..costs.shapes import Outlines, Shapes
 from ..costs.surface import CostSurface
-from .kernels import HAS_LINES, Engine, LegRules, Query
+from .kernels import Engine, LegRules, Query
 from .problems import Choice, Problem, RoughLegs, RoughRules
 
 # Each step's figures, as the portable engine finds them.
 KNOWN_ANSWERS: dict[str, list[float]] = {
     "search": [2468571.5513451695, 1164, 788, 2844485.905514002, 1183, 802],
     "legs": [1612921.13902306, 1739088.8022635186, np.inf],
+    "shapes": [0, 0.6293064416973575, 0.21642217329532826, 0.7261138863442563],
     "towers": [0, 6, 17, 28, 35, 40, 0, 0, 1, 0, 0, 0],
     "rough towers": [830, 830, 830],
 }
@@ -48,6 +50,7 @@ def answers_of(kernels: Engine) -> dict[str, list[float]]:
     return {
         "search": _routes(kernels, model),
         "legs": _legs(kernels, model),
+        "shapes": _shapes(kernels),
         "towers": _towers(kernels, stations, ground),
         "rough towers": _rough_towers(kernels, stations, ground),
     }
@@ -78,11 +81,18 @@ def _routes(kernels: Engine, model: CostModel) -> list[float]:
 def _legs(kernels: Engine, model: CostModel) -> list[float]:
     """A plain leg, one over the road, and one over forbidden ground."""
     flags, lines = np.zeros(_SHAPE, np.uint8), model.crossings.index
-    flags.ravel()[lines.cell_keys] = HAS_LINES
     tails = np.array([[1.3, 2.1], [3.2, 4.4], [10.0, 10.0]])
     heads = np.array([[33.6, 4.2], [15.7, 37.1], [30.0, 12.0]])
     rules = LegRules(flags, 20.0, 0.3, 0.0, lines)
     return list(kernels.leg_costs(model.terrain, rules, tails, heads, np.full(3, np.inf)))
+
+
+def _shapes(kernels: Engine) -> list[float]:
+    """Where a leg from inside a buffered triangle leaves it, and passes over a line."""
+    edges = np.array([[2.0, 2, 20, 5], [20, 5, 9, 17], [9, 17, 2, 2], [30, 10, 24, 38]])
+    shapes = Shapes.of(Outlines(edges, 3), _SHAPE)
+    found = kernels.within(shapes, 1.5, np.array([[9.1, 7.3]]), np.array([[35.2, 33.4]]))
+    return [*found.start, *found.end]
 
 
 def _towers(kernels: Engine, stations: Floats, ground: Floats) -> list[float]:

@@ -11,7 +11,7 @@ from ..common.language import tr
 from ..costs.charges import TOWER, Charge, Key, billed, total_of, tower_charge
 from ..costs.items import Settled, Settlement
 from ..costs.model import BASE_KEY, CostModel
-from ..costs.pricing import Route
+from ..costs.pricing import Route, true_charges
 from ..costs.zones import RasterZone
 from .rules import SpanRules
 
@@ -47,7 +47,7 @@ def estimate_of(
     in_rate = {BASE_KEY}
     if not model.base_cost:
         in_rate |= {zone.key for zone in model.zones if isinstance(zone, RasterZone)}
-    charges = [charge for charge in billed(line.charges) if charge.key.kind != TOWER]
+    charges = [charge for charge in billed(true_charges(model, line)) if charge.key.kind != TOWER]
     rated = total_of(charge for charge in charges if charge.key in in_rate)
     allowance = tangent_allowance(model, rules)
     wires = rated - allowance * line.length_3d_km

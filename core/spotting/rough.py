@@ -77,14 +77,16 @@ class RoughSpotter:
         for track in track_legs(tails, heads, self._rules.phase_offset / model.cell_size):
             grounds.append(heights_at(model.elevation, *(track[0][leg] + steps).T))
             floors.append(grounds[-1] + self._needs_along(track, firsts, lengths / spacing))
-        takes_tower = np.isfinite(grounds[0]) & ~bars_tower(model, tails[leg] + steps)
+        takes_tower = np.isfinite(grounds[0]) & ~bars_tower(
+            model, tails[leg] + steps, engine().within
+        )
         floor = np.nan_to_num(np.fmax.reduce(floors), nan=-1e5) + _BETWEEN_SAMPLES
         return RoughLegs(lengths, firsts, np.nan_to_num(grounds[0]), floor, takes_tower)
 
     def _needs_along(self, track: tuple[Floats, Floats], firsts: Ints, samples: Floats) -> Floats:
         """An obstacle counts at the samples that are nearest to it."""
         needs = np.full(firsts[-1], float(self._rules.clearance))
-        passes = passes_over(self._model, *track)
+        passes = passes_over(self._model, *track, engine().within)
         first, last = (cells_of(s * samples[passes.leg]) for s in (passes.start, passes.end))
         which, place = expand(last - first + 1)
         at, asked = (firsts[passes.leg] + first)[which] + place, self._needs[passes.owner[which]]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 from pathlib import Path
 
 from qgis.core import (
@@ -20,7 +21,21 @@ from ..common.crs import Projector, misplaced
 from ..common.grid import Grid
 from .features import as_text
 from .layer_lookup import notes_of
-from .vectors import Vector
+from .vectors import (
+    LINE,
+    POINT,
+    POLYGON,
+    Vector,
+    are_outlines,
+    as_area,
+    collection_of,
+    is_loop,
+    simple_parts,
+)
+
+_SAMPLE = 1000  # features that show how a layer is drawn
+# A layer with such a field holds lines, even if they are closed.
+_FIELDS_OF_LINES = {"highway", "railway", "waterway", "aerialway", "power", "voltage"}
 
 
 class Neighbours(Vector):
@@ -30,6 +45,7 @@ class Neighbours(Vector):
         if table and self.name in (Path(file).stem, Path(file).name):  # as opened from a path
             self.name = table
         self.notes = notes_of(layer)
+        self.fills_loops = layer.geometryType() not in (POINT, POLYGON) and self._draws_outlines()
         self.has_label_field = layer.fields().lookupField(label_field) >= 0
         own = QgsExpression.quotedColumnRef(label_field)
         self._label = QgsExpression(own if self.has_label_field else layer.displayExpression())
@@ -40,7 +56,6 @@ class Neighbours(Vector):
             self._request.setSubsetOfAttributes([self._column] * (self._column >= 0))
         else:
             self._column = -1
-        self._count = max(layer.featureCount(), 1)
 
     def label_of(self, feature: QgsFeature) -> str:
         if self._column >= 0:
@@ -54,13 +69,24 @@ class Neighbours(Vector):
         """Each feature on the grid, with its shape in the grid's system. It may be invalid."""
         move = self._mover(grid, projector)
         seen: set[int] = set()
-        for box in self._boxes_around(grid, projector):
+        for box in self.boxes_around(grid, projector):
             nearby = box.scaled(3)
             for feature in self._features.getFeatures(self._request.setFilterRect(box)):
                 progress(min(len(seen) / self._count, 1))
                 if feature.id() not in seen and feature.hasGeometry():
                     seen.add(feature.id())
-                    yield feature, move(feature.geometry(), nearby)
+                    shape = feature.geometry()
+                    yield feature, move(_filled(shape) if self.fills_loops else shape, nearby)
+
+    def _draws_outlines(self) -> bool:
+        """Whether its closed lines stand for areas, as CAD draws them."""
+        if _FIELDS_OF_LINES & {name.lower() for name in self._fields.names()}:
+            return False
+        features = islice(
+            self._features.getFeatures(QgsFeatureRequest().setNoAttributes()), _SAMPLE
+        )
+        shapes = [shape for feature in features for shape in simple_parts(feature.geometry())]
+        return are_outlines(sum(map(is_loop, shapes)), sum(s.type() == LINE for s in shapes))
 
     def _mover(
         self, grid: Grid, projector: Projector
@@ -81,3 +107,8 @@ class Neighbours(Vector):
             return shape
 
         return move
+
+
+def _filled(geometry: QgsGeometry) -> QgsGeometry:
+    shapes = [as_area(shape) if is_loop(shape) else shape for shape in simple_parts(geometry)]
+    return shapes[0] if len(shapes) == 1 else collection_of(shapes)

@@ -1,20 +1,21 @@
-"""The features of a vector layer that lie in the study, as simple shapes in its CRS."""
+"""The features of a vector layer that lie near a grid, and the simple shapes that they hold."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from qgis.core import (
-    QgsCsException,
     QgsExpression,
     QgsExpressionContext,
     QgsExpressionContextUtils,
     QgsFeature,
     QgsFeatureRequest,
     QgsGeometry,
+    QgsGeometryCollection,
+    QgsPolygon,
     QgsRectangle,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
@@ -39,6 +40,7 @@ from ..common.grid import Grid
 from ..common.places import Area
 from .layer_lookup import file_behind, name_of
 
+POINT = QgsWkbTypes.GeometryType.PointGeometry
 LINE, POLYGON = QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
 
 
@@ -51,7 +53,13 @@ class Vector:
             raise RoutingError(tr("“{name}” has no shapes. Choose a map layer.", name=self.name))
         self.crs: Crs = required_crs(crs_of(layer), self.name)
         self._features = QgsVectorLayerFeatureSource(layer)
+        self._fields, self._count = layer.fields(), max(layer.featureCount(), 1)
+        # Equal for snapshots of the same features. A file is opened anew for each row.
+        is_bare_file = layer.providerType() == "ogr" and not (layer.project() or layer.isModified())
+        self.identity: str = layer.source() if is_bare_file else layer.id()
+        self.expression, self.where = expression, ""  # where the filter was given
         self._filter = QgsExpression(expression) if expression else None
+        self._columns: set[str] = self._filter.referencedColumns() if self._filter else set()
         self._scope = QgsExpressionContext(
             QgsExpressionContextUtils.globalProjectLayerScopes(layer)
         )
@@ -68,33 +76,27 @@ class Vector:
             box.combineExtentWith(feature.geometry().boundingBox())
         return Area(lattice_over(box)[: 0 if box.isNull() else None], self.crs)
 
-    def shapes_in(self, grid: Grid, projector: Projector, progress: Progress) -> list[QgsGeometry]:
-        """Valid, single, straight-edged 2-D shapes. Only features near the grid are read."""
-        transform, shapes, seen = projector.transform(self.crs, grid.crs), [], set()
-        boxes = self._boxes_around(grid, projector)
-        nearby = QgsGeometry.unaryUnion([QgsGeometry.fromRect(box.scaled(3)) for box in boxes])
+    def features_in(
+        self, boxes: Sequence[QgsRectangle], readers: Sequence[Vector], progress: Progress
+    ) -> Iterator[QgsFeature]:
+        """Each once, chosen or not, with the fields that the filters of `readers` need."""
+        request, seen = QgsFeatureRequest(), set[int]()
+        columns = {column for reader in readers for column in reader._columns}
+        if QgsFeatureRequest.ALL_ATTRIBUTES not in columns:
+            request.setSubsetOfAttributes(sorted(columns), self._fields)
         for box in boxes:
-            for feature in self._features.getFeatures(QgsFeatureRequest().setFilterRect(box)):
-                progress(0)
-                if feature.id() in seen or not self._chosen(feature):
-                    continue
-                seen.add(feature.id())
-                for shape in _valid_parts(feature.geometry()):
-                    if box.scaled(3).contains(shape.boundingBox()):
-                        shapes.append(shape)
-                    else:
-                        # A continent's edges bend, or have no place at all, in a local CRS.
-                        clipped = shape.intersection(nearby).densifyByDistance(box.width() / 200)
-                        shapes += simple_parts(clipped)
-        try:
-            for shape in shapes:
-                progress(0)
-                shape.transform(transform)
-        except QgsCsException:
-            raise misplaced(self.name) from None
-        return shapes
+            features = self._features.getFeatures(request.setFilterRect(box))
+            for done, feature in enumerate(features):
+                if not done % 64:
+                    progress(min(done / self._count, 1))
+                if len(boxes) > 1:
+                    if feature.id() in seen:
+                        continue
+                    seen.add(feature.id())
+                yield feature
 
-    def _boxes_around(self, grid: Grid, projector: Projector) -> list[QgsRectangle]:
+    def boxes_around(self, grid: Grid, projector: Projector) -> list[QgsRectangle]:
+        """In the layer's own system. There are several in degrees, for the antimeridian."""
         points = finite(projector.points(grid.footprint(), grid.crs, self.crs))
         if not len(points):
             raise misplaced(self.name)
@@ -105,12 +107,13 @@ class Vector:
         turns = [0, 360, -360] if self.crs.isGeographic() else [0]
         return [QgsRectangle(west + turn, south, east + turn, north) for turn in turns]
 
-    def _chosen(self, feature: QgsFeature) -> bool:
+    def chooses(self, feature: QgsFeature) -> bool:
         if self._filter is None:
             return True
         self._scope.setFeature(feature)
         verdict = self._filter.evaluate(self._scope)
-        self._require_sound_filter()
+        if self._filter.hasEvalError():
+            self._require_sound_filter()
         if isinstance(verdict, str):
             raise self._bad_filter(tr("it gives text, not true or false"))
         return bool(verdict)
@@ -147,13 +150,29 @@ def simple_parts(geometry: QgsGeometry) -> Iterator[QgsGeometry]:
         yield QgsGeometry(plain)
 
 
-def _valid_parts(geometry: QgsGeometry) -> Iterator[QgsGeometry]:
-    for shape in simple_parts(geometry):
-        if shape.type() == POLYGON and not shape.isGeosValid():
-            repaired = shape.makeValid()
-            yield from simple_parts(shape.convexHull() if repaired.isEmpty() else repaired)
-        else:
-            yield shape
+def collection_of(shapes: Iterable[QgsGeometry]) -> QgsGeometry:
+    """Of simple shapes of any types."""
+    collection = QgsGeometryCollection()
+    for shape in shapes:
+        collection.addGeometry(shape.constGet().clone())
+    return QgsGeometry(collection)
+
+
+def is_loop(shape: QgsGeometry) -> bool:
+    """Whether a simple shape is a line that ends where it began."""
+    line = shape.constGet()
+    return bool(shape.type() == LINE and line.numPoints() > 3 and line.isClosed())
+
+
+def are_outlines(loops: int, lines: int) -> bool:
+    """Whether so many closed lines, among so many, stand for areas. Roads have a few rings too."""
+    return 0 < lines <= 2 * loops
+
+
+def as_area(loop: QgsGeometry) -> QgsGeometry:
+    area = QgsPolygon()
+    area.setExteriorRing(loop.constGet().clone())
+    return QgsGeometry(area)
 
 
 def coordinates_of(shape: QgsGeometry) -> Floats:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,16 +18,19 @@ from ...core.common.distances import grown_by
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...core.common.progress import Progress, nth, part
+from ...core.costs.shapes import Region
 from ...core.costs.slope import gradients
 from ...core.engines.capacity import SEARCH_BYTES_PER_CELL, cell_limit
 from ..common.crs import Projector
 from ..common.grid import Grid
 from ..sources.constraints import SLOPE, Constraint
 from ..sources.layer_lookup import find_layer, notes_of
+from ..sources.outlines import FilterError
 from ..sources.paths import split_band
 from ..sources.rasters import Raster
-from ..sources.vectors import LINE, Vector, coordinates_of
-from .burning import cells_touched, segments_of
+from ..sources.vectors import Vector
+from .drawing import reading_of_loops, warnings_of_width
+from .footprints import Footprint, Footprints
 from .sampling import cells_touching
 
 _LOCAL = 2_000_000  # metres
@@ -45,6 +49,10 @@ class Claimed(NamedTuple):
     priced: Mask  # the same, but a ban is wider by half the right of way
     tall: Mask | None  # where the clearance holds, apart from over the segments
     segments: Floats  # of the lines that have a price or a rule for crossing them
+    region: Region | None = None  # the true shapes that `cells` stand for
+    priced_region: Region | None = None
+    tall_region: Region | None = None
+    warnings: tuple[str, ...] = ()
 
 
 class Claim:
@@ -58,6 +66,7 @@ class Claim:
             self.source = Raster(layer, band)
         elif layer is not None:
             self.source = Vector(layer, row.filter)
+            self.source.where = row.where
         self.name = row.name or (self.source.name if self.source else SLOPE)
         if not isinstance(self.source, Vector):
             self._chosen = _value_filter(row.filter)
@@ -79,43 +88,68 @@ class Claim:
     def sources(self) -> list[str]:
         return self.source.sources if self.source else []
 
-    def on(self, site: Site, progress: Progress) -> Claimed:
-        row = self.row
-        margin = site.right_of_way / 2 if row.cost_per_km == math.inf else 0
+    def on(self, site: Site, footprints: Footprints, progress: Progress) -> Claimed:
+        """`footprints` are those of `footprints_of`, and serve each claim once."""
+        if not isinstance(self.source, Vector):
+            with _blamed_on(self.row):
+                return self._in_cells(site, partial(self._of_values, site), progress)
+        with _blamed_on(self.row):
+            drawn = footprints.drawn(self.source, part(progress, 0, 0.6))
+            fills, warnings = reading_of_loops(self.row, self.name, drawn)
+            footprint = footprints.take(self.source, fills)
+            if footprint.has_areas or footprint.has_points:
+                self._require_no_crossing_rule()
+        claimed = self._in_cells(
+            site, partial(self._of_features, footprint), part(progress, 0.6, 0.9)
+        )
+        warnings += warnings_of_width(self.row, self.name, footprint, self.margin(site))
+        claimed = claimed._replace(warnings=tuple(warnings))
+        return self._with_shapes(claimed, site, footprint, part(progress, 0.9, 1))
+
+    def margin(self, site: Site) -> float:
+        """The metres by which a ban is wider than its buffer."""
+        return site.right_of_way / 2 if self.row.cost_per_km == math.inf else 0
+
+    def _in_cells(
+        self, site: Site, within: Callable[[float, float, Progress], Claimed], progress: Progress
+    ) -> Claimed:
+        row, margin = self.row, self.margin(site)
         # A ban's own cells matter only to the rules that still hold where it is lifted.
         keeps_own = row.clearance_m or row.weight_pct or row.tower_cost or not row.towers
         buffers = row.buffer_m + (0 if keeps_own else margin), row.buffer_m + margin
         if row.beyond_m is None:
-            return self._within(site, *buffers, progress)
-        inner = self._within(site, max(row.beyond_m - margin, 0), row.beyond_m, nth(progress, 0, 2))
+            return within(*buffers, progress)
+        inner = within(max(row.beyond_m - margin, 0), row.beyond_m, nth(progress, 0, 2))
         if not row.buffer_m:
             return inner._replace(cells=~inner.priced, priced=~inner.cells)
-        outer = self._within(site, *buffers, nth(progress, 1, 2))
+        outer = within(*buffers, nth(progress, 1, 2))
         return outer._replace(cells=outer.cells & ~inner.priced, priced=outer.priced & ~inner.cells)
 
-    def _within(self, site: Site, buffer: float, widest: float, progress: Progress) -> Claimed:
-        with _blamed_on(self.row):
-            if isinstance(self.source, Vector):
-                return self._of_features(self.source, site, buffer, widest, progress)
-            return self._of_values(site, buffer, widest, progress)
-
     def _of_features(
-        self, vector: Vector, site: Site, buffer: float, widest: float, progress: Progress
+        self, footprint: Footprint, buffer: float, widest: float, progress: Progress
     ) -> Claimed:
-        row, grid = self.row, site.grid
-        around = grid.padded(math.ceil(widest / grid.cell_size) + 1)
-        shapes = vector.shapes_in(around, site.projector, progress)
-        lines = [shape for shape in shapes if shape.type() == LINE]
-        others = [shape for shape in shapes if shape.type() != LINE]
-        if others:
-            self._require_no_crossing_rule()
-        cells = cells_touched(shapes, buffer, grid, progress)
-        priced = cells if widest == buffer else cells_touched(shapes, widest, grid, progress)
-        tall = None
-        if row.clearance_m and others:
-            tall = cells_touched(others, buffer, grid, progress) if lines else cells
-        crossed = lines if row.crossing_cost or row.min_angle or row.clearance_m else []
-        return Claimed(cells, priced, tall, segments_of(list(map(coordinates_of, crossed)), grid))
+        row, cells = self.row, footprint.cells(buffer, progress)
+        priced = cells if widest == buffer else footprint.cells(widest, part(progress, 1, 1))
+        tall = cells if row.clearance_m and (footprint.has_areas or footprint.has_points) else None
+        is_crossed = row.crossing_cost or row.min_angle or row.clearance_m
+        return Claimed(cells, priced, tall, footprint.lines() if is_crossed else np.empty((0, 4)))
+
+    def _with_shapes(
+        self, claimed: Claimed, site: Site, footprint: Footprint, progress: Progress
+    ) -> Claimed:
+        row, margin, beyond = self.row, self.margin(site), self.row.beyond_m
+        is_tall = claimed.tall is not None
+        if row.weight_pct and row.towers and not (row.cost_per_km or row.tower_cost or is_tall):
+            return claimed  # what only steers stays on the grid
+        buffer = row.buffer_m or (0 if beyond is None else math.inf)
+        own = footprint.region(buffer, beyond, progress)
+        hole = None if beyond is None else max(beyond - margin, 0)
+        return claimed._replace(
+            region=own,
+            priced_region=footprint.region(buffer + margin, hole, progress),
+            # No conductor passes exactly over a point, so its cell is the safer guess.
+            tall_region=None if footprint.has_points and not buffer else own,
+        )
 
     def _of_values(self, site: Site, buffer: float, widest: float, progress: Progress) -> Claimed:
         grid, reading, growing = site.grid, part(progress, 0, 0.7), part(progress, 0.7, 1)
@@ -159,6 +193,15 @@ class Claim:
         return cells
 
 
+def footprints_of(claims: Sequence[Claim], site: Site) -> Footprints:
+    reaches = {
+        claim.source: max(claim.row.buffer_m + claim.margin(site), claim.row.beyond_m or 0)
+        for claim in claims
+        if isinstance(claim.source, Vector)
+    }
+    return Footprints(reaches, site.grid, site.projector)
+
+
 def _within_reach(raster: Raster, site: Site, buffer: float) -> tuple[int, int, Grid]:
     """The rows and columns to add before the grid's own, and the grid with all that is added."""
     grid = site.grid
@@ -187,7 +230,8 @@ def _blamed_on(row: Constraint) -> Iterator[None]:
     try:
         yield
     except RoutingError as error:
-        raise RoutingError(f"{row.where}: {error}") from None
+        where = error.vector.where if isinstance(error, FilterError) else row.where
+        raise RoutingError(f"{where}: {error}") from None
 
 
 def _value_filter(text: str) -> Callable[[Floats], Mask]:

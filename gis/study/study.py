@@ -22,7 +22,7 @@ from ..common.grid import Grid
 from ..common.places import Area
 from ..sources.rasters import Raster
 from ..sources.vectors import Vector
-from .claims import Claim, Site
+from .claims import Claim, Site, footprints_of
 from .doubts import warn_of_scores
 from .grid_choice import GridRequest, choose_grid
 from .heights import read_heights
@@ -95,9 +95,10 @@ def load_study(
                 tr("With no DEM, the cost raster is the whole rate; BASE_COST is unused.")
             )
     site = Site(grid, heights, projector, inputs.right_of_way)
+    footprints = footprints_of(inputs.claims, site)
     for index, claim in enumerate(inputs.claims):
         step = nth(part(progress, 0.6, 1), index, len(inputs.claims))
-        gathered.add(index, claim, claim.on(site, step), feedback)
+        gathered.add(index, claim, claim.on(site, footprints, step), feedback)
     items = [
         cost_item(number, *item, inputs.right_of_way, inputs.typical_span)
         for number, item in enumerate(inputs.items, 1)
@@ -108,7 +109,7 @@ def load_study(
         base_cost,
         TowerTable(inputs.tower_types),
         (*gathered.zones, *gathered.others, *items),
-        gathered.no_tower,
+        tuple(gathered.towerless),
         tuple(gathered.tall),
         inputs.terminal_radius,
     ).ready(part(progress, 1, 1))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ...core.common.arrays import Mask
 from ...core.common.language import tr
 from ...core.costs.charges import WEIGHT, ZONE, Key
 from ...core.costs.crossings import CrossedLines
@@ -28,30 +27,33 @@ class Gathered:
     """The parts of a cost model, as the rows give them."""
 
     typical_span: float  # metres
-    no_tower: Mask | None = None
+    towerless: list[ClaimedZone] = field(default_factory=list)
     zones: list[Zone] = field(default_factory=list)
     others: list[Term] = field(default_factory=list)
     tall: list[TallGround] = field(default_factory=list)
 
     def add(self, index: int, claim: Claim, claimed: Claimed, feedback: Feedback) -> None:
-        row, name, (cells, priced, tall, segments) = claim.row, claim.name, claimed
+        row, name, (cells, priced, tall, segments) = claim.row, claim.name, claimed[:4]
         kind, source = row_key(index, row)
         _warn_if_idle(claim, claimed, feedback)
+        for warning in claimed.warnings:
+            feedback.warn(warning)
         if kind == ZONE:
-            self.zones.append(ClaimedZone.from_mask(name, row.cost_per_km, priced, source))
+            zone = ClaimedZone.from_mask(name, row.cost_per_km, priced, source)
+            self.zones.append(zone.shaped(claimed.priced_region))
         if row.weight_pct:
             self.others.append(Weight.from_mask(name, row.weight_pct, cells, source))
         if row.crossing_cost or len(segments):
             rules = row.min_angle, row.clearance_m, row.buffer_m
             self.others.append(CrossedLines(name, row.crossing_cost, segments, *rules, source))
         if row.tower_cost:
-            self.others.append(
-                TowerGround.from_mask(name, row.tower_cost, self.typical_span, cells, source)
-            )
+            ground = TowerGround.from_mask(name, row.tower_cost, self.typical_span, cells, source)
+            self.others.append(ground.shaped(claimed.region))
         if tall is not None:
-            self.tall.append(TallGround(ClaimedZone.from_mask(name, 0.0, tall), row.clearance_m))
+            zone = ClaimedZone.from_mask(name, 0.0, tall).shaped(claimed.tall_region)
+            self.tall.append(TallGround(zone, row.clearance_m))
         if not row.towers:
-            self.no_tower = cells if self.no_tower is None else self.no_tower | cells
+            self.towerless.append(ClaimedZone.from_mask(name, 0.0, cells).shaped(claimed.region))
 
 
 def _warn_if_idle(claim: Claim, claimed: Claimed, feedback: Feedback) -> None:

@@ -5,7 +5,7 @@ import pytest
 from qgis.core import NULL, QgsProcessingException
 
 from powerline_router.core.spotting.findings import rule_names
-from support.maps import BAND, ENDS, box, layer, raster, rows, run
+from support.maps import ENDS, box, layer, raster, rows, run
 from support.spans import hang
 
 FIELDS = "&field=number:integer&field=height_m:double&field=type:string"
@@ -66,7 +66,7 @@ FAULTS = {
     "forbidden": (
         SOUND,
         lambda: row("Polygon", box(1010, 0, 1190, 4000), cost_per_km="forbidden"),
-        *(2, 200, 0),
+        *(2, 180, 0),
     ),
 }
 
@@ -137,7 +137,7 @@ def test_the_highest_clearance_holds_over_rasters_and_areas(flat, tmp_path):
 def test_the_estimate_that_the_manual_works_by_hand(flat):
     towers = [(1500 + 450 * at, 2050, 30, PLAIN if 0 < at < 4 else END) for at in range(5)]
     table = [
-        {"layer": layer("Polygon", BAND).id(), "cost_per_km": 400_000},
+        {"layer": layer("Polygon", box(2000, 0, 3000, 4000)).id(), "cost_per_km": 400_000},
         {
             "layer": layer("LineString", "LineString(1700 0,1700 4000)").id(),
             "crossing_cost": 60_000,

@@ -5,11 +5,13 @@ import pytest
 from osgeo import gdal
 
 from support.checker import PRESETS, violations
+from support.estimates import estimate_by_geos
 from support.maps import rows, run
 from support.studies import DATA, FRANCONIA, andorra_pairs, needs_data, without_ends
 
 pytestmark = needs_data
 DESIGN = {"CONSTRAINTS_FILE": str(DATA / "andorra/design_constraints.csv")}
+WIRES = 1_230_000 - 176_600 / 0.45  # per km: the base cost, less its tangent towers
 
 
 def sound_towers(study, refine=False, dem=None):
@@ -30,7 +32,11 @@ def sound_towers(study, refine=False, dem=None):
 @pytest.mark.parametrize("pair", range(6))
 def test_paper_500_keeps_every_rule_and_refining_never_costs(pair):
     study = andorra_pairs()[pair][0] | DESIGN | {"PRESET": "paper-500"}
-    assert sound_towers(study, True)["BUILT_COST"] <= sound_towers(study)["BUILT_COST"]
+    refined, plain = sound_towers(study, True), sound_towers(study)
+    assert refined["BUILT_COST"] <= plain["BUILT_COST"]
+    for found in (refined, plain):
+        parts = estimate_by_geos(rows(found["TOWERS"]), study["DEM"], *DESIGN.values(), WIRES)
+        assert found["BUILT_COST"] == pytest.approx(sum(parts.values()), rel=1e-5)
 
 
 @pytest.mark.parametrize(("preset", "pair"), [("miso-115", 5), ("miso-230", 4), ("miso-500", 2)])
@@ -38,10 +44,11 @@ def test_other_voltages_keep_every_rule(preset, pair):
     assert sound_towers(andorra_pairs()[pair][0] | DESIGN | {"PRESET": preset})["BUILT_COST"] > 0
 
 
-def test_two_steps_cost_what_they_did_and_refining_saves():
+def test_two_steps_cost_no_more_than_by_cells_and_refining_saves():
     savings = []
-    for study, two_steps in andorra_pairs():
-        assert run("route", **study, TOWERS=True)["BUILT_COST"] == pytest.approx(two_steps, abs=500)
+    for study, by_cells in andorra_pairs():
+        two_steps = run("route", **study, TOWERS=True)["BUILT_COST"]
+        assert 0.9 * by_cells < two_steps < by_cells
         savings.append(1 - sound_towers(study, True)["BUILT_COST"] / two_steps)
     assert min(savings) >= 0
     assert np.mean(savings) >= 0.007

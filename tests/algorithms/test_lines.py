@@ -36,13 +36,13 @@ def test_evaluate_a_line_worked_by_hand(flat, crs):
     )
     (line,), (bend,) = rows(result["OUTPUT"]), rows(result["ANGLE_POINTS"])
     assert line["cost"] == pytest.approx(6 * BASE + 1.25e6 + 7000 + 208_800, rel=1e-9)
-    assert (line["name"], line["forbidden_km"]) == ("Mine", pytest.approx(0.2))
+    assert (line["name"], line["forbidden_km"]) == ("Mine", pytest.approx(0.18))
     assert (bend["type"], bend["angle"], bend["station_m"]) == (
         "Strain",
         pytest.approx(36.869898),
         pytest.approx(5000),
     )
-    assert "Mine runs for 0.200 km" in result["warnings"]
+    assert "Mine runs for 0.180 km" in result["warnings"]
 
 
 def test_evaluate_sums_parts_that_do_not_meet(flat):
@@ -73,10 +73,10 @@ def test_towers_and_spans_along_a_drawn_line(flat):
     towers, spans = rows(result["TOWERS"]), rows(result["SPANS"])
     assert [tower["number"] for tower in towers] == list(range(1, len(spans) + 2))
     assert [t["angle"] for t in towers if t["type"] == "Dead-end"] == pytest.approx([0, 90, 0])
-    assert not [tower for tower in towers if 300 < tower["station_m"] < 800]
+    assert not [tower for tower in towers if 310 < tower["station_m"] < 790]
     assert sum(span["span_m"] for span in spans) == pytest.approx(3000)
     assert min(span["clearance_m"] for span in spans) >= 11
-    with pytest.raises(QgsProcessingException, match=r"from km 0\.30 to km 0\.80: no-tower"):
+    with pytest.raises(QgsProcessingException, match=r"from km 0\.31 to km 0\.79: no-tower"):
         run("towers", INPUT=drawn, DEM=flat, CONSTRAINTS=lake, MAX_SPAN=400, TOWERS=True)
 
 
@@ -86,7 +86,7 @@ def test_towers_on_forbidden_ground_are_given_only_under_the_plain_rules(flat):
     study = {"INPUT": drawn, "DEM": flat, "CONSTRAINTS": [park], "TOWERS": True}
     plain = run("towers", **study)
     assert len(rows(plain["TOWERS"])) == 10
-    assert "1.000 km over ground that is forbidden" in plain["warnings"]
+    assert "0.980 km over ground that is forbidden" in plain["warnings"]
     tall = {"CONSTRAINTS": [park | {"clearance_m": 15}]}
     for more in ({"PRESET": "miso-230"}, {"RIGHT_OF_WAY": 40}, {"CONDUCTOR": "Rail"}, tall):
         with pytest.raises(QgsProcessingException, match=r"forbidden ground.*Park.*a price"):

@@ -64,7 +64,20 @@ def corrected(cause, reason, within, results_by_call):
 
 _SAGGING = "SPANS.*clearance_m SPANS.*catenary_m SPANS.@z"
 _SAGGING_IN_BOOK = "WORKBOOK.towers.weight_span_m WORKBOOK.spans.*clearance_m *catenary_m"
+_BY_SHAPES = "The estimate, towers and check went by the cells that a vector row touches."
 CORRECTED: list[Correction] = [
+    Correction("1.0.0: route at the defaults", "TOWERS.*", "shapes", _BY_SHAPES, None),
+    *corrected(
+        "shapes",
+        _BY_SHAPES,
+        0.02,
+        {
+            "towers with vector rows": "BUILT_COST TOWERS.built_cost",
+            "check with vector rows": "BUILT_COST FINDINGS.station_m FINDINGS.@*",
+        },
+    ),
+    *corrected("shapes", _BY_SHAPES, 0.25, {"check with vector rows": "FINDINGS.value"}),
+    *corrected("shapes", _BY_SHAPES, None, {"export with vector rows": "WORKBOOK.findings.*"}),
     *corrected(
         "sag",
         "The level equation gave too little hot sag on steep spans.",

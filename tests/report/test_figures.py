@@ -42,14 +42,14 @@ def land():
 
 
 def test_the_report_opens_with_an_estimate_worked_by_hand(flat, land):
-    line = towers(30, 30, 30, 35, 30, 30, span=500)  # 2.5 km, of which 950 m are in the marsh
+    line = towers(30, 30, 30, 35, 30, 30, span=500)  # 2.5 km, of which 940 m are in the marsh
     page = Page("check", INPUT=line, DEM=flat, CONSTRAINTS=land, CURRENCY="EUR", TITLE="A to B")
     parts = {
         "Wires": 2.5 * BASE - 176_600 / 450 * 2500,
         "Towers: Tangent": 4 * 176_600,
         "Towers: Dead-end": 2 * 551_600,
         "Extra height": 5 * 26_000 + 42_000,
-        "Marsh": 95_000,
+        "Marsh": 94_000,
         "Road: crossings": 7000,
     }
     total = sum(parts.values())
@@ -91,7 +91,7 @@ def test_many_parts_are_grouped_on_the_first_page_and_follow_it_in_full(flat):
     table = [row(f"Band {at}", "Polygon", b, cost_per_km=1000) for at, b in enumerate(bands)]
     page = Page("towers", INPUT=straight(), DEM=flat, CONSTRAINTS=table)
     brief, full = ({r[0]: r[-2] for r in cells(each)} for each in styled(page.body, "estimate"))
-    assert (brief["Constraints"], "Band 7" in brief, full["Band 7"]) == ("1,500", False, "100")
+    assert (brief["Constraints"], "Band 7" in brief, full["Band 7"]) == ("1,200", False, "80")
     assert brief["Total"] == full["Total"] == f"{page.results['BUILT_COST']:,.0f}"
 
 
@@ -107,8 +107,8 @@ def test_the_comparison_gives_km_hectares_and_crossings_and_no_row_of_zeros(flat
         "Length (km)": ["5.00"],
         "3D length (km)": ["5.00"],
         "Right of way (ha)": ["30.0"],
-        "Marsh (km)": ["1.00"],
-        "Marsh (ha)": ["6.0"],
+        "Marsh (km)": ["0.98"],
+        "Marsh (ha)": ["5.9"],
         "Road: crossings": ["1"],
         "Route cost": ["6,257,000"],
     }

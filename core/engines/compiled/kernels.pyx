@@ -8,6 +8,8 @@ One module, so that a platform needs one binary.
 include "queue.pxi"
 include "labels.pxi"
 include "search.pxi"
+include "segments.pxi"
 include "legs.pxi"
+include "shapes.pxi"
 include "spotting.pxi"
 include "spotting_rough.pxi"

@@ -4,11 +4,9 @@ from libc.math cimport INFINITY, NAN, ceil, fabs, isnan, sqrt
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
-from tile cimport first_at_least
-
 import numpy as np
 
-from ..kernels import HAS_LINES, NO_TOWER, OPEN
+from ..kernels import NO_TOWER, OPEN
 from ...costs.legs import SLIVER, WIDE_OPEN, WIDE_REACH
 
 
@@ -22,11 +20,8 @@ cdef struct LegModel:
     const uint8_t *flags
     int64_t rows, columns
     double cell_size, base_cost, longest_towerless, footing, least_rate, sliver
-    uint8_t no_tower, has_lines, open, wide_open, wide_reach
-    const int64_t *cell_keys
-    const int64_t *cell_segments
-    int64_t listed
-    const double *segments
+    uint8_t no_tower, open, wide_open, wide_reach
+    Index lines
     const double *segment_costs
     const double *least_tangents
     int64_t *last_tested  # by segment: the leg that last met it
@@ -38,12 +33,9 @@ def leg_costs(
 ):
     cdef const double[:, ::1] elevation = terrain.elevation, rates = terrain.additional_cost
     cdef const uint8_t[:, ::1] flags = rules.flags
-    cdef const int64_t[::1] cell_keys = rules.lines.cell_keys
-    cdef const int64_t[::1] cell_segments = rules.lines.cell_segments
-    cdef const double[:, ::1] segments = rules.lines.segments
     cdef const double[::1] segment_costs = rules.lines.costs
     cdef const double[::1] least_tangents = rules.lines.least_tangents
-    cdef int64_t[::1] last_tested = np.zeros(segments.shape[0], np.int64)
+    cdef int64_t[::1] last_tested = np.zeros(segment_costs.shape[0], np.int64)
     cdef LegModel model
     memset(&model, 0, sizeof(model))
     model.elevation, model.rates, model.flags = &elevation[0, 0], &rates[0, 0], &flags[0, 0]
@@ -51,12 +43,11 @@ def leg_costs(
     model.cell_size, model.base_cost = terrain.cell_size, terrain.base_cost
     model.longest_towerless, model.least_rate = rules.longest_towerless, rules.least_rate
     model.footing, model.sliver = rules.footing, SLIVER
-    model.no_tower, model.has_lines, model.open = NO_TOWER, HAS_LINES, OPEN
+    model.no_tower, model.open = NO_TOWER, OPEN
     model.wide_open, model.wide_reach = WIDE_OPEN, WIDE_REACH
-    model.listed = cell_keys.shape[0]
-    if model.listed:
-        model.cell_keys, model.cell_segments = &cell_keys[0], &cell_segments[0]
-        model.segments, model.segment_costs = &segments[0, 0], &segment_costs[0]
+    model.lines = index_from(rules.lines.near)
+    if model.lines.rows:
+        model.segment_costs = &segment_costs[0]
         model.least_tangents, model.last_tested = &least_tangents[0], &last_tested[0]
 
     costs = np.empty(tails.shape[0])
@@ -80,16 +71,18 @@ cdef double leg_cost(
     cdef int u = 0 if steep else 1
     cdef const double *low = tail if head[u] >= tail[u] else head
     cdef const double *high = head if head[u] >= tail[u] else tail
-    cdef double cost = cost_of_cells(model, leg, low, high, u, budget)
+    cdef double cost = cost_of_cells(model, low, high, u, budget)
+    if cost < INFINITY and model.lines.rows:
+        cost += cost_of_crossings(model, leg, low, high)
     if cost < INFINITY:
         cost += model.base_cost / 1000 * ground_length(model, low, high, u)
     return cost if cost <= budget else INFINITY
 
 
 cdef double cost_of_cells(
-    const LegModel *model, int64_t leg, const double *low, const double *high, int u, double budget
+    const LegModel *model, const double *low, const double *high, int u, double budget
 ) noexcept nogil:
-    """Additional cost and crossings, for a leg that runs up axis `u`."""
+    """The additional cost of a leg that runs up axis `u`."""
     cdef double u0 = low[u], v0 = low[1 - u], u1 = high[u]
     cdef double slope = (high[1 - u] - v0) / (u1 - u0), stretch = sqrt(1 + slope * slope)
     cdef double km = model.cell_size / 1000, length = (u1 - u0) * stretch
@@ -98,7 +91,7 @@ cdef double cost_of_cells(
     cdef int64_t sides = model.rows if u else model.columns
     # Rates above the least one can use this up before the leg is sure to be over budget.
     cdef double spare = budget * (1 + 1e-9) / km - (model.base_cost + model.least_rate) * length
-    cdef double enter, leave, split, gap, piece, rate, total = 0, crossings = 0
+    cdef double enter, leave, split, gap, piece, rate, total = 0
     cdef double towerless = 0, free = INFINITY
     cdef int64_t below, side, cell, last_strip = -1, last_side = -1
     cdef int64_t strip = whole_below(u0 + 0.5) - 1, final_strip = whole_below(u1 + 0.5)
@@ -148,13 +141,7 @@ cdef double cost_of_cells(
                 free += piece
             if not spare >= 0 or towerless > model.longest_towerless:
                 return INFINITY
-            if model.flags[cell] & model.has_lines:
-                crossings += crossings_in(model, cell, leg, low, high)
-    return total * km + crossings
-
-
-cdef inline bint left_of(const double *tail, const double *head, const double *at) noexcept nogil:
-    return (head[0] - tail[0]) * (at[1] - tail[1]) > (head[1] - tail[1]) * (at[0] - tail[0])
+    return total * km
 
 
 cdef inline bint too_oblique(
@@ -166,25 +153,22 @@ cdef inline bint too_oblique(
     return fabs(across) < least_tangent * fabs(along)
 
 
-cdef double crossings_in(
-    const LegModel *model, int64_t cell, int64_t leg, const double *tail, const double *head
+cdef double cost_of_crossings(
+    const LegModel *model, int64_t leg, const double *tail, const double *head
 ) noexcept nogil:
-    cdef int64_t i = first_at_least(model.cell_keys, model.listed, cell), segment
+    cdef Walk walk = walk_along(&model.lines, tail, head, 0)
+    cdef int64_t i, segment
     cdef const double *ends
     cdef double cost = 0
-    while i < model.listed and model.cell_keys[i] == cell:
-        segment = model.cell_segments[i]
-        i += 1
-        if model.last_tested[segment] == leg:
-            continue
-        model.last_tested[segment] = leg
-        ends = model.segments + 4 * segment
-        if left_of(tail, head, ends) != left_of(tail, head, ends + 2) and (
-            left_of(ends, ends + 2, tail) != left_of(ends, ends + 2, head)
-        ):
-            if too_oblique(tail, head, ends, model.least_tangents[segment]):
-                return INFINITY
-            cost += model.segment_costs[segment]
+    while next_row(&model.lines, &walk):
+        for i in range(walk.first, walk.stop):
+            segment = model.lines.listed[i]
+            ends = model.lines.segments + 4 * segment
+            if crosses(tail, head, ends) and model.last_tested[segment] != leg:
+                model.last_tested[segment] = leg
+                if too_oblique(tail, head, ends, model.least_tangents[segment]):
+                    return INFINITY
+                cost += model.segment_costs[segment]
     return cost
 
 

@@ -1,8 +1,9 @@
 """The portable engine's entry points. `core/engines/kernels.py` states the contract."""
 
+from ...costs.shapes import within
 from .legs import leg_costs
 from .search import search
 from .spotting import spot
 from .spotting_rough import rough_towers
 
-__all__ = ["leg_costs", "rough_towers", "search", "spot"]
+__all__ = ["leg_costs", "rough_towers", "search", "spot", "within"]

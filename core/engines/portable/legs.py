@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Floats, batches
-from ...costs.crossings import crossed, too_oblique
+from ...costs.crossings import too_oblique
 from ...costs.legs import (
-    Pieces,
     ground_lengths,
     longest_runs,
     pieces_on_grid,
@@ -16,7 +15,7 @@ from ...costs.legs import (
     total_by_leg,
 )
 from ...costs.moves import Terrain
-from ..kernels import HAS_LINES, NO_TOWER, LegRules
+from ..kernels import NO_TOWER, LegRules
 
 _STEPS_AT_ONCE = 30_000  # few enough for the temporaries to stay in the processor's cache
 
@@ -39,8 +38,7 @@ def _priced(
     costs = total_by_leg(pieces.leg, pieces.length * terrain.additional_cost.take(cells), count)
     costs *= km
     flags = rules.flags.take(cells)
-    near_lines = Pieces._make(part[flags & HAS_LINES > 0] for part in pieces)
-    leg, segment = crossed(rules.lines, terrain.elevation.shape[1], tails, heads, near_lines)
+    leg, segment = rules.lines.near.crossed(tails, heads)
     costs += total_by_leg(leg, rules.lines.costs[segment], count)
     costs[leg[too_oblique(rules.lines, heads[leg] - tails[leg], segment)]] = np.inf
     costs[outside.leg] = np.inf

@@ -43,7 +43,7 @@ def test_lines_carry_their_rules_and_other_shapes_become_tall_ground(flat, tmp_p
     ]
     np.testing.assert_allclose(lines[1].segments, [[-1.5, 29.7, 40.5, 29.7]])
     assert [(tall.clearance, columns_of(tall.cells.covers(*CELLS))) for tall in surface.tall] == [
-        (13, [9, 10, 11, 12]),
+        (13, [9, 10, 11, 12, 30]),
         (40, [50]),
         (12, list(range(60))),
     ]
@@ -132,7 +132,9 @@ def test_a_forgotten_input_is_warned_of(algorithm, flat):
     assert "no DEM, no cost raster and no constraint" in warnings()
     assert "no DEM, so the ground is priced as flat" in warnings(FORBIDDEN=[pond])
     assert "“Pond” sets no cost" in warnings(DEM=flat, CONSTRAINTS=[{"layer": "Pond"}])
-    assert not warnings(DEM=flat, CONSTRAINTS=[{"layer": "Pond", "towers": "no"}])
+    barred = {"layer": "Pond", "towers": "no"}
+    assert "“Pond” have no width" in warnings(DEM=flat, CONSTRAINTS=[barred])
+    assert not warnings(DEM=flat, CONSTRAINTS=[barred | {"buffer_m": 20}])
 
 
 def test_what_was_priced(flat):
