@@ -15,7 +15,8 @@ from qgis.core import (
 from qgis.PyQt.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit, QWidget
 
 from ..algorithms.settings.fields import LAYER_TYPES, Definition
-from ..algorithms.settings.precedence import Offer, Rank, overruled, resolve, shown
+from ..algorithms.settings.overruled import overruled
+from ..algorithms.settings.precedence import Offer, Rank, resolve, shown
 from ..algorithms.settings.workbook_reading import stored_values
 from ..core.common.errors import RoutingError
 from ..core.common.language import tr
@@ -62,7 +63,7 @@ class InForce:
             if offer is None or offer.rank == Rank.PARAMETER or offer.value is None:
                 offer = None
             elif name in unused:
-                text = tr("Not used")
+                offer, text = None, tr("Not used")
             else:
                 figure = _figure(self._algorithm.parameterDefinition(name), offer.value)
                 text = f"{figure} ({_origin(offer, offers)})".strip()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from enum import IntEnum
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -118,16 +118,6 @@ def _not_displaced(
                 )
             )
     return {name: setting for name, setting in stored.items() if name not in displaced}
-
-
-def overruled(offers: Mapping[str, Offer]) -> set[str]:
-    """Of a conductor and a catenary constant, only one counts."""
-    if not offers.keys() >= {"CONDUCTOR", "CATENARY"}:
-        return set()
-    conductor = offers["CONDUCTOR"]
-    if conductor.rank <= offers["CATENARY"].rank or says_none(str(conductor.value)):
-        return {"CONDUCTOR", "CREEP", "WEATHER", *STRINGING}
-    return {"CATENARY"}
 
 
 def says_none(text: str) -> bool:

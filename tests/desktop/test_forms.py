@@ -114,6 +114,13 @@ def test_a_table_starts_from_the_presets_rows_and_is_given_only_once_changed():
     assert hint(dialog, "TOWER_TYPES").endswith("(preset miso-115)")
 
 
+def test_a_presets_limits_show_only_with_its_own_types():
+    dialog = opened_dialog("costmap", PRESET="miso-69")
+    assert hint(dialog, "TOWER_LIMITS").endswith("(preset miso-69)")
+    choose(dialog, TOWER_TYPES=["Light", 5, 10, "Heavy", 90, 20])
+    assert hint(dialog, "TOWER_LIMITS") == "None entered here"
+
+
 def test_a_cell_that_is_still_being_typed_counts():
     def type_in(editor):
         editor.cells.setCurrentCell(0, 1)
