@@ -55,6 +55,13 @@ class Problem(NamedTuple):
         return ~self._any_option(~self.holds_strain)
 
     @property
+    def is_joint(self) -> Mask:
+        """By site: whether it must hold a strain tower, since no span may pass it."""
+        reach = np.maximum.accumulate(np.append(0, self.last_next[:-1]))
+        joints: Mask = self.is_strain & (reach <= np.arange(len(reach)))
+        return joints
+
+    @property
     def limits_wind(self) -> Mask:
         """By site."""
         return self._any_option(self.wind_spans < np.inf)

@@ -25,6 +25,7 @@ from .trial import Trial
 
 _LIKELY_SHARE = 0.9  # of the longest span: the ruling span that is assumed first
 _STRICTER = 0.97  # a failed run's spans are next assumed to be this share of themselves
+_PATIENCE = 0.5  # in ordinary towers: what a dearer way into a tower may hope to win back
 _MOST_ROUNDS = 60
 _SITES_WORTH_HALVING = 2000
 
@@ -49,7 +50,7 @@ def solved(problem: Problem, progress: Progress) -> Choice:
 
 def solved_with_ruling_spans(program: Program, rules: SpanRules, progress: Progress) -> Choice:
     """The program's own problem assumes the longest ruling span."""
-    hopeful = program.problem._replace(patience=program.table.ordinary.cost)
+    hopeful = program.problem._replace(patience=_PATIENCE * program.table.ordinary.cost)
     if rules.longest_span < rules.max_span:
         hopeful = hopeful.with_spans_up_to(rules.longest_span)
     likely, which = np.unique(_likely_spans(program, rules), return_inverse=True)
@@ -110,9 +111,7 @@ def _with_less_weight(problem: Problem, sites: Mask) -> Problem:
 
 def _solved_in_halves(problem: Problem, progress: Progress) -> Choice:
     """On two threads. The halves overlap, and are joined at an angle point where they agree."""
-    last = len(problem.stations) - 1
-    passed = np.pad(np.maximum.accumulate(problem.last_next[:-1]) > np.arange(1, last + 1), (1, 0))
-    bends = np.flatnonzero(problem.is_strain & ~passed)
+    last, bends = len(problem.stations) - 1, np.flatnonzero(problem.is_joint)
     at = int(np.abs(bends - last / 2).argmin())
     if last > _SITES_WORTH_HALVING and 1 < at < len(bends) - 2:
         start, joint, end = bends[at - 1 : at + 2]
@@ -131,8 +130,8 @@ def _solved_in_halves(problem: Problem, progress: Progress) -> Choice:
 
 def _likely_spans(program: Program, rules: SpanRules) -> Floats:
     """By site. A short stretch between strain towers can have no ruling span above its length."""
-    stations, is_strain = program.problem.stations, program.problem.is_strain
-    fixed = stations[np.pad(is_strain[1:-1] & program.table.has_strain, 1, constant_values=True)]
+    stations, is_joint = program.problem.stations, program.problem.is_joint
+    fixed = stations[np.pad(is_joint[1:-1] & program.table.has_strain, 1, constant_values=True)]
     lengths = np.diff(fixed)[np.searchsorted(fixed[1:-1], stations, side="right")]
     return np.minimum(lengths, likely_ruling_span(program.table, rules))
 

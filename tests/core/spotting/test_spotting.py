@@ -109,3 +109,10 @@ def test_halves_of_a_line_with_one_tower_type_meet_at_a_tower(columns):
     choice = ruling._solved_in_halves(problem, unreported)
     assert np.diff(problem.stations[choice.sites]).max() <= rules.max_span + 1e-6
     assert len(choice.sites) == len(ruling.solved(problem, unreported).sites)
+
+
+def test_a_line_of_strain_towers_alone_is_spotted_by_its_true_sag():
+    """A 400 m span of Rail sags 15.97 m, which 28 m towers allow."""
+    surface = CostSurface(np.zeros((3, 50)), None, 100.0, tower_types=[("H", 90, 1000, "strain")])
+    rules = SpanRules(stringing=Stringing(CONDUCTORS[2]), max_span=420, heights=((28, 0),))
+    assert len(spot_towers(surface, line((1, 1), (1, 41)), rules).towers) == 11
