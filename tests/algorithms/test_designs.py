@@ -39,7 +39,9 @@ def test_paper_500_keeps_every_rule_and_refining_never_costs(pair):
         assert found["BUILT_COST"] == pytest.approx(sum(parts.values()), rel=1e-5)
 
 
-@pytest.mark.parametrize(("preset", "pair"), [("miso-115", 5), ("miso-230", 4), ("miso-500", 2)])
+@pytest.mark.parametrize(
+    ("preset", "pair"), [("miso-115", 5), ("miso-230", 4), ("miso-500", 2), ("lattice-220", 5)]
+)
 def test_other_voltages_keep_every_rule(preset, pair):
     assert sound_towers(andorra_pairs()[pair][0] | DESIGN | {"PRESET": preset})["BUILT_COST"] > 0
 
@@ -67,7 +69,16 @@ def test_the_checker_sends_back_towers_for_each_rule_that_they_were_spotted_with
     found = "\n".join(violations(towers, study["DEM"], rules, tmp_path / "strict.csv"))
     for words in ("clears the ground", "weight span", "turns by", "run from", "long\n"):
         assert words in found
-    for words in ("from a ban", "where none may", "passes at", "crosses at"):
+    narrow = PRESETS["miso-500"]._replace(right_of_way=30)
+    found += "\n".join(violations(towers, study["DEM"], narrow))
+    for words in (
+        "wind span",
+        "blows out",
+        "from a ban",
+        "where none may",
+        "passes at",
+        "crosses at",
+    ):
         assert words in found
 
 

@@ -190,7 +190,7 @@ def test_broken_rules_are_counted_listed_and_marked(flat):
     figures = page.key_figures
     assert (figures["Checks passed"], figures["Checks not made"], figures["Broken rules"]) == (
         "6 of 8",
-        "6",
+        "9",
         "2",
     )
     assert "Broken: Ground clearance (1); Tallest tower (1)." in text(page.front)
@@ -221,7 +221,7 @@ def test_each_value_has_its_origin_and_each_file_its_checksum(flat, tmp_path):
     values = page.named("Inputs")
     assert values["CLEARANCE"] == ["12", "parameter"]
     assert values["PHASE_OFFSET"] == ["11", "preset paper-500: placeholder"]
-    assert values["Rail"][0] == "517 mm²; 1.599 kg/m; 115.21 kN; 62.7 GPa; 20.8 10⁻⁶/°C"
+    assert values["Rail"][0] == "517 mm²; 1.599 kg/m; 115.21 kN; 62.7 GPa; 20.8 10⁻⁶/°C; 29.59 mm"
     assert values["TERMINAL_RADIUS"] == ["0", "default"]
     assert values["TOWER_TYPES"][0].startswith("Tangent, 2, 176600; Strain, 45, ")
     assert values["START"][0] == f"{WEST + 450},{NORTH - 2050} [{UTM}]"
