@@ -23,14 +23,17 @@ from ..common.arrays import (
     Mask,
     cell_of,
     cells_of,
+    ends_and_bends,
     pairwise,
     points_along,
     stations_of,
 )
 from ..common.progress import Progress, nth
 from ..engines.kernels import Labels
+from ..search.mixed import BY_CABLE
 from ..search.routes import KeptBounds, bound_for
-from ..search.searcher import Searcher, least_at
+from ..search.searcher import Searcher, labels_at, least_at
+from .cables import MixedSections
 from .network import Network
 from .sections import Sections
 
@@ -39,6 +42,7 @@ MARGINS = (_USUAL_MARGIN, 0.25, 2.0)  # shares over the least cost, to be tried 
 _MOST_POINTS, _GUIDE_POINTS = 1600, 200
 _POINTS = 150, 2400  # for one stage, whatever its length and the effort
 _TRIES_PER_POINT = 150
+_VITAL_RANK = 0.1
 _STEPS_PER_CELL_OF_ROUTE = 16_000  # how many cells of candidate sections are priced
 _MOST_STEPS = 120_000_000
 # Multiples of these, modulo one, spread evenly from the first on, and need no random numbers.
@@ -62,7 +66,7 @@ class _Stage(NamedTuple):
         """By [point]: the least cost from the tail, and that on to the head."""
         cells = cells_of(points)
         before, after = (
-            np.minimum(labels.at(cells)[:, 0], labels.radius)
+            np.minimum(labels.at(cells).min(axis=1), labels.radius)
             for labels in (self.forward, self.backward)
         )
         return before, after
@@ -105,7 +109,8 @@ def _stage_network(
     """`share` is this stage's part of the whole line, and so of the work."""
     # On a short line, sparing a tower or two justifies a wider detour.
     limit = stage.least * (1 + margin) + 2 * sections.model.towers.dearest_turn
-    guide = stage.backward.trace(cell_of(stage.tail), 0).astype(np.float64)  # the SPP route
+    limit += sections.break_cost if isinstance(sections, MixedSections) else 0
+    guide, on_cable = _guide(stage)
     length = max(float(stations_of(guide)[-1]), 1.0)
     effort = min(margin / _USUAL_MARGIN, 10)  # a wide margin means that a narrow one has failed
     wanted = int(np.clip(effort * min(_MOST_POINTS * share, 4 * length), *_POINTS))
@@ -113,8 +118,21 @@ def _stage_network(
 
     scattered, spacing = _scatter(sections, stage, limit, guide, wanted)
     on_guide = points_along(guide, _spread(min(_GUIDE_POINTS, wanted // 4))[:, 0] * length)
-    sites = _in_order_of_travel(stage, [scattered, on_guide])
+    sites = _in_order_of_travel(stage, [scattered, on_guide], on_cable)
     return _joined(sections, sites, limit, steps), spacing
+
+
+def _guide(stage: _Stage) -> tuple[Floats, Floats]:
+    """The SPP route, and its transitions with some of its cable's bends."""
+    start = cell_of(stage.tail)
+    path = stage.backward.trace(start, BY_CABLE * int(labels_at(stage.backward, start).argmin()))
+    guide = path[:, :2].astype(np.float64)
+    if path.shape[1] == 2:
+        return guide, guide[:0]
+    arrives, leaves = path[1:-1, 2] > 0, path[2:, 2] > 0
+    bends = np.flatnonzero(arrives & leaves & ends_and_bends(path[:, :2])[1:-1])
+    bends = bends[:: len(bends) // _GUIDE_POINTS + 1]
+    return guide, guide[1:-1][np.union1d(np.flatnonzero(arrives != leaves), bends)]
 
 
 def _scatter(
@@ -136,14 +154,14 @@ def _scatter(
     return points, math.sqrt(area / max(len(points), 1))
 
 
-def _in_order_of_travel(stage: _Stage, groups: Sequence[Floats]) -> _Sites:
-    points = np.concatenate(groups)
-    ranks = np.concatenate([np.linspace(0, 1, len(group)) for group in groups])
+def _in_order_of_travel(stage: _Stage, groups: Sequence[Floats], vital: Floats) -> _Sites:
+    points = np.concatenate([*groups, vital])
+    ranks = [np.linspace(0, 1, len(group)) for group in groups]
     before, after = stage.costs_at(points)
     order = np.argsort(before - after, kind="stable")
     return _Sites(
         np.vstack([stage.tail, points[order], stage.head]),
-        np.pad(ranks[order], 1),
+        np.pad(np.concatenate([*ranks, np.full(len(vital), _VITAL_RANK)])[order], 1),
         np.r_[0, before[order], stage.least],
         np.r_[stage.least, after[order], 0],
     )
@@ -161,8 +179,10 @@ def _joined(sections: Sections, sites: _Sites, limit: float, steps: float) -> Ne
     budgets = budget_of[tails, heads]
     direct = budgets == np.inf
     lengths = np.hypot(*(axis[heads] - axis[tails] for axis in points.T))
-    cheapest = lengths * model.cell_size / 1000 * (model.ground_rate + sections.least_rate)
-    hopeful = np.flatnonzero((cheapest <= budgets) & (direct | (lengths >= sections.shortest)))
+    modes = [sections, sections.cable] if isinstance(sections, MixedSections) else [sections]
+    rate = min(mode.model.ground_rate + mode.least_rate for mode in modes)
+    cheapest, shortest = lengths * model.cell_size / 1000 * rate, modes[-1].shortest
+    hopeful = np.flatnonzero((cheapest <= budgets) & (direct | (lengths >= shortest)))
 
     # Short sections come first, and long ones join only points of low rank.
     priority = (lengths * np.maximum(sites.ranks[tails], sites.ranks[heads]))[hopeful]

@@ -11,6 +11,8 @@ from ..common.language import tr
 # The kinds that the searches, or the estimate, must tell from the rest.
 BASE, ZONE, CROSSING, TOWER = "base", "zone", "crossing", "tower"
 WEIGHT, SITE, ITEM = "weight", "site", "item"
+CABLE, TRANSITION = "cable", "transition"
+OVERHEAD = "overhead"  # a line's mode, as CABLE is
 
 
 class Key(NamedTuple):

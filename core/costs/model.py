@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from ..common.progress import Progress, in_parallel, unreported
 from .charges import BASE, Key
 from .crossings import CrossedLines, Crossings
 from .items import PaidPerTower, PerKm
-from .moves import Terrain
+from .moves import Terrain, Underground
 from .terms import Term
 from .turns import TowerTable
 from .weights import Preferences, Weight
@@ -33,6 +33,14 @@ class Lift(NamedTuple):
     rows: Ints
     columns: Ints
     rates: Floats
+
+
+class Cable(NamedTuple):
+    """How a line may go underground. `cable.py` derives it."""
+
+    model: CostModel  # that prices the cable itself
+    transition_cost: float
+    shortest: float  # metres in plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +60,19 @@ class CostModel:
     tall: tuple[TallGround, ...] = ()
     terminal_radius: float = 0.0  # metres round a substation in which `lifted` lifts bans
     substations: tuple[Floats, ...] = ()  # those round which bans are lifted
+    cable: Cable | None = None  # heeded only by what says that it takes mixed lines
+
+    @property
+    def underground(self) -> Cable:
+        """The cable of a model that is known to have it."""
+        if self.cable is None:
+            raise ValueError("this model has no cable")
+        return self.cable
+
+    @property
+    def modes(self) -> list[CostModel]:
+        """The overhead line's model, and then any cable's."""
+        return [self, self.cable.model] if self.cable else [self]
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -105,6 +126,17 @@ class CostModel:
         charges = self.crossings.move_keys, self.crossings.move_costs
         return Terrain(*grids, self.cell_size, self.ground_rate, *charges)
 
+    @property
+    def mixed_terrain(self) -> Terrain:
+        """What a search of both modes reads."""
+        buried, transition, _ = self.underground
+        sites = np.isfinite(self.additional_cost)
+        if buried.additional_cost is not self.additional_cost:
+            sites &= np.isfinite(buried.additional_cost)
+        if self.no_tower is not None:
+            sites &= ~self.no_tower
+        return self.terrain._replace(cable=Underground(buried.terrain, sites, transition))
+
     def ready(self, progress: Progress) -> CostModel:
         """With its grid derived now, where that can be watched and cancelled."""
         return self._changed(additional_cost=self._summed(progress))
@@ -118,7 +150,19 @@ class CostModel:
             changed._forget("additional_cost")
         if _lines_among(added):
             changed._forget("crossings")
+        return changed._in_cable(lambda buried: buried.with_terms(*added))
+
+    def with_only(self, terms: Iterable[Term]) -> CostModel:
+        """With these terms in place of its own, and no rule for towers or conductors."""
+        changed = self.with_rules()._changed(terms=tuple(terms), cable=None)
+        if _among(changed.terms, Zone, Weight) != _among(self.terms, Zone, Weight):
+            changed._forget("additional_cost")
+        if _lines_among(changed.terms) != _lines_among(self.terms):
+            changed._forget("crossings")
         return changed
+
+    def with_cable(self, cable: Cable | None) -> CostModel:
+        return self._changed(cable=cable)
 
     def with_rules(
         self, no_tower: Mask | None = None, tall: Iterable[TallGround] = ()
@@ -140,10 +184,12 @@ class CostModel:
     def unweighted(self) -> CostModel:
         """With money alone to steer."""
         terms = tuple(term for term in self.terms if not isinstance(term, Weight))
-        return self._changed(terms=terms)._forget("additional_cost") if self.weights else self
+        changed = self._changed(terms=terms)._forget("additional_cost") if self.weights else self
+        return changed._in_cable(CostModel.unweighted)
 
     def with_terminal_radius(self, metres: float) -> CostModel:
-        return self._changed(terminal_radius=metres)
+        changed = self._changed(terminal_radius=metres)
+        return changed._in_cable(lambda buried: buried.with_terminal_radius(metres))
 
     def with_rate(self, key: Key, rate: float) -> CostModel:
         """With a `ClaimedZone` at another rate, which may lift a ban, or with another weight."""
@@ -174,7 +220,8 @@ class CostModel:
         rates = self.additional_cost.copy() if lifts else self.additional_cost
         for rows, columns, lifted in lifts:
             rates[rows, columns] = lifted
-        return self.lifted_on(rates, points)  # a true shape may be near where no cell is lifted
+        changed = self.lifted_on(rates, points)  # a shape may be near where no cell is lifted
+        return changed._in_cable(lambda buried: buried.lifted(points))
 
     def lifted_on(self, rates: Floats, substations: Iterable[Floats]) -> CostModel:
         """As `lifted`, for `lifting.py`, which has written their lifts into `rates` itself."""
@@ -244,9 +291,19 @@ class CostModel:
         vars(changed).update(values)
         return changed
 
+    def _in_cable(self, change: Callable[[CostModel], CostModel]) -> CostModel:
+        """With the same change made to the cable's model."""
+        if self.cable is None:
+            return self
+        return self.with_cable(self.cable._replace(model=change(self.cable.model)))
+
     def _forget(self, derived: str) -> CostModel:
         vars(self).pop(derived, None)
         return self
+
+
+def _among(terms: Iterable[Term], *kinds: type) -> list[Term]:
+    return [term for term in terms if isinstance(term, kinds)]
 
 
 def _lines_among(terms: Iterable[Term]) -> list[CrossedLines]:

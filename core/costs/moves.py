@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats, Ints, Mask
 from .turns import HEADINGS
 
 # For each heading: the block's corner relative to the cell left, and the kind of move.
@@ -37,6 +37,15 @@ class Terrain(NamedTuple):
     base_cost: float
     crossing_keys: Ints  # sorted `move_keys`
     crossing_costs: Floats
+    cable: Underground | None = None  # with it, a search is of both modes
+
+
+class Underground(NamedTuple):
+    """What a search kernel needs of cable, which pays for no turn."""
+
+    terrain: Terrain
+    sites: Mask  # the cells where a transition may stand
+    transition: float  # its cost
 
 
 def move_keys(cells: Ints, headings: Ints | int, width: int) -> Ints:

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, cells_of, ends_and_bends, expand, leg_lengths
+from ..common.arrays import Floats, Ints, Mask, cells_of, ends_and_bends, expand, leg_lengths
 from ..common.errors import RoutingError
 from ..common.language import tr
-from .charges import TOWER, Charge, Key, billed, total_of, zone_charge
+from .cable import joined_charges
+from .charges import CABLE, OVERHEAD, TOWER, Charge, Key, billed, total_of, zone_charge
 from .land import trespasses
 from .legs import SLIVER, ground_lengths, pieces_on_grid, squeezes, step_counts
 from .model import BASE_KEY, CostModel
@@ -38,6 +39,28 @@ class Route:
     forbidden_km: float  # by true shapes
     squeezes: int = field(repr=False)  # diagonal passes between two forbidden cells
     charges: tuple[Charge, ...] = field(repr=False)  # the billed ones add up to `cost`
+    parts: tuple[Route, ...] = field(default=(), repr=False)  # if it has cable: see `stretches`
+    mode: str = field(default=OVERHEAD, repr=False)  # of a stretch
+
+    @property
+    def stretches(self) -> tuple[Route, ...]:
+        """In order, each wholly overhead or wholly cable."""
+        return self.parts or (self,)
+
+    @property
+    def buried(self) -> Mask:
+        """By leg: whether it is cable."""
+        legs = [len(each.vertices) - 1 for each in self.stretches]
+        return np.repeat([each.mode == CABLE for each in self.stretches], legs)
+
+    @property
+    def cable_km(self) -> float:
+        """In plan."""
+        return sum((each.length_km for each in self.stretches if each.mode == CABLE), 0.0)
+
+    @property
+    def transitions(self) -> int:
+        return len(self.stretches) - 1
 
     @property
     def cost(self) -> float:
@@ -111,6 +134,9 @@ def price_line(model: CostModel, vertices: Floats, method: str) -> Route:
 
 def true_charges(model: CostModel, route: Route) -> list[Charge]:
     """The route's charges, with each vector row measured on its true shapes and not its cells."""
+    if route.parts:
+        own = [true_charges(model.modes[each.mode == CABLE], each) for each in route.parts]
+        return joined_charges(model, own)
     tails, heads = route.vertices[:-1], route.vertices[1:]
     _, outside = pieces_on_grid(model.shape, tails, heads)
     off_grid = Stretches.of_pieces(outside, outside.length > 0, tails, heads)

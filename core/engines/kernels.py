@@ -23,6 +23,8 @@ class Labels(Protocol):
 
     A heading's label is the cost of leaving the cell on that heading, turn included. Labels
     are final where label + bound <= `radius`, and otherwise upper bounds or infinite.
+
+    On a terrain with cable, each cell has one more label, the last: that of leaving it by cable.
     """
 
     @property
@@ -38,12 +40,16 @@ class Labels(Protocol):
         """Labels by [heading, row, column] for rows `top` up to `bottom`."""
 
     def trace(self, cell: Cell, heading: int) -> Ints:
-        """The cells from `cell` back to the source, straight on wherever that is as cheap."""
+        """The cells from `cell` back to the source, straight on wherever that is as cheap.
+
+        With cable, a `heading` plus 8 starts at the cable's label, and a third column is 1 where
+        the route from the source leaves that cell by cable.
+        """
 
 
 class Query(NamedTuple):
     source: Cell
-    seeds: Floats  # the source's labels: one for Dijkstra, eight for aqA*
+    seeds: Floats  # the source's labels: one for Dijkstra, eight for aqA*, and one for any cable
     turns: Floats  # by [arriving, leaving] heading, in whole quanta
     quantum: float
     targets: Ints  # stop when these cells are settled; with none, label the whole grid

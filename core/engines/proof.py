@@ -11,6 +11,7 @@ from ..common.arrays import Floats
 from ..common.progress import unreported
 from ..costs.crossings import CrossedLines
 from ..costs.model import CostModel
+from ..costs.moves import Terrain, Underground
 from ..costs.shapes import Outlines, Shapes
 from ..costs.surface import CostSurface
 from .kernels import Engine, LegRules, Query
@@ -19,6 +20,7 @@ from .problems import Choice, Problem, RoughLegs, RoughRules
 # Each step's figures, as the portable engine finds them.
 KNOWN_ANSWERS: dict[str, list[float]] = {
     "search": [2468571.5513451695, 1164, 788, 2844485.905514002, 1183, 802],
+    "mixed search": [2297718.316254914, 735, 880, 2, 2458468.3981529474, 683, 738, 2],
     "legs": [1612921.13902306, 1739088.8022635186, np.inf],
     "shapes": [0, 0.6293064416973575, 0.21642217329532826, 0.7261138863442563],
     "towers": [0, 6, 17, 28, 35, 40, 0, 0, 1, 0, 0, 0],
@@ -48,7 +50,8 @@ def answers_of(kernels: Engine) -> dict[str, list[float]]:
     model, stations = _model(), _SPACING * np.arange(_SITES)
     ground = np.abs(stations % 900 - 400) / 9
     return {
-        "search": _routes(kernels, model),
+        "search": _routes(kernels, model.terrain),
+        "mixed search": _routes(kernels, _with_cable(model.terrain)),
         "legs": _legs(kernels, model),
         "shapes": _shapes(kernels),
         "towers": _towers(kernels, stations, ground),
@@ -65,14 +68,22 @@ def _model() -> CostModel:
     return CostSurface(heights, rates, 30.0, 1e6).with_terms(road)
 
 
-def _routes(kernels: Engine, model: CostModel) -> list[float]:
-    """The cost of each route, and the sums of its rows and columns."""
+def _with_cable(terrain: Terrain) -> Terrain:
+    """It may pass under the ban."""
+    cable = terrain._replace(additional_cost=np.zeros(_SHAPE), base_cost=2.2e6)
+    sites = np.isfinite(terrain.additional_cost) & (np.indices(_SHAPE).sum(axis=0) % 3 > 0)
+    return terrain._replace(cable=Underground(cable, sites, 9000.0))
+
+
+def _routes(kernels: Engine, terrain: Terrain) -> list[float]:
+    """The cost of each route, and the sums of its rows, its columns and any moves by cable."""
+    cables = int(terrain.cable is not None)
     start, end, headings = np.array([_START], np.int64), np.array([_END], np.int64), np.arange(8)
-    back = Query(_END, np.zeros(1), np.zeros((8, 8)), _QUANTUM, start, False, None)
-    plain = kernels.search(model.terrain, back, 1, unreported)
+    back = Query(_END, np.zeros(1 + cables), np.zeros((8, 8)), _QUANTUM, start, False, None)
+    plain = kernels.search(terrain, back, 1, unreported)
     turns = _TURNS[(headings[:, None] - headings) % 8]
-    forth = Query(_START, np.zeros(8), turns, _QUANTUM, end, False, plain)
-    turning = kernels.search(model.terrain, forth, 2, unreported)
+    forth = Query(_START, np.zeros(8 + cables), turns, _QUANTUM, end, False, plain)
+    turning = kernels.search(terrain, forth, 2, unreported)
     costs = turning.at(end)[0]
     spp, aqspp = plain.trace(_START, 0), turning.trace(_END, int(costs.argmin()))
     return [plain.at(start)[0, 0], *spp.sum(axis=0), costs.min(), *aqspp.sum(axis=0)]

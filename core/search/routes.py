@@ -98,8 +98,8 @@ def require_reached(labels: Labels, cell: Cell, leg: int = 0) -> None:
         raise NoRouteError(tr("There is no way through: forbidden ground parts the ends."), leg)
 
 
-def checked_stops(model: CostModel, stops: Sequence[Cell]) -> list[Cell]:
-    """The stops as plain integers, with neighbours in one cell merged."""
+def checked_stops(model: CostModel, stops: Sequence[Cell], mixed: bool = False) -> list[Cell]:
+    """The stops as plain integers, with neighbours in one cell merged. `mixed` heeds cable."""
     try:
         cells = [(operator.index(row), operator.index(column)) for row, column in stops]
     except (TypeError, ValueError):
@@ -109,7 +109,7 @@ def checked_stops(model: CostModel, stops: Sequence[Cell]) -> list[Cell]:
             raise RoutingError(
                 tr("Cell {cell} is off the grid of {shape} cells.", cell=cell, shape=model.shape)
             )
-        if model.additional_cost[cell] == np.inf:
+        if all(mode.additional_cost[cell] == np.inf for mode in model.modes[: 1 + mixed]):
             raise RoutingError(tr("Cell {cell} is forbidden. Choose another.", cell=cell))
     distinct = [cell for cell, _ in groupby(cells)]
     if len(distinct) < 2:

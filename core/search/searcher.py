@@ -11,7 +11,7 @@ import numpy as np
 from ..common.arrays import Cell, Floats
 from ..common.progress import Progress, core_count
 from ..costs.model import CostModel
-from ..costs.moves import typical_move_cost
+from ..costs.moves import Terrain, quantise, typical_move_cost
 from ..engines.engine import engine
 from ..engines.kernels import Labels, Query
 
@@ -25,13 +25,22 @@ _CELLS_PER_THREAD = 100_000
 class Searcher:
     model: CostModel
     threads: int = 0  # 0: as many as pay
+    mixed: bool = False  # whether it searches the model's cable too, as each cell's last label
 
-    def plain(self, source: Cell, targets: Sequence[Cell], progress: Progress) -> Labels:
+    def plain(
+        self,
+        source: Cell,
+        targets: Sequence[Cell],
+        progress: Progress,
+        seeds: Floats | None = None,
+        every_mode: bool = False,
+    ) -> Labels:
         """Dijkstra on moves alone, until the targets are settled."""
+        seeds = np.zeros(1 + self.mixed) if seeds is None else seeds
         reach = max(math.dist(source, target) for target in targets)
         estimate = reach * typical_move_cost(self.model.terrain)
         query = Query(
-            source, np.zeros(1), np.zeros((8, 8)), 0, np.array(targets, np.int64), False, None
+            source, seeds, np.zeros((8, 8)), 0, np.array(targets, np.int64), every_mode, None
         )
         return self._at_fitting_quantum(query, estimate, progress)
 
@@ -82,9 +91,19 @@ class Searcher:
             seeds=np.ceil(query.seeds / quantum) * quantum,
             turns=np.ceil(query.turns / quantum) * quantum,
         )
+        terrain = self.model.mixed_terrain if self.mixed else self.model.terrain
+        _level_seeds(terrain, query)
         useful = min(core_count(), self.model.elevation.size // _CELLS_PER_THREAD + 1)
         threads = min(self.threads or useful, _MAX_THREADS)
-        return engine().search(self.model.terrain, query, threads, progress)
+        return engine().search(terrain, query, threads, progress)
+
+
+def _level_seeds(terrain: Terrain, query: Query) -> None:
+    """After rounding, no seed may be dearer than a transition from the other mode makes it."""
+    if terrain.cable and terrain.cable.sites[query.source]:
+        changed = query.seeds.min() + quantise(np.array([terrain.cable.transition]), query.quantum)
+        levelled = query.seeds if len(query.seeds) == 2 else query.seeds[-1:]
+        np.minimum(levelled, changed, out=levelled)
 
 
 def quantum_for(cost: float) -> float:

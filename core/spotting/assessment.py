@@ -36,7 +36,7 @@ def assess(
     stations, ground = stations_of(points) * model.cell_size, ground_at(model, points)
     hanging = Hanging(stations, ground + heights, table.is_strain[kinds], rules)
     angles, weight_spans = np.pad(deflections_of(points), 1), hanging.weight_spans()
-    height_costs = _height_costs(heights, rules)
+    height_costs = height_costs_of(heights, rules)
     columns = (
         numbers,
         stations.tolist(),
@@ -80,7 +80,7 @@ def kinds_by_angle(table: TowerTable, points: Floats) -> Ints:
     return np.pad(kinds, 1, constant_values=table.terminal)
 
 
-def _height_costs(heights: Floats, rules: SpanRules) -> Floats:
+def height_costs_of(heights: Floats, rules: SpanRules) -> Floats:
     """A height between two of the table's is priced as the taller, and one above as the tallest."""
     listed, costs = np.array(sorted(rules.heights)).T
     row = np.searchsorted(listed, np.minimum(heights, listed[-1]) - LENGTH_ROOM / 2)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from ..common.language import tr
-from ..costs.charges import TOWER, Charge, Key, billed, total_of, tower_charge
+from ..costs.charges import OVERHEAD, TOWER, Charge, Key, billed, total_of, tower_charge
 from ..costs.items import Settled, Settlement
 from ..costs.model import BASE_KEY, CostModel
 from ..costs.pricing import Route, true_charges
@@ -50,7 +50,8 @@ def estimate_of(
     charges = [charge for charge in billed(true_charges(model, line)) if charge.key.kind != TOWER]
     rated = total_of(charge for charge in charges if charge.key in in_rate)
     allowance = tangent_allowance(model, rules)
-    wires = rated - allowance * line.length_3d_km
+    km = sum((each.length_3d_km for each in line.stretches if each.mode == OVERHEAD), 0.0)
+    wires = rated - allowance * km
     if wires < -1e-12 * rated:
         return tr(
             "There is no estimate: a tangent tower every {span:g} m costs {allowance:,.0f} per km, "
@@ -58,18 +59,20 @@ def estimate_of(
             "TOWER_TYPES and TYPICAL_SPAN.",
             span=rules.typical_span,
             allowance=allowance,
-            rate=rated / line.length_3d_km,
+            rate=rated / km,
         )
     counts = np.bincount(kinds, minlength=len(model.towers.types)).tolist()
     parts = [
         # The rate, less the tangent towers that it includes.
-        Charge.sole(BASE_KEY, tr("Wires"), wires, line.length_3d_km, tr("km along the ground")),
+        Charge.sole(BASE_KEY, tr("Wires"), wires, km, tr("km along the ground")),
         *(
             tower_charge(key, kind.name, count, count * kind.cost)
             for key, kind, count in zip(model.towers.keys, model.towers.types, counts)
         ),
         Charge.sole(Key("height"), tr("Extra height"), float(height_costs.sum())),
     ]
+    overhead = in_rate | {term.key for term in model.terms}
+    parts += [charge for charge in charges if charge.key not in overhead]  # cable's own
     for term in model.terms:
         if isinstance(term, Settled):
             parts.append(term.settle(Settlement(points, total_of(parts))))

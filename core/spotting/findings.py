@@ -55,6 +55,7 @@ def rule_names() -> dict[str, str]:
         "crossing_angle": tr("Crossing angle (°)"),
         "no_tower": tr("Towers on no-tower ground"),
         "forbidden": tr("Length over forbidden ground (m)"),
+        "min_cable": tr("Shortest cable (m)"),
     }
 
 

@@ -6,13 +6,22 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ..common.arrays import Floats, Ints
+import numpy as np
+
+from ..common.arrays import Floats, Ints, Mask
 from ..costs.pricing import Route
 from ..costs.turns import TowerTable
 from .estimate import Estimate
 from .hanging import Hanging
 from .profile import Profile
 from .rules import SpanRules
+
+CABLE_POINT = -1  # among tower kinds: a point of a cable, as `mixed.py` explains
+
+
+def buried_spans(kinds: Ints) -> Mask:
+    buried: Mask = (kinds[:-1] == CABLE_POINT) | (kinds[1:] == CABLE_POINT)
+    return buried
 
 
 class Tower(NamedTuple):
@@ -81,6 +90,32 @@ class Spotting:
     no_estimate: str  # why, if there is none
     findings: tuple[Finding, ...] = ()
     own_labels: tuple[str, ...] = ()  # what their owner calls the towers
+    parts: tuple[Spotting, ...] = ()  # if it has cable: see `overhead`
+
+    @property
+    def overhead(self) -> tuple[Spotting, ...]:
+        """Each overhead stretch as a line of its own, with stations and numbers from its start."""
+        return self.parts if self.line.cable_km else (self,)
+
+    @property
+    def buried(self) -> Mask:
+        """By span: whether it is cable, and so has only a length."""
+        return buried_spans(self.kinds)
+
+    @property
+    def standing(self) -> list[Tower]:
+        """The `towers` but for the points of a cable."""
+        return [tower for tower, kind in zip(self.towers, self.kinds) if kind != CABLE_POINT]
+
+    @property
+    def strung(self) -> list[Span]:
+        """The `spans` but for those of cable."""
+        return [span for span, buried in zip(self.spans, self.buried) if not buried]
+
+    @property
+    def is_transition(self) -> Mask:
+        """By tower."""
+        return np.pad(np.diff(self.buried), 1)
 
     @cached_property
     def labels(self) -> dict[int, str]:

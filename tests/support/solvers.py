@@ -116,6 +116,41 @@ class Case:
         return {0: result.fun, 2: math.inf}.get(result.status)
 
 
+@dataclass
+class MixedCase:
+    """Overhead line and cable, each a `Case`. A mode is 0 to 7, a step overhead, or 8, cable."""
+
+    overhead: Case
+    cable: Case
+    transition: float
+    no_tower: np.ndarray
+
+    def cost(self, stops, turning):
+        """Dijkstra on (stops passed, cell, mode of arrival), with one more node to start at."""
+        above, below = self.overhead.arcs(), self.cable.arcs()
+        below[2] = np.full(len(below[2]), 8)
+        tails, heads, modes, costs = map(np.concatenate, zip(above, below, strict=True))
+        changes = np.full((9, 9), self.transition)
+        changes[8, 8] = 0
+        changes[:8, :8] = [
+            [self.overhead.turn(a, b) if turning else 0 for b in STEPS] for a in STEPS
+        ]
+        sites = (np.isfinite(self.overhead.rates + self.cable.rates) & ~self.no_tower).ravel()
+        layer, flat = sites.size * 9, self.overhead.flat
+        origin, edges = layer * len(stops), []
+        for leg, stop in enumerate(stops[1:]):
+            targets = (leg + (heads == flat(stop))) * layer + heads * 9 + modes
+            for came in range(9):
+                allowed = sites[tails] | ((modes == 8) == (came == 8))
+                prices = np.where(allowed, costs + changes[came, modes], np.inf)
+                edges.append((leg * layer + tails * 9 + came, targets, prices))
+            if leg == 0:
+                first = tails == flat(stops[0])
+                edges.append((np.full(first.sum(), origin), targets[first], costs[first]))
+        graph = _graph(*map(np.concatenate, zip(*edges, strict=True)), origin + 1)
+        return dijkstra(graph, indices=origin)[origin - layer : origin].min()
+
+
 def _incidence(rows, count):
     return sparse.csr_matrix((np.ones(len(rows)), (rows, np.arange(len(rows)))), (count, len(rows)))
 

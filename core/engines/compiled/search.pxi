@@ -13,7 +13,10 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint8_t
 from libc.stdlib cimport abs as distance
 
-from tile cimport PATH_NAMES, TILE, TILE_CELLS, Arrival, Visit, relax_tile, widest_path
+from tile cimport (
+    PATH_NAMES, TILE, TILE_CELLS, Arrival, Visit, begin_visit, relax_mixed_tile, relax_tile,
+    widest_path,
+)
 
 import threading
 
@@ -58,7 +61,6 @@ def search(terrain, query, threads, progress):
 cdef class TileSearch:
     cdef TiledLabels labels, bound
     cdef TileQueue queue
-    cdef uint32_t[::1] dirty_rows
     cdef int32_t[::1] busy  # by worker
     cdef uint8_t[:, ::1] workspaces
     cdef const int64_t[:, :] targets
@@ -69,13 +71,10 @@ cdef class TileSearch:
 
     def __init__(self, terrain, query, threads):
         cdef TiledLabels labels = TiledLabels(terrain, query)
-        cdef int64_t row = labels.source_row, column = labels.source_column
-        cdef int heading
         self.labels, self.bound, self.bounded = labels, query.bound, query.bound is not None
         self.queue = TileQueue(labels.tile_count)
-        self.dirty_rows = np.zeros(labels.tile_count, np.uint32)
         self.busy = np.full(threads, IDLE, np.int32)
-        self.workspaces = np.empty((threads, sizeof(Visit) + 64), np.uint8)
+        self.workspaces = np.empty((2 * threads, sizeof(Visit) + 64), np.uint8)
         self.targets, self.every_heading = query.targets, query.every_heading
         self.target_costs = labels.at(query.targets)[:, 0].copy()
         self.path = VECTOR_PATHS.index(vector_path)
@@ -83,12 +82,19 @@ cdef class TileSearch:
         if self.lock == NULL:
             raise MemoryError
 
-        labels.require_inside(row, column)
+        labels.require_inside(labels.source_row, labels.source_column)
+        self.sow(labels)
+        if labels.cable is not None:
+            self.sow(labels.cable)
+
+    cdef void sow(self, TiledLabels labels) noexcept:
+        cdef int64_t row = labels.source_row, column = labels.source_column
         cdef int32_t tile = labels.tile_of(row, column)
-        cdef double *first = self.reach(tile) + row % TILE * labels.model.headings * TILE
+        cdef double *first = self.reach(labels, tile) + row % TILE * labels.model.headings * TILE
+        cdef int heading
         for heading in range(labels.model.headings):
             first[heading * TILE + column % TILE] = labels.seeds[heading]
-        self.dirty_rows[tile] = <uint32_t>1 << row % TILE
+        labels.dirty_rows[tile] = <uint32_t>1 << row % TILE
         self.queue.offer(tile, 0)
 
     def __dealloc__(self):
@@ -113,11 +119,11 @@ cdef class TileSearch:
         return unfinished
 
     cdef bint visit_some(self, int worker) noexcept nogil:
-        cdef uint8_t *space = &self.workspaces[worker, 0]
-        cdef Visit *visit = <Visit *>(space + (-<size_t>space & 63))
+        cdef Visit *visit = self.workspace(2 * worker)
+        cdef Visit *buried = self.workspace(2 * worker + 1)
         cdef double keys[9]
         cdef int32_t tile
-        cdef int _
+        cdef int side, _
         for _ in range(VISITS_PER_REPORT):
             self.acquire()
             tile = self.take(worker)
@@ -127,19 +133,38 @@ cdef class TileSearch:
             if tile == IDLE:
                 wait_briefly()
                 continue
-            visit.labels = self.labels.tile_labels(tile)
-            visit.top = tile // self.labels.tile_columns * TILE
-            visit.left = tile % self.labels.tile_columns * TILE
-            relax_tile(self.path, &self.labels.model, visit, self.dirty_rows[tile])
-            self.dirty_rows[tile] = 0
-            if self.labels.model.headings == 1:
-                self.deliver(tile, visit, keys, 1)
+            for side in range(9):
+                keys[side] = INFINITY
+            self.begin(self.labels, tile, visit)
+            if self.labels.cable is None:
+                relax_tile(self.path, &self.labels.model, visit)
             else:
-                self.deliver(tile, visit, keys, 8)
+                self.begin(self.labels.cable, tile, buried)
+                relax_mixed_tile(
+                    self.path, &self.labels.model, visit, &self.labels.cable.model, buried
+                )
+                self.deliver(self.labels.cable, tile, buried, keys, 1, True)
+                if self.labels.model.headings > 1:
+                    self.deliver(self.labels, tile, buried, keys, 8, True)
+            if self.labels.model.headings == 1:
+                self.deliver(self.labels, tile, visit, keys, 1, False)
+            else:
+                self.deliver(self.labels, tile, visit, keys, 8, False)
             self.acquire()
             self.finish(worker, tile, keys)
             PyThread_release_lock(self.lock)
         return True
+
+    cdef inline Visit *workspace(self, int number) noexcept nogil:
+        cdef uint8_t *space = &self.workspaces[number, 0]
+        return <Visit *>(space + (-<size_t>space & 63))
+
+    cdef inline void begin(self, TiledLabels labels, int32_t tile, Visit *visit) noexcept nogil:
+        visit.labels = self.reach(labels, tile)
+        visit.top = tile // labels.tile_columns * TILE
+        visit.left = tile % labels.tile_columns * TILE
+        begin_visit(visit, labels.dirty_rows[tile])
+        labels.dirty_rows[tile] = 0
 
     cdef inline void acquire(self) noexcept nogil:
         # The lock is held for less time than it takes to fall asleep on it.
@@ -183,63 +208,74 @@ cdef class TileSearch:
     cdef inline int32_t neighbour(self, int32_t tile, int side) noexcept nogil:
         return tile + (side // 3 - 1) * self.labels.tile_columns + side % 3 - 1
 
-    cdef double *reach(self, int32_t tile) noexcept nogil:
+    cdef double *reach(self, TiledLabels mode, int32_t tile) noexcept nogil:
         """A tile's labels, all infinite when it is first reached."""
-        cdef double *labels = self.labels.tile_labels(tile)
+        cdef double *labels = mode.tile_labels(tile)
         cdef int i
         if labels == NULL:
             self.acquire()
-            self.labels.slots[tile] = self.labels.used
-            self.labels.used += 1
+            mode.slots[tile] = mode.used
+            mode.used += 1
             PyThread_release_lock(self.lock)
-            labels = self.labels.tile_labels(tile)
-            for i in range(self.labels.model.headings * TILE_CELLS):
+            labels = mode.tile_labels(tile)
+            for i in range(mode.model.headings * TILE_CELLS):
                 labels[i] = INFINITY
         return labels
 
     cdef inline void deliver(
-        self, int32_t tile, const Visit *visit, double *keys, int headings
+        self, TiledLabels mode, int32_t tile, const Visit *visit, double *keys, int headings,
+        bint by_cable,
     ) noexcept nogil:
-        """Lower the neighbours' labels by the moves that left the tile, and find their keys."""
+        """Lower the neighbours' labels by the moves that left the tile, and find their keys.
+
+        Only a cable's move into labels with headings makes its transition here. The others are
+        made when the neighbour is visited.
+        """
         cdef double *neighbours[9]
         cdef double *labels
         cdef const double *turns
         cdef const Arrival *arrival
         cdef double cost, key
         cdef int i, side, row, leaving
-        cdef bint lowered
+        cdef bint lowered, surfaces = by_cable and headings > 1
         for side in range(9):
-            neighbours[side], keys[side] = NULL, INFINITY
+            neighbours[side] = NULL
         for i in range(visit.arrival_count):
             arrival = &visit.arrivals[i]
+            if surfaces and not mode.is_site(visit.top + arrival.row, visit.left + arrival.column):
+                continue
             side = (arrival.row + TILE) // <unsigned>TILE * 3
             side += (arrival.column + TILE) // <unsigned>TILE
             if neighbours[side] == NULL:
-                neighbours[side] = self.reach(self.neighbour(tile, side))
+                neighbours[side] = self.reach(mode, self.neighbour(tile, side))
             row = arrival.row & (TILE - 1)
             labels = neighbours[side] + row * headings * TILE + (arrival.column & (TILE - 1))
-            turns = &self.labels.model.turns[arrival.heading * 8]
+            turns = &mode.model.turns[arrival.heading * 8]
             lowered = False
             for leaving in range(headings):
-                cost = arrival.cost + turns[leaving]
+                cost = arrival.cost + (mode.model.transition if surfaces else turns[leaving])
                 if cost < labels[leaving * TILE]:
                     labels[leaving * TILE] = cost
                     lowered = True
             if lowered:
-                self.dirty_rows[self.neighbour(tile, side)] |= <uint32_t>1 << row
+                mode.dirty_rows[self.neighbour(tile, side)] |= <uint32_t>1 << row
                 key = arrival.cost
                 if self.bounded and key < keys[side]:
-                    key += min(
-                        self.bound.label(visit.top + arrival.row, visit.left + arrival.column, 0),
-                        self.bound.radius,
+                    key += self.to_go(
+                        visit.top + arrival.row, visit.left + arrival.column, by_cable
                     )
                 keys[side] = min(keys[side], key)
 
+    cdef inline double to_go(self, int64_t row, int64_t column, bint by_cable) noexcept nogil:
+        if by_cable:
+            return min(self.bound.cable.label(row, column, 0), self.bound.radius)
+        return min(self.bound.label(row, column, 0), self.bound.radius)
+
     cdef void finish(self, int worker, int32_t tile, const double *keys) noexcept nogil:
-        cdef int side, heading
+        cdef int side
         cdef Py_ssize_t i
         cdef int64_t row, column
-        cdef double cost, label, radius = 0
+        cdef double radius = 0
         self.busy[worker] = IDLE
         for side in range(9):
             if keys[side] < INFINITY:
@@ -247,11 +283,21 @@ cdef class TileSearch:
         for i in range(self.targets.shape[0]):
             row, column = self.targets[i, 0], self.targets[i, 1]
             if self.labels.tile_of(row, column) == tile:
-                cost = self.labels.label(row, column, 0)
-                for heading in range(1, self.labels.model.headings):
-                    label = self.labels.label(row, column, heading)
-                    cost = max(cost, label) if self.every_heading else min(cost, label)
-                self.target_costs[i] = cost
+                self.target_costs[i] = self.target_cost(row, column)
             radius = max(radius, self.target_costs[i])
         if self.targets.shape[0]:
             self.labels.radius = radius
+
+    cdef double target_cost(self, int64_t row, int64_t column) noexcept nogil:
+        """A mode that may not enter the cell is not waited for."""
+        cdef double cost = self.labels.label(row, column, 0), label
+        cdef int heading
+        for heading in range(1, self.labels.model.headings):
+            label = self.labels.label(row, column, heading)
+            cost = max(cost, label) if self.every_heading else min(cost, label)
+        if self.labels.cable is None or not self.labels.cable.is_open(row, column):
+            return cost
+        label = self.labels.cable.label(row, column, 0)
+        if not self.labels.is_open(row, column):
+            return label
+        return max(cost, label) if self.every_heading else min(cost, label)

@@ -191,7 +191,7 @@ TARGET INLINE void FN(list_exits)(const Model *model, Visit *visit, int headings
     }
 }
 
-TARGET INLINE void FN(sweep)(const Model *model, Visit *visit, int headings) {
+TARGET INLINE void FN(spread)(const Model *model, Visit *visit, int headings) {
     while (visit->down | visit->up | visit->sideways) {
         for (int pass = 0; pass < 2 * TILE; pass++) {
             const int descending = pass < TILE, row = descending ? pass : 2 * TILE - 1 - pass;
@@ -209,18 +209,19 @@ TARGET INLINE void FN(sweep)(const Model *model, Visit *visit, int headings) {
             }
         }
     }
-    FN(list_exits)(model, visit, headings);
 }
 
-TARGET static void FN(relax)(const Model *model, Visit *visit, uint32_t dirty) {
-    visit->priced = 0;
-    visit->down = visit->up = visit->sideways = visit->moved = dirty;
+TARGET static void FN(relax)(const Model *model, Visit *visit) {
     if (model->headings == 1) {
-        FN(sweep)(model, visit, 1);
+        FN(spread)(model, visit, 1);
+        FN(list_exits)(model, visit, 1);
     } else {
-        FN(sweep)(model, visit, 8);
+        FN(spread)(model, visit, 8);
+        FN(list_exits)(model, visit, 8);
     }
 }
+
+#include "modes.h"
 
 #undef LABELS
 #undef PATH

@@ -29,6 +29,8 @@ typedef struct {
     int64_t crossing_count;
     double turns[64];
     int headings; /* 1 for Dijkstra, 8 for aqA* */
+    const uint8_t *sites; /* by cell: whether a transition may stand there, if there is cable */
+    double transition;
 } Model;
 
 /* A move that leaves the tile. Its row and column are relative to the tile. */
@@ -71,6 +73,19 @@ static inline const double *leaving_costs(const Visit *visit, int row, int headi
     return &visit->costs[row + BLOCK_ROW[heading] + 1][heading & 3][BLOCK_COLUMN[heading] + 1];
 }
 
+static inline void mark_rows(Visit *visit, uint32_t rows) {
+    visit->down |= rows;
+    visit->up |= rows;
+    visit->sideways |= rows;
+    visit->moved |= rows;
+}
+
+/* The labels of the `dirty` rows have fallen since the tile's last visit. */
+static inline void begin_visit(Visit *visit, uint32_t dirty) {
+    visit->priced = 0;
+    visit->down = visit->up = visit->sideways = visit->moved = dirty;
+}
+
 #ifdef _MSC_VER
 #define INLINE static __forceinline
 #define UNROLL
@@ -93,7 +108,7 @@ static inline const double *leaving_costs(const Visit *visit, int row, int headi
 #define PATH avx512
 #define LANES 8
 #include "sweep.h"
-#define SWEEPS relax_scalar, relax_sse2, relax_avx2, relax_avx512
+#define BY_PATH(name) name##_scalar, name##_sse2, name##_avx2, name##_avx512
 #define PATH_NAMES "scalar sse2 avx2 avx512"
 #include "x86.h"
 
@@ -102,20 +117,27 @@ static inline const double *leaving_costs(const Visit *visit, int row, int headi
 #define PATH neon
 #define LANES 2
 #include "sweep.h"
-#define SWEEPS relax_scalar, relax_neon
+#define BY_PATH(name) name##_scalar, name##_neon
 #define PATH_NAMES "scalar neon"
 static int widest_path(void) { return 1; }
 
 #else
-#define SWEEPS relax_scalar
+#define BY_PATH(name) name##_scalar
 #define PATH_NAMES "scalar"
 static int widest_path(void) { return 0; }
 #endif
 
-/* Spread the labels of the `dirty` rows through the tile, and list the moves that leave it. */
-static void relax_tile(int path, const Model *model, Visit *visit, uint32_t dirty) {
-    static void (*const sweeps[])(const Model *, Visit *, uint32_t) = {SWEEPS};
-    sweeps[path](model, visit, dirty);
+/* Spread the labels of the dirty rows through the tile, and list the moves that leave it. */
+static void relax_tile(int path, const Model *model, Visit *visit) {
+    static void (*const sweeps[])(const Model *, Visit *) = {BY_PATH(relax)};
+    sweeps[path](model, visit);
+}
+
+/* The same for overhead line and cable together. */
+static void relax_mixed_tile(int path, const Model *model, Visit *visit, const Model *cable,
+                             Visit *buried) {
+    static void (*const sweeps[])(const Model *, Visit *, const Model *, Visit *) = {BY_PATH(relax_modes)};
+    sweeps[path](model, visit, cable, buried);
 }
 
 #endif

@@ -1,4 +1,4 @@
-from libc.stdint cimport int16_t, int64_t, uint32_t
+from libc.stdint cimport int16_t, int64_t, uint32_t, uint8_t
 
 
 cdef extern from "tile.h" nogil:
@@ -23,6 +23,8 @@ cdef extern from "tile.h" nogil:
         int64_t crossing_count
         double turns[64]
         int headings
+        const uint8_t *sites
+        double transition
 
     ctypedef struct Arrival:
         double cost
@@ -39,4 +41,8 @@ cdef extern from "tile.h" nogil:
     double move_scalar(const Model *model, int diagonal, double rise, double rate_sum)
     const char *PATH_NAMES
     int widest_path()
-    void relax_tile(int path, const Model *model, Visit *visit, uint32_t dirty)
+    void begin_visit(Visit *visit, uint32_t dirty)
+    void relax_tile(int path, const Model *model, Visit *visit)
+    void relax_mixed_tile(
+        int path, const Model *model, Visit *visit, const Model *cable, Visit *buried
+    )

@@ -10,8 +10,8 @@ from ...costs.turns import HEADINGS
 from ..kernels import Query
 from .pages import DenseRows, PagedRows
 
-_BY_DEFLECTION = np.array([0, 1, 7, 2, 6, 3, 5, 4])
-_LOOK_BACK = np.arange(1, 129)  # cells of a straight run that are tested at once
+BY_DEFLECTION = np.array([0, 1, 7, 2, 6, 3, 5, 4])
+LOOK_BACK = np.arange(1, 129)  # cells of a straight run that are tested at once
 
 
 class ArrayLabels:
@@ -19,7 +19,7 @@ class ArrayLabels:
         self.quantum, self.radius = query.quantum, np.inf
         self._terrain, self._query = terrain, query._replace(bound=None)
         self._width, self._headings = terrain.elevation.shape[1], len(query.seeds)
-        store = DenseRows if self._headings == 1 else PagedRows
+        store = DenseRows if self._headings < 8 else PagedRows
         self.store = store(terrain.elevation.size, self._headings)
         self.source_row = self.store.writable_rows_of(self._flat(np.array([query.source])))[0]
         self.store.rows[self.source_row] = query.seeds
@@ -35,9 +35,9 @@ class ArrayLabels:
     def trace(self, cell: Cell, heading: int) -> Ints:
         runs = [np.array([cell], dtype=np.int64)]
         while not self._is_origin(here := runs[-1][-1:], heading)[0]:
-            options = (heading + _BY_DEFLECTION) % 8
+            options = (heading + BY_DEFLECTION) % 8
             heading = options[np.flatnonzero(self._arrives(here.repeat(8, 0), options, heading))[0]]
-            run = here - _LOOK_BACK[:, None] * HEADINGS[heading]
+            run = here - LOOK_BACK[:, None] * HEADINGS[heading]
             goes_on = self._arrives(run, np.full(len(run), heading), heading)
             goes_on &= ~self._is_origin(run, heading)
             runs.append(run[: np.argmin(np.append(goes_on, False)) + 1])

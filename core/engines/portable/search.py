@@ -14,10 +14,11 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints, Mask, row_bands
 from ...common.progress import Progress, in_parallel, part
-from ...costs.moves import Terrain, block_costs, move_keys, typical_move_cost
+from ...costs.moves import Terrain, Underground, block_costs, move_keys, typical_move_cost
 from ...costs.turns import HEADINGS
 from ..kernels import Query
 from .labels import ArrayLabels
+from .mixed_labels import MixedLabels
 
 _BEAM_GROWTH, _LEAST_AT_ONCE = 4, 200
 _ROUNDS_PER_REPORT = 8
@@ -26,7 +27,12 @@ _Front = tuple[Ints, Floats]
 
 
 def search(terrain: Terrain, query: Query, threads: int, progress: Progress) -> ArrayLabels:
-    wavefront = (_Plain if len(query.seeds) == 1 else _Turning)(terrain, query, progress)
+    wavefront: _Wavefront
+    if terrain.cable:
+        wavefront = _Mixed(terrain, terrain.cable, query, progress)
+    else:
+        kind = _Plain if len(query.seeds) == 1 else _Turning
+        wavefront = kind(terrain, ArrayLabels(terrain, query), query, progress)
     wavefront.run()
     return wavefront.labels
 
@@ -57,8 +63,10 @@ def _joined(*fronts: _Front) -> _Front:
 
 
 class _Wavefront:
-    def __init__(self, terrain: Terrain, query: Query, progress: Progress) -> None:
-        self.labels = ArrayLabels(terrain, query)
+    def __init__(
+        self, terrain: Terrain, labels: ArrayLabels, query: Query, progress: Progress
+    ) -> None:
+        self.labels = labels
         self._query, self._progress, self._store = query, progress, self.labels.store
         self._values = self._store.rows.reshape(-1)
         width = terrain.elevation.shape[1]
@@ -147,9 +155,12 @@ class _Wavefront:
 
     def _update_radius(self) -> None:
         if len(self._query.targets):
-            found = self.labels.at(self._query.targets)
+            found = self._at_targets()
             found = found if self._query.every_heading else found.min(axis=1)
             self.labels.radius = float(found.max())
+
+    def _at_targets(self) -> Floats:
+        return self.labels.at(self._query.targets)
 
 
 class _Plain(_Wavefront):
@@ -179,3 +190,65 @@ class _Turning(_Wavefront):
         offers += costs[:, None]
         better = (offers < self._store.rows.take(rows, axis=0)).ravel().nonzero()[0]
         return (8 * rows).take(better >> 3) + (better & 7), offers.take(better)
+
+
+class _Mixed(_Wavefront):
+    """Overhead line, with turns or with none, and cable."""
+
+    def __init__(
+        self, terrain: Terrain, cable: Underground, query: Query, progress: Progress
+    ) -> None:
+        labels = MixedLabels(terrain, cable, query)
+        super().__init__(terrain, labels, query, progress)
+        self._count, self._sites = len(query.seeds), cable.sites.reshape(-1)
+        self._cable_moves = _all_moves(cable.terrain, query.quantum, progress)
+        ways = np.unique(labels.label_of, return_index=True)[1]
+        # By [arriving way, label], and those again for a cell that takes no transition.
+        changes = labels.changes[:, ways]
+        self._changes = np.vstack(
+            [changes, np.where(labels.is_transition[:, ways], np.inf, changes)]
+        )
+        modes = [terrain] * (self._count - 1) + [cable.terrain]
+        self._may_enter = np.isfinite([m.additional_cost[tuple(query.targets.T)] for m in modes]).T
+
+    def _at_targets(self) -> Floats:
+        """A mode that may not enter the cell is not waited for."""
+        return np.where(
+            self._may_enter, super()._at_targets(), [np.inf, 0][self._query.every_heading]
+        )
+
+    def _keys(self, states: Ints, costs: Floats) -> Floats:
+        if self._query.bound is None:
+            return costs
+        bound, (rows, labels) = cast(ArrayLabels, self._query.bound), np.divmod(states, self._count)
+        to_go = bound.store.rows.take(2 * self._store.cells_of(rows) + (labels == self._count - 1))
+        keys: Floats = costs + np.minimum(to_go, bound.radius)
+        return keys
+
+    def _offers(self, states: Ints, costs: Floats) -> _Front:
+        rows, labels = np.divmod(states, self._count)
+        cells, buried = self._store.cells_of(rows), labels == self._count - 1
+        overhead = self._arrivals(self._moves, *_only(~buried, cells, costs), labels[~buried], 0)
+        by_cable = self._arrivals(self._cable_moves, *_only(buried, cells, costs), labels[:0], 1)
+        heads, costs = _joined(overhead[::2], by_cable[::2])
+        ways = np.concatenate([overhead[1], by_cable[1]])
+        rows = self._store.writable_rows_of(heads)
+        offers = self._changes.take(ways + 16 * ~self._sites.take(heads), axis=0)
+        offers += costs[:, None]
+        better = (offers < self._store.rows.take(rows, axis=0)).ravel().nonzero()[0]
+        arrival, label = np.divmod(better, self._count)
+        return self._count * rows.take(arrival) + label, offers.take(better)
+
+    def _arrivals(
+        self, moves: Floats, cells: Ints, costs: Floats, headings: Ints, mode: int
+    ) -> tuple[Ints, Ints, Floats]:
+        """The cell, the way and the cost of each move on. Only aqA* heeds the `headings`."""
+        is_plain = self._count == 2
+        table = np.arange(8)[:, None] if mode or is_plain else headings[None]
+        offers = moves.take(self._move_keys.take(table) + 4 * cells, mode="wrap") + costs
+        heads = self._steps.take(table) + cells
+        # With no turns, a move that does not lower its own mode's label lowers none.
+        limits = self._values.take(2 * heads + mode, mode="clip") if is_plain else np.inf
+        kept = (offers < limits).ravel().nonzero()[0]
+        ways = np.broadcast_to(table, heads.shape).take(kept) + 8 * mode
+        return heads.take(kept), ways, offers.take(kept)
