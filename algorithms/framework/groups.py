@@ -7,7 +7,7 @@ from ...core.common.language import tr
 GROUPS = {
     "study": ("sample", "fromosm", "addconstraint", "savestudy", "costmap"),
     "routes": ("route", "corridor", "alternatives", "connections"),
-    "lines": ("evaluate", "towers", "check"),
+    "lines": ("evaluate", "towers", "check", "respot"),
     "questions": ("tradeoff", "sensitivity", "resolutions"),
     "handover": ("impacts", "export"),
 }

@@ -12,7 +12,7 @@ from ...core.common.arrays import Floats, Ints
 from ...core.common.errors import RoutingError, RulesError
 from ...core.common.language import tr
 from ...core.costs.turns import TowerTable
-from ...core.design import Designer, DesignRules
+from ...core.design import Designer, DesignRules, TowerList
 from ...core.spotting import SpanRules, Spotting
 from ...core.spotting.assessment import kinds_by_angle
 from ...gis.sources.towers import GivenTowers, TowerFields, read_towers
@@ -49,6 +49,13 @@ def read_given_towers(values: Values) -> tuple[list[GivenTowers], StudyInputs]:
     return lines, study
 
 
+def tower_list(line: GivenTowers, study: Study, locks: Ints | None = None) -> TowerList:
+    """On the study's grid, with types from its table."""
+    points = line.on_grid(study.grid, study.inputs.projector)
+    locks = np.zeros(len(points), np.int64) if locks is None else locks
+    return TowerList(points, line.heights, _kinds_of(line, study.model.towers, points), locks)
+
+
 def assessed(
     lines: Sequence[GivenTowers], study: Study, rules: SpanRules, job: Job, until: int
 ) -> list[tuple[str, Spotting]]:
@@ -57,10 +64,9 @@ def assessed(
     designer = Designer(study.model, DesignRules(spans=rules))
     for index, line in enumerate(lines):
         step(index / len(lines))
-        points = line.on_grid(study.grid, study.inputs.projector)
-        kinds = _kinds_of(line, study.model.towers, points)
+        points, heights, kinds, _ = tower_list(line, study)
         try:
-            spotting = designer.check(points, line.heights, kinds, line.numbers).spotting
+            spotting = designer.check(points, heights, kinds, line.numbers).spotting
         except RulesError as error:
             raise RoutingError(f"{line.name}: {error}") from None
         spottings.append((line.name, replace(spotting, own_labels=tuple(line.labels))))

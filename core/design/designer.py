@@ -14,10 +14,14 @@ from ..costs.model import CostModel
 from ..costs.pricing import price_line
 from ..search.routes import KeptBounds, find_spp, routes_through
 from ..spotting import SpanRules, assess, spot_towers
+from ..spotting.pinning import TowerList
 from ..spotting.spotter import spot_off_bans
 from .brief import Brief
 from .building import build
+from .edited import Respotted
 from .line import GRID_ROUTE, DesignRules, LineDesign
+from .mending import Mender
+from .respotting import Respotter
 
 
 @dataclass(frozen=True)
@@ -106,6 +110,27 @@ class Designer:
         model = self._lifted(points)
         towers = assess(model, points, heights, kinds, self._spans, numbers)
         return LineDesign(model, towers.line, towers)
+
+    def respot(
+        self, towers: TowerList, progress: Progress = unreported, labels: Sequence[str] = ()
+    ) -> Respotted:
+        """Keeps the ends, the angle points and the locked towers, and places the rest again.
+
+        If no towers fit, a `RulesError` names the rule, and the towers by their `labels`.
+        """
+        model = self._lifted(towers.points)
+        return Respotter(model, self._spans, towers, labels).respot(progress)
+
+    def mend(
+        self,
+        towers: TowerList,
+        progress: Progress = unreported,
+        changed: Sequence[int] | None = None,
+        labels: Sequence[str] = (),
+    ) -> Respotted:
+        """As `respot`, but with the least change that mends the runs of the `changed` towers."""
+        model = self._lifted(towers.points)
+        return Mender(model, self._spans, towers, labels).mend(changed, progress)
 
     @property
     def _spans(self) -> SpanRules:

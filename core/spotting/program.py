@@ -7,6 +7,7 @@ tower height and type at every site. Arrays are by site unless they say otherwis
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ class NoFitError(RulesError):
                 rule=rule,
             )
         )
-        self.start, self.end = start, end
+        self.start, self.end, self.rule = start, end, rule
 
 
 class Program(NamedTuple):
@@ -57,11 +58,17 @@ class Program(NamedTuple):
         return kinds
 
 
-def program_for(model: CostModel, vertices: Floats, rules: SpanRules, straight: float) -> Program:
-    """A bend of up to `straight` degrees needs no tower."""
+def program_for(
+    model: CostModel,
+    vertices: Floats,
+    rules: SpanRules,
+    straight: float,
+    also_at: Iterable[float] = (),
+) -> Program:
+    """A bend of up to `straight` degrees needs no tower. `also_at` are more sites' stations."""
     profile, table = profile_of(model, vertices, rules.phase_offset), model.towers
     bends, bend_angles = _bends(profile, table, straight)
-    stations = _sites(profile, bends, rules)
+    stations = _sites(profile, bends, np.fromiter(also_at, float), rules)
     first_next, last_next = _next_sites(
         stations, bends, rules, tr("no-tower ground is too long for MAX_SPAN")
     )
@@ -126,7 +133,7 @@ def _options(table: TowerTable, angles: Floats) -> Ints:
     return options
 
 
-def _sites(profile: Profile, bends: Floats, rules: SpanRules) -> Floats:
+def _sites(profile: Profile, bends: Floats, also_at: Floats, rules: SpanRules) -> Floats:
     if bends[-1] / rules.site_spacing > _MOST_SITES:
         raise RoutingError(
             tr(
@@ -138,6 +145,9 @@ def _sites(profile: Profile, bends: Floats, rules: SpanRules) -> Floats:
             )
         )
     stations = profile.sites(bends, rules.site_spacing)
+    after = np.searchsorted(stations, also_at).clip(1, len(stations) - 1)
+    gaps = np.minimum(also_at - stations[after - 1], stations[after] - also_at)
+    stations = np.union1d(stations, also_at[gaps > 1e-3])
     _next_sites(stations, bends, rules, tr("no spans between MIN_SPAN and MAX_SPAN fit"))
     free: Floats = stations[profile.takes_tower(stations)]
     return free

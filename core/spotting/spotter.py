@@ -13,6 +13,7 @@ from ..common.errors import RulesError
 from ..common.language import tr
 from ..common.progress import Progress, part, unreported
 from ..costs.model import CostModel
+from ..engines.problems import Choice
 from .assessment import IN_LINE, assess, corners_of
 from .conductor import MOST_TENSION
 from .findings import describe_finding
@@ -76,9 +77,8 @@ def _with_even_spans(program: Program, rules: SpanRules) -> Program:
     return program._replace(problem=program.problem._replace(even_span=span, unevenness=toll))
 
 
-def _spotted(
-    model: CostModel, vertices: Floats, rules: SpanRules, straight: float, progress: Progress
-) -> Spotting:
+def chosen_towers(program: Program, rules: SpanRules, progress: Progress) -> Choice:
+    """The program's cheapest towers, under the conductor as it would hang from them."""
     if not rules.longest_span:
         raise RulesError(
             tr(
@@ -88,11 +88,17 @@ def _spotted(
                 limit=MOST_TENSION,
             )
         )
-    program = _with_even_spans(program_for(model, vertices, rules, straight), rules)
+    program = _with_even_spans(program, rules)
     if rules.stringing:
-        choice = solved_with_ruling_spans(program, rules, progress)
-    else:
-        choice = solved(program.problem, progress)
+        return solved_with_ruling_spans(program, rules, progress)
+    return solved(program.problem, progress)
+
+
+def _spotted(
+    model: CostModel, vertices: Floats, rules: SpanRules, straight: float, progress: Progress
+) -> Spotting:
+    program = program_for(model, vertices, rules, straight)
+    choice = chosen_towers(program, rules, progress)
     heights = np.array(rules.heights, np.float64)[choice.heights, 0]
     spotting = assess(model, program.points[choice.sites], heights, program.kinds_of(choice), rules)
     towers = (

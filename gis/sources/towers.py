@@ -17,6 +17,7 @@ from ...core.spotting.rules import TALLEST
 from ..common.crs import Crs, Projector, metres_per_unit
 from ..common.grid import Grid
 from ..common.places import Area
+from ..tables.cells import NO, YES
 from ..tables.records import normalised
 from .features import cells_near_grid
 from .paths import folded
@@ -66,6 +67,10 @@ class GivenTowers:
         )
         return [float(text) for text in texts if re.fullmatch(r"-?\d+(\.\d+)?", text)]
 
+    def locks(self) -> Ints:
+        """From the column `locked`: 0, 1 (the place is fixed) or 2 (the height and type too)."""
+        return np.array([_lock(row) for row in self.rows], np.int64)
+
     def on_grid(self, grid: Grid, projector: Projector) -> Floats:
         cells = cells_near_grid(self.name, self.points, self.crs, grid, projector)
         for index in np.flatnonzero(leg_lengths(cells) * grid.cell_size < _SAME_PLACE):
@@ -114,6 +119,21 @@ def read_towers(
         )
         for name, rows in lines_in(listed, line, order, label, warn)
     ]
+
+
+def _lock(row: Row) -> int:
+    text = next((row.text(name) for name in row.cells if normalised(name) == "locked"), "").lower()
+    locks = dict.fromkeys([*NO, ""], 0) | dict.fromkeys(YES, 1) | {"0": 0, "1": 1, "2": 2}
+    if text not in locks:
+        raise RoutingError(
+            tr(
+                "{where}: locked is “{value}”. Write 0, 1 to fix its place, or 2 to fix its "
+                "height and type too.",
+                where=row.where,
+                value=text,
+            )
+        )
+    return locks[text]
 
 
 def _usual_line_field(listed: PointList, warn: Warn) -> str:

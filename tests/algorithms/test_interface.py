@@ -29,6 +29,7 @@ def fields_written(algorithm, flat):
     given |= {
         "alternatives": {"COUNT": 1, "ALIGN": True, "REFINE": True},
         "check": {"INPUT": layer("Point", *TWO_TOWERS, fields="&field=height_m:double")},
+        "respot": {"INPUT": layer("Point", *TWO_TOWERS, fields="&field=height_m:double")},
         "impacts": {"LAYERS": [forest], "RIGHT_OF_WAY": 60},
         "sensitivity": {"RUNS": 2},
         "tradeoff": {"ROW": "F", "CONSTRAINTS": [{"name": "F", "layer": forest, "cost_per_km": 1}]},

@@ -11,7 +11,7 @@ from qgis.core import QgsGeometry, QgsLineString, QgsPoint, QgsWkbTypes
 from ....core.spotting import Spotting
 from ....core.spotting.findings import describe_finding
 from ...common.grid import Grid
-from .routes import Table, fields_of, points_on
+from .routes import Row, Table, fields_of, points_on
 
 Lines = Sequence[tuple[str, Spotting]]
 
@@ -31,6 +31,8 @@ _TOWER_FIELDS: dict[str, type] = {
     "strain_reason": str,
     "built_cost": float,
     "cell_m": float,
+    "locked": int,
+    "label": str,
 }
 _SPAN_FIELDS: dict[str, type] = {
     "from_tower": int,
@@ -62,9 +64,12 @@ _FINDING_FIELDS: dict[str, type] = {
 }
 
 
-def tower_table(grid: Grid, lines: Lines) -> Table:
-    """Z is the height of the attachment above the datum, where the tower's spans end."""
-    rows = []
+def tower_table(grid: Grid, lines: Lines, locks: Sequence[int] = ()) -> Table:
+    """Z is the height of the attachment above the datum, where the tower's spans end.
+
+    `locks` are those of all the lines' towers, one after another.
+    """
+    rows: list[Row] = []
     for name, spotting in lines:
         ahead = [*(span.length for span in spotting.spans), None]
         for index, (tower, top) in enumerate(zip(spotting.towers, _tops(grid, spotting))):
@@ -77,7 +82,8 @@ def tower_table(grid: Grid, lines: Lines) -> Table:
             ]
             values += [round(tower.angle, 6), ahead[index], tower.cost, int(tower.uplift), name]
             values += [tower.wind_span, tower.weight_span, tower.strain_reason, spotting.built_cost]
-            values += [grid.cell_size]
+            values += [grid.cell_size, locks[len(rows)] if locks else 0]
+            values += [spotting.own_labels[index] if spotting.own_labels else None]
             rows.append((QgsGeometry(QgsPoint(*top)), dict(zip(_TOWER_FIELDS, values))))
     return Table(fields_of(_TOWER_FIELDS), QgsWkbTypes.Type.PointZ, grid.crs, rows)
 

@@ -1,0 +1,131 @@
+"""`powerline:respot`: an edited line's towers placed again, round those that are locked."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.common.errors import RoutingError, RulesError
+from ..core.common.language import figure, tr
+from ..core.common.progress import Progress, nth
+from ..core.design import Designer, DesignRules
+from ..core.design.edited import labels_after
+from ..core.spotting import SpanRules, Spotting
+from ..gis.results.display import styles
+from ..gis.results.publishing.outputs import Outputs
+from ..gis.results.schemas.towers import tower_table
+from ..gis.sources.towers import GivenTowers
+from ..gis.study.study import Study, StudyInputs
+from ..report.lines import in_series
+from .framework.base import Algorithm
+from .framework.job import Job
+from .settings import fields, rules
+from .settings.declared import in_groups
+from .settings.groups import Group
+from .settings.study import study_settings
+from .settings.values import Values
+from .steps import towered
+from .steps.given_towers import read_given_towers, tower_list
+from .steps.reporting import write_report
+
+_MOST_NOTES = 10
+
+
+class Inputs(NamedTuple):
+    lines: list[GivenTowers]
+    study: StudyInputs
+    spans: SpanRules
+
+
+class Respot(Algorithm[Inputs]):
+    ID = "respot"
+
+    def displayName(self) -> str:
+        return tr("Re-spot towers")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Keeps a line's ends, its angle points and every locked tower, and places the rest "
+            "again by the rules.\n"
+            "In the field locked, 1 fixes a tower's place, and 2 its height and type too. A "
+            "straight tower that was dragged a little off the line is put back on it."
+        )
+
+    def definitions(self) -> list[Any]:
+        return [
+            *in_groups(Group.GIVEN_TOWERS),
+            *study_settings(),
+            *rules.span_settings(),
+            fields.sink(
+                "TOWERS", tr("Towers"), tr("Each tower's place, type and height."), fields.POINTS
+            ),
+            towered.spans_sink(),
+            fields.report(),
+            towered.built_cost_output(),
+        ]
+
+    def read(self, values: Values, outputs: Outputs) -> Inputs:
+        lines, study = read_given_towers(values)
+        return Inputs(lines, study, rules.read_span_rules(values))
+
+    def work(self, inputs: Inputs, job: Job) -> None:
+        study = job.load(inputs.study, [line.area for line in inputs.lines], 40)
+        designer, lines, locks = Designer(study.model, DesignRules(spans=inputs.spans)), [], []
+        step = job.feedback.step(tr("Spotting towers"), 95)
+        for index, line in enumerate(inputs.lines):
+            try:
+                towers, locked = _respotted(
+                    designer, study, line, job, nth(step, index, len(inputs.lines))
+                )
+            except RulesError as error:
+                raise RoutingError(f"{line.name}: {error}") from None
+            lines.append((line.name, towers))
+            locks += locked
+        towered.log_towers(job, study, lines)
+        towered.write_spans(job, study, lines)
+        table = tower_table(study.grid, lines, locks)
+        job.outputs.table("TOWERS", table, styles.towers(study.model.towers))
+        routes = in_series([name for name, _ in lines], [towers.line for _, towers in lines])
+        write_report(job, study, routes, lines)
+
+
+def _respotted(
+    designer: Designer, study: Study, line: GivenTowers, job: Job, progress: Progress
+) -> tuple[Spotting, list[int]]:
+    """The new towers, and the lock of each."""
+    given = tower_list(line, study, line.locks())
+    found, origins, notes = designer.respot(given, progress, line.labels)
+    for note in notes[:_MOST_NOTES]:
+        job.feedback.warn(f"{line.name}: {note}")
+    if len(notes) > _MOST_NOTES:
+        more = tr(
+            "{count:,} more towers were put back on the line.", count=len(notes) - _MOST_NOTES
+        )
+        job.feedback.warn(f"{line.name}: {more}")
+
+    before, after = (designer.check(*towers[:3]).spotting for towers in (given, found))
+    shifts = np.hypot(*(found.points - given.points[origins]).T)[origins >= 0]
+    job.say(
+        tr(
+            "{label}: towers locked {locked:,}, moved {moved:,}, added {added:,}, removed "
+            "{removed:,}.",
+            label=line.name,
+            locked=np.count_nonzero(given.locked),
+            moved=np.count_nonzero(shifts * study.grid.cell_size > 0.01),
+            added=len(origins) - len(shifts),
+            removed=len(given.points) - len(shifts),
+        )
+    )
+    if before.built_cost is not None:
+        job.say(
+            tr(
+                "{label}: as given, the estimate was {total}. Broken rules: {count:,}.",
+                label=line.name,
+                total=figure(before.built_cost),
+                count=len(before.findings),
+            )
+        )
+    labels = labels_after(origins, line.labels)
+    return replace(after, own_labels=tuple(labels)), found.locked.tolist()
