@@ -24,7 +24,7 @@ from .settings.declared import held, in_groups, tables
 from .settings.groups import Group
 from .settings.precedence import Rank
 from .settings.sheets import Rows, sheets_of
-from .settings.study import read_study, study_settings
+from .settings.study import AREAS, read_study, study_settings
 from .settings.values import Values
 from .settings.workbook_writing import Storing, row_definitions, setting_rows
 
@@ -73,7 +73,7 @@ class SaveStudy(Algorithm[Inputs]):
             for one in row_definitions()
             if values.rank(one.name()) >= Rank.STUDY
         }
-        claims = [claim for claim in study.claims if claim.row.where != "FORBIDDEN"]
+        claims = [claim for claim in study.claims if claim.row.where not in AREAS]
         given = {name: values.table(name) for name in tables() if values.rank(name) >= Rank.STUDY}
         rows = list(map(storing.constraint, claims))
         return Inputs(setting_rows(cells), rows, sheets_of(given), storing)

@@ -16,15 +16,13 @@ from ..core.common.errors import RoutingError
 from ..gis.sources.constraints import as_parameter, parameter_records
 from ..gis.sources.layer_lookup import saved_source
 
-_ENTRY = "powerline_router", "study"
-
 
 class ProjectMemory(QObject):
     """Values by parameter. Paths are whole here, and saved as the project saves its layers'."""
 
-    def __init__(self, project: QgsProject) -> None:
+    def __init__(self, project: QgsProject, entry: str = "study") -> None:
         super().__init__(project)
-        self._project = project
+        self._project, self._entry = project, ("powerline_router", entry)
         self.values: dict[str, Any] = {}
         self._read()
         project.cleared.connect(self._read)
@@ -40,7 +38,7 @@ class ProjectMemory(QObject):
 
     def _read(self) -> None:
         document = QDomDocument()
-        document.setContent(self._project.readEntry(*_ENTRY)[0])
+        document.setContent(self._project.readEntry(*self._entry)[0])
         stored = QgsXmlUtils.readVariant(document.documentElement())
         self.values = _with_paths(stored, self._whole) if isinstance(stored, dict) else {}
 
@@ -48,9 +46,9 @@ class ProjectMemory(QObject):
         if self.values:
             document, stored = QDomDocument(), _with_paths(self.values, self._as_saved)
             document.appendChild(QgsXmlUtils.writeVariant(stored, document))
-            self._project.writeEntry(*_ENTRY, document.toString(-1))
-        elif self._project.readEntry(*_ENTRY)[1]:
-            self._project.removeEntry(*_ENTRY)
+            self._project.writeEntry(*self._entry, document.toString(-1))
+        elif self._project.readEntry(*self._entry)[1]:
+            self._project.removeEntry(*self._entry)
 
     def _as_saved(self, text: str) -> str:
         path, bar, options = text.partition("|")
@@ -67,11 +65,24 @@ def project_memory() -> ProjectMemory:
     return ProjectMemory(QgsProject.instance())
 
 
+@cache
+def layer_memory() -> ProjectMemory:
+    """By the id of a layer of towers: the study that they were placed or last edited with."""
+    return ProjectMemory(QgsProject.instance(), "layers")
+
+
+def keep_study_of(layer: QgsMapLayer, values: Mapping[str, Any]) -> None:
+    loaded, memory = QgsProject.instance().mapLayers(), layer_memory()
+    others = {name: own for name, own in memory.values.items() if name in loaded}
+    memory.replace(others | {layer.id(): dict(values)})
+
+
 def release_project_memory() -> None:
     """When the plugin is unloaded. What it holds stays in the project."""
-    if not sip.isdeleted(project_memory()):
-        sip.delete(project_memory())
-    project_memory.cache_clear()
+    for memory in (project_memory, layer_memory):
+        if not sip.isdeleted(memory()):
+            sip.delete(memory())
+        memory.cache_clear()
 
 
 def lasting_reference(layer: QgsMapLayer) -> str:

@@ -19,7 +19,8 @@ from ..algorithms.settings.declared import held
 from ..algorithms.settings.fields import LAYER_TYPES, LINES, POINTS, Definition
 from ..algorithms.settings.precedence import is_empty
 from ..gis.results.display.arrival import is_result
-from .memory import lasting_reference, project_memory
+from ..gis.sources.paths import is_same_source
+from .memory import keep_study_of, lasting_reference, project_memory
 
 TERRAINS = {"STUDY", "DEM", "DEM_TILES"}  # each can give the ground
 _INPUTS = [  # each with a field that tells it from other layers of its shape
@@ -76,8 +77,14 @@ def remember(algorithm: QgsProcessingAlgorithm, given: Mapping[str, Any]) -> Non
 
 
 def adopt(algorithm: QgsProcessingAlgorithm, results: Mapping[str, Any]) -> None:
-    """A workbook that a run has just written becomes the study, and so may a first table."""
-    memory = project_memory()
+    """A workbook that a run has just written becomes the study, and so may a first table.
+
+    New towers keep the study that placed them, for the editor.
+    """
+    memory, towers = project_memory(), str(results.get("TOWERS"))
+    for layer in QgsProject.instance().mapLayers().values():
+        if towers == layer.id() or is_same_source(towers, layer.source()):
+            keep_study_of(layer, memory.values)
     if study := results.get("OUTPUT" if algorithm.name() == "savestudy" else "STUDY"):
         memory.replace({"STUDY": study})
     elif (table := results.get("CONSTRAINTS_FILE")) and not any(

@@ -130,7 +130,7 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
 
         keep_idle_threads()
         # Raised from here, an error would reach scripts without its message, so it waits.
-        self._refusal = _failure_of(read)
+        self._refusal = failure_of(read)
         return True
 
     def processAlgorithm(
@@ -140,7 +140,7 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
         results: dict[str, Any] = {}
-        if failure := self._refusal or _failure_of(lambda: results.update(self._run(context))):
+        if failure := self._refusal or failure_of(lambda: results.update(self._run(context))):
             # QGIS never frees this error's frames, so they must hold no input.
             raise QgsProcessingException(with_labels(failure, self._labels()))
         return results
@@ -173,7 +173,7 @@ class Algorithm(QgsProcessingAlgorithm, Generic[Inputs]):
         return results | job.results
 
 
-def _failure_of(step: Callable[[], None]) -> str:
+def failure_of(step: Callable[[], None]) -> str:
     """The message of its failure, or nothing."""
     try:
         step()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from qgis.core import (
     QgsRasterLayer,
@@ -35,6 +36,11 @@ from .tower_types import read_tower_types
 from .values import Values
 
 _HEIGHT_UNITS = (None, 1.0, FOOT, US_FOOT)
+# The parameters whose layers are constraints without a table, and the row that each stands for.
+AREAS: dict[str, dict[str, Any]] = {
+    "FORBIDDEN": {"cost_per_km": math.inf},
+    "NO_TOWERS": {"towers": False},
+}
 
 
 def study_settings(*own: Setting) -> list[Setting]:
@@ -104,12 +110,15 @@ def constraint_rows(values: Values) -> list[Constraint]:
     return rows
 
 
+def area_claim(name: str, layer: QgsVectorLayer) -> Claim:
+    """Of a layer in one of the `AREAS`."""
+    row = Constraint(layer.publicSource(), layer.name(), where=name, **AREAS[name])
+    return Claim(row, layer)
+
+
 def _claims(values: Values) -> list[Claim]:
     claims = [Claim.of_row(row, values.context) for row in constraint_rows(values)]
-    for layer in values.layers("FORBIDDEN", QgsVectorLayer):
-        row = Constraint(
-            layer.publicSource(), layer.name(), cost_per_km=math.inf, where="FORBIDDEN"
-        )
-        claims.append(Claim(row, layer))
+    for name in AREAS:
+        claims += [area_claim(name, layer) for layer in values.layers(name, QgsVectorLayer)]
     values.sources += [source for claim in claims for source in claim.sources]
     return claims

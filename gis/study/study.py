@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,12 +51,18 @@ class StudyInputs:
         """The one that gives the grid."""
         return self.dem or self.cost_raster
 
+    @property
+    def rate(self) -> float:
+        """The base cost, unless a cost raster with no DEM is the whole rate."""
+        return 0.0 if self.cost_raster and not self.dem else self.base_cost
+
 
 @dataclass(frozen=True)
 class Study:
     inputs: StudyInputs
     grid: Grid
     model: CostModel
+    gathered: Gathered  # what the model was made of
 
 
 def load_study(
@@ -75,14 +82,13 @@ def load_study(
         heights = read_heights(
             inputs.dem, inputs.height_unit, grid, focus, projector, feedback, step
         )
-    base_cost = 0.0 if inputs.cost_raster and not inputs.dem else inputs.base_cost
     gathered = Gathered(inputs.typical_span)
     if inputs.cost_raster:
         costs, holes = read_costs(
             inputs.cost_raster, grid, focus, projector, feedback, part(progress, 0.5, 0.6)
         )
         dearest_turn = max(kind.cost for kind in TowerTable(inputs.tower_types).types)
-        warn_of_scores(inputs.cost_raster, costs, base_cost or dearest_turn, feedback.warn)
+        warn_of_scores(inputs.cost_raster, costs, inputs.rate or dearest_turn, feedback.warn)
         gathered.zones.append(RasterZone.of(inputs.cost_raster.name, costs, "raster"))
         if inputs.right_of_way and holes.any():
             margin = inputs.right_of_way / 2 / grid.cell_size
@@ -95,10 +101,34 @@ def load_study(
                 tr("With no DEM, the cost raster is the whole rate; BASE_COST is unused.")
             )
     site = Site(grid, heights, projector, inputs.right_of_way)
-    footprints = footprints_of(inputs.claims, site)
-    for index, claim in enumerate(inputs.claims):
-        step = nth(part(progress, 0.6, 1), index, len(inputs.claims))
-        gathered.add(index, claim, claim.on(site, footprints, step), feedback)
+    return _with_rows(inputs, 0, site, gathered, feedback, part(progress, 0.6, 1))
+
+
+def with_claims(study: Study, claims: list[Claim], feedback: Feedback, progress: Progress) -> Study:
+    """As if it had been loaded with these rows after its own. Nothing else is read again."""
+    if not claims:
+        return study
+    own, heights = study.inputs, study.model.elevation if study.inputs.dem else None
+    site = Site(study.grid, heights, own.projector, own.right_of_way)
+    gathered = Gathered(**{name: copy(value) for name, value in vars(study.gathered).items()})
+    inputs = replace(own, claims=[*own.claims, *claims])
+    return _with_rows(inputs, len(own.claims), site, gathered, feedback, progress)
+
+
+def _with_rows(
+    inputs: StudyInputs,
+    first: int,
+    site: Site,
+    gathered: Gathered,
+    feedback: Feedback,
+    progress: Progress,
+) -> Study:
+    """`gathered` has the rows before number `first`, and gains the rest."""
+    grid, heights, base_cost, claims = site.grid, site.heights, inputs.rate, inputs.claims[first:]
+    footprints = footprints_of(claims, site)
+    for index, claim in enumerate(claims):
+        step = nth(progress, index, len(claims))
+        gathered.add(first + index, claim, claim.on(site, footprints, step), feedback)
     items = [
         cost_item(number, *item, inputs.right_of_way, inputs.typical_span)
         for number, item in enumerate(inputs.items, 1)
@@ -121,7 +151,7 @@ def load_study(
                 "Give a DEM and a BASE_COST."
             )
         )
-    return Study(inputs, grid, model)
+    return Study(inputs, grid, model, gathered)
 
 
 def _own_bytes(inputs: StudyInputs) -> int:

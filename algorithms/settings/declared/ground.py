@@ -27,6 +27,11 @@ def _land() -> list[Setting]:
     return grouped(
         Group.GROUND,
         VectorLayers("FORBIDDEN", tr("Forbidden areas"), tr("Layers that no route may touch.")),
+        VectorLayers(
+            "NO_TOWERS",
+            tr("Areas with no towers"),
+            tr("Layers that the line may span, but on which no tower may stand."),
+        ),
         Number(
             "RIGHT_OF_WAY",
             tr("Right of way"),
