@@ -37,10 +37,11 @@ class _Ways(NamedTuple):
     least: Floats  # the lifts with which a span may leave
     most: Floats
     longest: Floats  # the length that it may have
-    numbers: Ints  # in the trail
+    options: Ints
+    parents: Ints  # in the trail
 
 
-_NO_WAY = np.inf, -1, -np.inf, np.inf, -np.inf, -1
+_NO_WAY = np.inf, -1, -np.inf, np.inf, -np.inf, -1, -1
 
 
 def spot(problem: Problem, progress: Progress) -> Choice | int:
@@ -48,17 +49,20 @@ def spot(problem: Problem, progress: Progress) -> Choice | int:
     furthest, last = 0, len(problem.stations) - 1
     for site in range(last):
         progress(site / len(problem.stations))
-        ways = sieve.ways_into(site, labels.at(site), trail)
+        ways = sieve.ways_into(site, labels.at(site))
         labels.clear(site)
         if ways is not None:
             furthest = site
-            _leave(problem, site, ways, labels)
-    ways = sieve.ways_into(last, labels.at(last), trail)
+            _leave(problem, site, ways, labels, trail)
+    ways = sieve.ways_into(last, labels.at(last))
     if ways is None:
         return furthest
     carried = (ways.least <= 0) & (ways.longest >= 0)  # with no span beyond
     costs = np.where(carried, ways.costs, np.inf) + problem.costs[last][:, None]
-    return trail.back_from(ways.numbers.flat[costs.argmin()]) if costs.min() < np.inf else furthest
+    if costs.min() == np.inf:
+        return furthest
+    height, way = np.unravel_index([costs.argmin()], costs.shape)
+    return trail.back_from(trail.add(last, ways, height, way)[height, way][0])
 
 
 class _Labels:
@@ -103,17 +107,24 @@ class _Labels:
 
 
 class _Trail:
-    """Every way that went on, as (site, height, option, parent), to read the best one back."""
+    """Every way that a span took, as (site, height, option, parent), to read the best one back."""
 
     def __init__(self) -> None:
         self._parts: list[Ints] = []
         self._count = 0
 
-    def add(self, site: int, heights: Ints, options: Ints, parents: Ints) -> Ints:
-        rows = np.column_stack([np.full(len(heights), site), heights, options, parents])
+    def add(self, site: int, ways: _Ways, heights: Ints, taken: Ints) -> Ints:
+        """Gives the numbers of the ways `taken`, which may repeat, by [tower height, way]."""
+        is_taken = np.zeros(ways.costs.shape, np.bool_)
+        is_taken[heights, taken] = True
+        at = is_taken.nonzero()
+        rows = np.column_stack(
+            [np.full(len(at[0]), site), at[0], ways.options[at], ways.parents[at]]
+        )
         self._parts.append(rows.astype(np.int32))
+        numbers: Ints = self._count - 1 + is_taken.cumsum().reshape(is_taken.shape)
         self._count += len(rows)
-        return np.arange(self._count - len(rows), self._count)
+        return numbers
 
     def back_from(self, number: int) -> Choice:
         rows, towers = np.concatenate(self._parts), []
@@ -134,7 +145,7 @@ class _Sieve:
         )
         self._limits_wind, self._limits_weight = problem.limits_wind, problem.limits_weight
 
-    def ways_into(self, site: int, arrivals: _Arrivals, trail: _Trail) -> _Ways | None:
+    def ways_into(self, site: int, arrivals: _Arrivals) -> _Ways | None:
         """None if no tower can stand here."""
         problem, least = self._problem, arrivals.costs.min(axis=1)
         reached = np.flatnonzero(least + problem.costs[site] < np.inf)
@@ -150,7 +161,8 @@ class _Sieve:
             least=self._least_lifts[option] - lifts_back,
             most=np.where(is_strain, np.inf, -lifts_back),
             longest=2 * problem.wind_spans[option] - arrivals.lengths[labels],
-            numbers=trail.add(site, heights, options, arrivals.parents[label]),
+            options=options,
+            parents=arrivals.parents[label],
         )
         return _by_height(listed, heights, len(least))
 
@@ -215,7 +227,7 @@ def _records(values: Floats | Ints, row: Ints, place: Ints) -> Mask:
     return records
 
 
-def _leave(problem: Problem, site: int, ways: _Ways, labels: _Labels) -> None:
+def _leave(problem: Problem, site: int, ways: _Ways, labels: _Labels, trail: _Trail) -> None:
     """Label every span from the site. Arrays are by [height here, site ahead, its height]."""
     ahead = np.arange(problem.first_next[site], problem.last_next[site] + 1)
     if not len(ahead):
@@ -229,7 +241,7 @@ def _leave(problem: Problem, site: int, ways: _Ways, labels: _Labels) -> None:
     lifts_back = -lifts - lengths / cold
     prices = problem.costs[site][:, None, None] + problem.uneven_costs(lengths)
     # These have a further, last axis: the way.
-    _, deadlines, least, most, longest, _ = (column[:, None, None, :] for column in ways)
+    _, deadlines, least, most, longest = (column[:, None, None, :] for column in ways[:5])
     in_reach = (deadlines >= ahead[:, None, None]) & (lengths[..., None] <= longest)
     suits = clear[..., None] & in_reach & (lifts[..., None] <= most)
     if least.max() > -np.inf:
@@ -242,7 +254,8 @@ def _leave(problem: Problem, site: int, ways: _Ways, labels: _Labels) -> None:
             return
         way = here, chosen
         costs = np.where(found, ways.costs[way] + prices, np.inf)
-        labels.put(site, ahead, rank, costs, ways.deadlines[way], lifts_back, ways.numbers[way])
+        numbers = trail.add(site, ways, found.nonzero()[0], chosen[found])
+        labels.put(site, ahead, rank, costs, ways.deadlines[way], lifts_back, numbers[way])
         if (ways.deadlines[way][found] == problem.deadlines[site]).all():
             return
         suits &= deadlines > ways.deadlines[way][..., None]
