@@ -11,10 +11,12 @@ from ..common.errors import NoRouteError, RulesError
 from ..common.language import tr
 from ..common.progress import Progress, nth, part, unreported
 from ..costs.land import bars_tower
+from ..costs.mixed import price_mixed
 from ..costs.model import CostModel
-from ..costs.pricing import Route, price_line
+from ..costs.pricing import Route
 from ..search.routes import KeptBounds
 from ..search.searcher import Searcher
+from .cables import MixedSections
 from .network import Chain, Network, cheapest_chain
 from .polish import polished
 from .scatter import MARGINS, scattered_network
@@ -32,13 +34,15 @@ def align(
     progress: Progress = unreported,
     names: Sequence[str] = (),
     kept: KeptBounds | None = None,
+    mixed: bool = False,
 ) -> Route:
     """Through the exact (row, column) `stops`. No dearer than `aqspp`, if that obeys the rules.
 
     `kept` is from the search for `aqspp` on this same model. It saves time, and is emptied.
+    Only with `mixed` may it use the model's cable.
     """
-    sections = Sections(model, rules, part(progress, 0, 0))
-    for index in np.flatnonzero(bars_tower(model, np.array(stops))[1:-1]) + 1:
+    sections = (MixedSections if mixed else Sections)(model, rules, part(progress, 0, 0))
+    for index in np.flatnonzero(bars_tower(model, np.array(stops))[1:-1] & (not mixed)) + 1:
         name = names[index] if names else tr("Waypoint {number}", number=index)
         raise RulesError(tr("{name} is on ground where no tower may stand. Move it.", name=name))
     wide, spacing = _wide_search(sections, stops, rules, part(progress, 0, 0.6), kept or {})
@@ -54,8 +58,9 @@ def align(
         raise _none_found(model, rules)
     best = min(chains, key=lambda chain: chain.score)
     finalists = [polished(sections, best, radius / 2, part(progress, 0.85, 1)), from_grid]
-    lines = [chain.vertices for chain in finalists if chain and chain.score < np.inf]
-    return min((price_line(model, line, "Alignment") for line in lines), key=lambda r: r.score)
+    chains = [chain for chain in finalists if chain and chain.score < np.inf]
+    lines = (price_mixed(model, chain.vertices, chain.buried, "Alignment") for chain in chains)
+    return min(lines, key=lambda line: line.score)
 
 
 def _none_found(model: CostModel, rules: SectionRules) -> RulesError:
@@ -66,6 +71,8 @@ def _none_found(model: CostModel, rules: SectionRules) -> RulesError:
         section=rules.min_section,
         span=rules.max_span,
     )
+    if model.cable and model.cable.shortest:
+        message += " " + tr("For a way by cable, lower MIN_CABLE.")
     limits = [
         f"“{lines.name}” ({lines.min_angle:g}°)"
         for lines in model.crossings.lines
@@ -86,13 +93,14 @@ def _wide_search(
     progress: Progress,
     kept: KeptBounds,
 ) -> tuple[Chain | None, float]:
-    spacing = 1.0
+    model, mixed, spacing = sections.model, isinstance(sections, MixedSections), 1.0
     for attempt, margin in enumerate(MARGINS):
         if attempt == 0:
-            searcher, step = Searcher(sections.model), progress
+            searcher, step = Searcher(model, mixed=mixed), progress
         elif attempt == 1:
             step = part(progress, 1, 1)
-            searcher = Searcher(spannable(sections.model, rules.max_span, step))
+            tolled = spannable(model, rules.max_span, step).with_cable(model.cable)
+            searcher = Searcher(tolled, mixed=mixed)
         try:
             network, spacing = scattered_network(
                 sections, searcher, stops, margin, nth(step, 0, 3), kept
@@ -107,7 +115,7 @@ def _wide_search(
 
 
 def _from_grid_route(sections: Sections, route: Route, stops: Sequence[Floats]) -> Chain | None:
-    """The route's bends, with the exact stops in place of their cells' centres."""
+    """The route's bends and transitions, with the exact stops in place of their cells' centres."""
     cells = route.cells
     points, is_stop, at = cells.astype(np.float64), np.zeros(len(cells), np.bool_), -1
     for stop in stops[:-1]:
@@ -118,6 +126,7 @@ def _from_grid_route(sections: Sections, route: Route, stops: Sequence[Floats]) 
         points[at], is_stop[at] = stop, True
     points[-1], is_stop[-1] = stops[-1], True
     kept = is_stop | ends_and_bends(cells)
+    kept[np.cumsum([len(stretch.cells) - 1 for stretch in route.stretches])] = True
     points, is_stop, legs = points[kept], is_stop[kept], np.arange(kept.sum() - 1)
     if not leg_lengths(points).all():
         return None

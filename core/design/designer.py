@@ -6,27 +6,34 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..alignment import align
-from ..common.arrays import Floats, Ints, cell_of
+from ..common.arrays import Cell, Floats, Ints, Mask, cell_of
 from ..common.errors import RulesError
 from ..common.language import tr
-from ..common.progress import Progress, Steps, unnamed_steps, unreported
+from ..common.progress import Progress, Steps, part, unnamed_steps, unreported
+from ..costs.mixed import price_mixed
 from ..costs.model import CostModel
 from ..costs.pricing import price_line
-from ..search.routes import KeptBounds, find_spp, routes_through
-from ..spotting import SpanRules, assess, spot_towers
+from ..search.mixed import mixed_routes, mixed_spp
+from ..search.routes import KeptBounds, Routes, find_spp, routes_through
+from ..spotting import SpanRules, spot_towers
+from ..spotting.mixed import assess_mixed, require_cable
 from ..spotting.pinning import TowerList
 from ..spotting.spotter import spot_off_bans
 from .brief import Brief
-from .building import build
 from .edited import Respotted
 from .line import GRID_ROUTE, DesignRules, LineDesign
 from .mending import Mender
+from .mixed import align_either_way, build_mixed, spot_stretches
+from .mixed_editing import by_stretch
 from .respotting import Respotter
 
 
 @dataclass(frozen=True)
 class Designer:
-    """Points are (row, column) on the model's grid. Bans are lifted round each line's two ends."""
+    """Points are (row, column) on the model's grid. Bans are lifted round each line's two ends.
+
+    If the model has cable, any line may be mixed. `spotting/mixed.py` says how towers show that.
+    """
 
     model: CostModel
     rules: DesignRules = GRID_ROUTE
@@ -59,7 +66,8 @@ class Designer:
     def shortest(self, stops: Sequence[Floats], progress: Progress = unreported) -> LineDesign:
         """SPP alone."""
         model = self._lifted(stops)
-        return LineDesign(model, find_spp(model, list(map(cell_of, stops)), progress))
+        find = mixed_spp if model.cable else find_spp
+        return LineDesign(model, find(model, list(map(cell_of, stops)), progress))
 
     def aligned(
         self,
@@ -72,8 +80,11 @@ class Designer:
         """A grid route's design, gone on to straight sections if the rules ask for them."""
         if not self.rules.sections:
             return design
-        aqspp = design.routes.get("AQSPP")
-        line = align(design.model, stops, aqspp, self.rules.sections, progress, names, kept)
+        model, rules = design.model, self.rules.sections
+        if model.cable:
+            line = align_either_way(model, stops, design.line, rules, progress, names, kept or {})
+        else:
+            line = align(model, stops, design.routes.get("AQSPP"), rules, progress, names, kept)
         return replace(design, line=line, earlier=(*design.earlier, design.line))
 
     def built(
@@ -83,24 +94,34 @@ class Designer:
         if not (self.rules.sections and self.rules.spans):
             return design
         brief = Brief(design.model, stops, self.rules.sections, self.rules.spans)
-        line, towers, notes = build(brief, design.line, self.rules.refine, progress)
+        line, towers, notes = build_mixed(brief, design.line, self.rules.refine, progress)
         return replace(design, line=line, towers=towers, notes=(*design.notes, *notes))
 
-    def price(self, parts: Sequence[Floats]) -> list[LineDesign]:
-        """The parts of one drawn line, each given by its vertices, as they stand."""
+    def price(self, parts: Sequence[Floats], buried: Mask | None = None) -> list[LineDesign]:
+        """The parts of one drawn line, each given by its vertices, as they stand.
+
+        For a line of one part, `buried` may say by leg which are cable.
+        """
         model = self._lifted([parts[0][0], parts[-1][-1]])
-        return [LineDesign(model, price_line(model, part, "Evaluated")) for part in parts]
+        if buried is None or not buried.any():
+            return [LineDesign(model, price_line(model, own, "Evaluated")) for own in parts]
+        require_cable(model)
+        return [LineDesign(model, price_mixed(model, parts[0], buried, "Evaluated"))]
 
     def spot(
-        self, vertices: Floats, progress: Progress = unreported, over_bans: bool = False
+        self,
+        vertices: Floats,
+        progress: Progress = unreported,
+        over_bans: bool = False,
+        buried: Mask | None = None,
     ) -> LineDesign:
         """The cheapest towers along a line that stays where it is, or a `NoFitError`.
 
         With `over_bans`, forbidden ground under it is a finding and not an error.
         """
-        (design,) = self.price([vertices])
+        (design,) = self.price([vertices], buried)
         spot = spot_towers if over_bans else spot_off_bans
-        towers = spot(design.model, design.line.vertices, self._spans, progress)
+        towers = spot_stretches(design.model, design.line, self._spans, progress, spot)
         return replace(design, towers=towers)
 
     def check(
@@ -108,7 +129,7 @@ class Designer:
     ) -> LineDesign:
         """Given towers, measured, priced and checked. `heights` are metres above the ground."""
         model = self._lifted(points)
-        towers = assess(model, points, heights, kinds, self._spans, numbers)
+        towers = assess_mixed(model, points, heights, kinds, self._spans, numbers)
         return LineDesign(model, towers.line, towers)
 
     def respot(
@@ -119,7 +140,11 @@ class Designer:
         If no towers fit, a `RulesError` names the rule, and the towers by their `labels`.
         """
         model = self._lifted(towers.points)
-        return Respotter(model, self._spans, towers, labels).respot(progress)
+
+        def respot(own: TowerList, names: Sequence[str], _: int, step: Progress) -> Respotted:
+            return Respotter(model, self._spans, own, names).respot(step)
+
+        return by_stretch(towers, labels, respot, progress)
 
     def mend(
         self,
@@ -130,7 +155,12 @@ class Designer:
     ) -> Respotted:
         """As `respot`, but with the least change that mends the runs of the `changed` towers."""
         model = self._lifted(towers.points)
-        return Mender(model, self._spans, towers, labels).mend(changed, progress)
+
+        def mend(own: TowerList, names: Sequence[str], first: int, step: Progress) -> Respotted:
+            among = None if changed is None else [index - first for index in changed]
+            return Mender(model, self._spans, own, names).mend(among, step)
+
+        return by_stretch(towers, labels, mend, progress)
 
     @property
     def _spans(self) -> SpanRules:
@@ -144,10 +174,23 @@ class Designer:
     ) -> LineDesign:
         model = self._lifted(stops)
         try:
-            routes = routes_through(model, list(map(cell_of, stops)), progress, kept)
+            routes = _grid_routes(model, list(map(cell_of, stops)), progress, kept)
         except RulesError as error:
             if not self.rules.sections:
                 raise
             # An alignment needs no 45° turns, so it may yet be found.
             return replace(self.shortest(stops, progress), notes=(f"AQSPP: {error}",))
         return LineDesign(model, routes.aqspp, earlier=(routes.spp,))
+
+
+def _grid_routes(
+    model: CostModel, cells: Sequence[Cell], progress: Progress, kept: KeptBounds
+) -> Routes:
+    if not model.cable:
+        return routes_through(model, cells, progress, kept)
+    routes = mixed_routes(model, cells, progress, kept)
+    if not routes.aqspp.cable_km:
+        kept.clear()  # the alignment starts overhead, and these bounds are of both modes
+        if not routes.spp.cable_km:  # then even ties must fall as they do with no cable
+            return routes_through(model, cells, part(progress, 1, 1), kept)
+    return routes
