@@ -17,7 +17,7 @@ from ..gis.results.display import styles
 from ..gis.results.publishing.osm_out import LAYERS, TABLE, write_layers, write_table
 from ..gis.results.publishing.outputs import Outputs
 from ..gis.sources.osm import CREDIT
-from ..gis.sources.osm_tags import AREAS, LINES, USUAL_TAGS, Theme, read_themes
+from ..gis.sources.osm_tags import CENTRES, CLUSTERS, LINES, POINTS, USUAL_TAGS, Theme, read_themes
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
@@ -38,10 +38,10 @@ class FromOsm(Algorithm[Inputs]):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Sorts an OpenStreetMap extract into settlements, water, forest, protected areas, "
-            "aerodromes, roads, railways, lifts, power lines and substations, and writes a "
-            "constraints table for them. Nothing is downloaded.\n"
-            "The table's prices, buffers and clearances are placeholders: replace them with yours."
+            "Sorts an OpenStreetMap extract into homes, settlements, water, protected areas, "
+            "roads, power lines and more, and writes a constraints table that draws routes along "
+            "lines and roads and away from homes. Nothing is downloaded.\n"
+            "The table's weights, prices and clearances are placeholders: replace them with yours."
         )
 
     def definitions(self) -> list[Any]:
@@ -81,8 +81,8 @@ class FromOsm(Algorithm[Inputs]):
         folder = job.outputs.target("OUTPUT")
         package, table = (job.outputs.beside("OUTPUT", folder / name) for name in (LAYERS, TABLE))
         progress = job.feedback.step(tr("Reading the extract"), 99)
-        counts = write_layers(inputs.extract, inputs.themes, package, job.feedback.warn, progress)
-        found = [theme for theme in inputs.themes if counts[theme.row.layer]]
+        written = write_layers(inputs.extract, inputs.themes, package, job.feedback.warn, progress)
+        found = [theme for theme in inputs.themes if written.counts[theme]]
         if not found:
             raise RoutingError(
                 tr(
@@ -91,23 +91,20 @@ class FromOsm(Algorithm[Inputs]):
                     name=inputs.extract.name,
                 )
             )
-        write_table(found, table)
+        write_table(written.rows, table)
         for theme in inputs.themes:
-            job.feedback.info(f"{theme.row.name}: {figure(counts[theme.row.layer])}")
+            job.feedback.info(f"{theme.name}: {figure(written.counts[theme])}")
         for theme in found:
-            source = f"{(folder / LAYERS).as_posix()}|layername={theme.row.layer}"
-            job.outputs.load(source, theme.row.name, _style(theme))
+            source = f"{(folder / LAYERS).as_posix()}|layername={theme.layer}"
+            job.outputs.load(source, theme.name, _style(theme))
         job.feedback.info(CREDIT)
-        job.feedback.info(
-            tr("Land beyond the extract looks free, and draws routes to it. Keep EXTENT inside.")
-        )
         job.results["CONSTRAINTS_FILE"] = str(folder / TABLE)
         job.summary = tr("Constraints file") + f": {folder / TABLE}"
 
 
 def _style(theme: Theme) -> styles.Style:
-    if theme.shape == AREAS:
-        return styles.area(theme.colour)
+    if theme.shape in (POINTS, CENTRES):
+        return styles.point("diamond", theme.colour, 4)
     if theme.shape == LINES:
         return styles.line(theme.colour, 0.35)
-    return styles.point("diamond", theme.colour, 4)
+    return styles.area(theme.colour, 0.15 if theme.shape == CLUSTERS else 0.5)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -9,16 +10,20 @@ import numpy as np
 from osgeo import ogr
 
 from ...core.common.progress import Progress, part
-from .osm_outlines import Flaw, Way, area_within
+from .osm_clusters import METRES_PER_DEGREE, Cluster
+from .osm_outlines import Flaw, Way, area_within, outermost
 from .osm_relations import area_relations
 from .osm_sea import sea_off
 from .osm_stream import Extract
-from .osm_tags import ANY, AREAS, CENTRES, LINES, POINTS, Theme
+from .osm_tags import ANY, AREAS, CENTRES, CLUSTERS, LINES, POINTS, SITES, Theme
 
 CREDIT = "© OpenStreetMap contributors, ODbL."
 _KEPT = ("name", "ref", "operator", "voltage")
 _COAST = {"natural": "coastline"}
+_FOOTPRINT, _BUILDING = "footprint", {"building": {"yes"}}  # a tag of our own, and what gets it
+_SMALLEST_HOME, _LARGEST_HOME = 25, 1000  # square metres
 _CELL = 0.005  # degrees: how finely the land with roads is known
+_NODE_RADIUS = 0.0001  # degrees, some 10 m
 
 
 class Found(NamedTuple):
@@ -29,7 +34,8 @@ class Found(NamedTuple):
 
 
 def field_names(theme: Theme) -> list[str]:
-    return list(dict.fromkeys(["osm_id", *_KEPT, *(key for term in theme.tags for key in term)]))
+    keys = (key for term in (*theme.tags, *theme.unless) for key in term)
+    return [] if theme.shape == CLUSTERS else list(dict.fromkeys(["osm_id", *_KEPT, *keys]))
 
 
 def read_extract(
@@ -38,8 +44,9 @@ def read_extract(
     """Hands `take` each feature, once for every theme that it belongs to."""
     sorter = _Sorter(themes, take)
     extract.visit(sorter.keys, _filter(themes), sorter.add, part(progress, 0, 0.75))
-    sorter.add_cut_relations(extract, part(progress, 0.75, 0.95))
-    sorter.add_sea(part(progress, 0.95, 1))
+    sorter.add_cut_relations(extract, part(progress, 0.75, 0.9))
+    sorter.add_sea(part(progress, 0.9, 0.95))
+    sorter.add_gathered(part(progress, 0.95, 1))
 
 
 class _Sorter:
@@ -50,10 +57,14 @@ class _Sorter:
         self._whole_relations: set[str] = set()
         self._coast: list[Way] = []
         self._road_cells: set[tuple[int, int]] = set()
+        self._clusters = {theme: Cluster(theme.gap) for theme in themes if theme.shape == CLUSTERS}
+        self._sites: dict[Theme, list[Found]] = {t: [] for t in themes if t.shape == SITES}
 
     def add(self, osm_id: str, feature: Any) -> None:
         tags = {key: value for key in self.keys if (value := feature.GetFieldAsString(key))}
         shape = feature.GetGeometryRef()
+        if tags.get("building") == "yes" and (size := _footprint(shape)):
+            tags[_FOOTPRINT] = size
         if osm_id.startswith("relation"):
             self._whole_relations.add(osm_id)
         elif osm_id.startswith("way") and _COAST.items() <= tags.items():
@@ -84,8 +95,8 @@ class _Sorter:
                 if way in ways:
                     (inner if role == "inner" else outer).append(ways[way])
             area, flaws = area_within(outer, inner)
-            if area or flaws:
-                self._sort(area, relation.tags | {"osm_id": relation.id}, flaws)
+            flaws |= set() if area else {Flaw.OPEN}
+            self._sort(area, relation.tags | {"osm_id": relation.id}, flaws)
 
     def add_sea(self, progress: Progress) -> None:
         themes = [t for t in self._themes if t.shape == AREAS and t.takes(_COAST)]
@@ -95,26 +106,51 @@ class _Sorter:
             for theme in themes:
                 self._take(Found(theme, sea, _COAST, flaws))
 
+    def add_gathered(self, progress: Progress) -> None:
+        """The themes whose shapes depend on all their features."""
+        for theme, cluster in self._clusters.items():
+            for area in cluster.areas(progress):
+                self._take(Found(theme, area, {}, set()))
+        for sites in self._sites.values():
+            for index in outermost([site.shape for site in sites], progress):
+                self._take(sites[index])
+
     def _sort(self, shape: Any, tags: dict[str, str], flaws: set[Flaw]) -> None:
         themes = [theme for theme in self._themes if theme.takes(tags)]
-        is_node, is_coast = tags["osm_id"].startswith("node"), _COAST.items() <= tags.items()
         for theme in themes:
-            if is_node:
-                if theme.shape in (POINTS, CENTRES):
-                    self._take(Found(theme, shape, tags, set()))
-            elif theme.shape == LINES and shape:
-                self._take(Found(theme, ogr.ForceToMultiLineString(shape), tags, set()))
-            elif theme.shape == CENTRES and shape:
-                self._take(Found(theme, _centre(_as_area(shape) or shape), tags, set()))
-            elif theme.shape == AREAS and tags.get("area") != "no":
-                if is_coast and theme.takes(_COAST):  # it bounds the sea, and holds an island
-                    continue
-                area = shape and _as_area(shape)
-                if area or not shape:
-                    self._take(Found(theme, area, tags, flaws))
-                elif all(other.shape != LINES for other in themes):
-                    area, cuts = area_within([_points_of(shape)])
-                    self._take(Found(theme, area, tags, cuts))
+            if theme.shape == CLUSTERS:
+                if shape:
+                    self._clusters[theme].add(shape)
+            elif found := _shaped(Found(theme, shape, tags, flaws), themes):
+                if theme.shape == SITES and found.shape:
+                    self._sites[theme].append(found._replace(shape=found.shape.Clone()))
+                else:
+                    self._take(found)
+
+
+def _shaped(found: Found, themes: Sequence[Theme]) -> Found | None:
+    """With the shape that its theme asks for, if it has one. `themes` are all that take it."""
+    theme, shape, tags, _ = found
+    if tags["osm_id"].startswith("node"):
+        if theme.shape == SITES:
+            return found._replace(shape=ogr.ForceToMultiPolygon(shape.Buffer(_NODE_RADIUS, 2)))
+        return found if theme.shape in (POINTS, CENTRES) else None
+    if theme.shape == LINES and shape:
+        return found._replace(shape=ogr.ForceToMultiLineString(shape))
+    if theme.shape == CENTRES and shape:
+        return found._replace(shape=_centre(_as_area(shape) or shape))
+    # A closed coastline bounds the sea, but holds an island.
+    is_shore = _COAST.items() <= tags.items() and theme.takes(_COAST)
+    if theme.shape not in (AREAS, SITES) or tags.get("area") == "no" or is_shore:
+        return None
+    if not shape:
+        return found
+    if area := _as_area(shape):
+        return found._replace(shape=area)
+    if any(other.shape == LINES for other in themes):
+        return None
+    area, flaws = area_within([_points_of(shape)])
+    return found._replace(shape=area, flaws=flaws)
 
 
 def _filter(themes: Sequence[Theme]) -> str:
@@ -124,8 +160,21 @@ def _filter(themes: Sequence[Theme]) -> str:
         listed = ", ".join("'" + value.replace("'", "''") + "'" for value in sorted(values))
         return f'"{key}" IS NOT NULL' if ANY in values else f'"{key}" IN ({listed})'
 
-    terms = (" AND ".join(test(*pair) for pair in term.items()) for t in themes for term in t.tags)
+    terms = (
+        " AND ".join(test(*pair) for pair in (_BUILDING if _FOOTPRINT in term else term).items())
+        for theme in themes
+        for term in theme.tags
+    )
     return " OR ".join(f"({term})" for term in dict.fromkeys(terms))
+
+
+def _footprint(shape: Any) -> str:
+    """For a building of no stated kind, whether it is too small or too large to be a home."""
+    if not (area := shape.GetDimension() and _as_area(shape)):
+        return ""
+    shrinking = math.cos(math.radians(area.GetEnvelope()[2]))
+    size = area.GetArea() * METRES_PER_DEGREE**2 * shrinking
+    return "small" if size < _SMALLEST_HOME else "large" if size > _LARGEST_HOME else ""
 
 
 def _points_of(shape: Any) -> Way:

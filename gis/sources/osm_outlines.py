@@ -1,4 +1,4 @@
-"""Areas from outlines that an extract's edge has cut."""
+"""Areas from outlines that an extract's edge has cut, and areas within others."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from enum import Enum
 from typing import Any
 
 from osgeo import ogr
-from qgis.core import QgsGeometry, QgsPointXY
+from qgis.core import QgsGeometry, QgsPointXY, QgsSpatialIndex
 
 from ...core.common.arrays import pairwise
+from ...core.common.progress import Progress
 from .vectors import POLYGON, simple_parts
 
 Point = tuple[float, float]  # longitude, latitude
@@ -43,6 +44,26 @@ def area_within(outer: Sequence[Way], inner: Sequence[Way] = ()) -> tuple[Any, s
         if not ring.isEmpty():
             area = area.combine(ring) if is_outer else area.difference(ring)
     return as_multipolygon(area), flaws
+
+
+def outermost(areas: Sequence[Any], progress: Progress) -> list[int]:
+    """Which OGR areas have their middles in no larger one, as a school's buildings have."""
+    index, kept = QgsSpatialIndex(), dict[int, QgsGeometry]()
+    for number in sorted(range(len(areas)), key=lambda number: -areas[number].GetArea()):
+        progress(1)
+        area = as_geometry(areas[number]).makeValid()
+        middle = area.centroid()
+        if not any(kept[near].contains(middle) for near in index.intersects(area.boundingBox())):
+            kept[number] = area
+            index.addFeature(number, area.boundingBox())
+    return sorted(kept)
+
+
+def as_geometry(shape: Any) -> QgsGeometry:
+    """From OGR's."""
+    geometry = QgsGeometry()
+    geometry.fromWkb(bytes(shape.ExportToWkb()))
+    return geometry
 
 
 def as_multipolygon(shape: QgsGeometry) -> Any:

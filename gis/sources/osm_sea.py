@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,11 +17,13 @@ from .osm_outlines import Flaw, Point, Way, as_multipolygon
 from .vectors import simple_parts
 
 _OFFSHORE = 0.25  # degrees that the sea reaches beyond the coast's and the roads' bounds
+_WIDEST_BRIDGE = 0.05  # degrees
 _AGREEING = 0.9  # the share of a sea's shore that must face it
 
 
 def sea_off(coast: Sequence[Way], roads: Floats, progress: Progress) -> tuple[Any, set[Flaw]]:
     """An OGR multipolygon, or None. `roads` are points spread over the land that has some."""
+    coast = [*coast, *_bridges(coast)]
     shore = {step for way in coast for step in pairwise(way)}
     seas, flaws = [], set()
     faces = _faces(coast, roads)
@@ -34,6 +38,19 @@ def sea_off(coast: Sequence[Way], roads: Floats, progress: Progress) -> tuple[An
         elif wet > (1 - _AGREEING) * (wet + dry):
             flaws.add(Flaw.COAST)
     return as_multipolygon(QgsGeometry.unaryUnion(seas)), flaws
+
+
+def _bridges(coast: Sequence[Way]) -> Iterator[Way]:
+    """Across a tidal river that the extract's edge cuts, or a small gap in the coast."""
+    firsts, lasts = {way[0] for way in coast}, {way[-1] for way in coast}
+    loose = firsts - lasts
+    # The two ends of a short stretch of open coast are near each other too.
+    widest = min(_WIDEST_BRIDGE, sum(math.dist(way[0], way[-1]) for way in coast) / 5)
+    for last in sorted(lasts - firsts):
+        first = min(loose, key=partial(math.dist, last), default=None)
+        if first and math.dist(last, first) < widest:
+            loose.remove(first)
+            yield [last, first]
 
 
 def _faces(coast: Sequence[Way], roads: Floats) -> list[QgsGeometry]:

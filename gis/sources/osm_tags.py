@@ -10,26 +10,49 @@ from pathlib import Path
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ..tables.cells import text_of
+from ..tables.numbers import NumberReader, without_unit
 from ..tables.records import Record, read_records
 from .constraints import LAYOUT, Constraint, constraints_from
+from .osm_names import translated_names
 
 USUAL_TAGS = Path(__file__).resolve().parents[2] / "resources" / "openstreetmap.csv"
-# "points" are nodes alone, while "centres" are one point for a node, a way or an area.
-AREAS, LINES, POINTS, CENTRES = SHAPES = "areas", "lines", "points", "centres"
+# "points" are nodes alone, while "centres" are one point for a node, a way or an area. "sites"
+# are areas or nodes that lie in no other, and "clusters" the land among features near each other.
+SHAPES = AREAS, LINES, POINTS, CENTRES, SITES, CLUSTERS = (
+    "areas",
+    "lines",
+    "points",
+    "centres",
+    "sites",
+    "clusters",
+)
 ANY = "*"
 _GREY = "#808080"
-_LAYOUT = replace(LAYOUT, columns=(*LAYOUT.columns, "shape", "tags", "unless", "colour"))
+_GAPS = 50, 50_000  # metres
+_OWN_COLUMNS = ("shape", "tags", "unless", "gap_m", "colour")
+_LAYOUT = replace(LAYOUT, columns=(*LAYOUT.columns, *_OWN_COLUMNS))
 
 Tags = list[dict[str, set[str]]]  # one term is enough; it needs one value for each of its keys
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Theme:
-    row: Constraint  # its `layer` is the name of a table
+    """A layer to make, and the rows of the constraints table that use it."""
+
+    rows: list[Constraint]
     shape: str
     tags: Tags
     unless: Tags
+    gap: float  # metres, for clusters
     colour: str
+
+    @property
+    def layer(self) -> str:
+        return self.rows[0].layer
+
+    @property
+    def name(self) -> str:
+        return self.rows[0].name
 
     def takes(self, tags: Mapping[str, str]) -> bool:
         return _has_any(tags, self.tags) and not _has_any(tags, self.unless)
@@ -37,34 +60,56 @@ class Theme:
 
 def read_themes(path: Path, warn: Callable[[str], None]) -> list[Theme]:
     """From the bottom of the map up."""
-    records, names = read_records(path, _LAYOUT, warn), _translated_names()
+    records, names = read_records(path, _LAYOUT, warn), translated_names()
     themes: dict[str, Theme] = {}
-    for record, row in zip(records, constraints_from(records, None)):
-        shape = text_of(record.values.get("shape", "")).lower()
-        if not re.fullmatch(r"[A-Za-z]\w*", row.layer) or row.layer.lower() in themes:
+    for record, given in zip(records, constraints_from(records, None)):
+        row = replace(given, name=names.get(given.name, given.name) or given.layer)
+        earlier = themes.get(row.layer.lower())
+        if earlier and not any(_text(record, column) for column in _OWN_COLUMNS):
+            earlier.rows.append(row)
+        elif earlier or not re.fullmatch(r"[A-Za-z]\w*", row.layer):
             raise RoutingError(
                 tr(
                     "{where}: give the layer a name of its own, in letters, digits and _.",
                     where=record.where,
                 )
             )
-        if shape not in SHAPES:
-            raise RoutingError(
-                tr(
-                    "{where}: shape must be one of {shapes}.",
-                    where=record.where,
-                    shapes=", ".join(SHAPES),
-                )
-            )
-        row = replace(row, name=names.get(row.name, row.name) or row.layer)
-        tags, unless = _tags(record, "tags", True), _tags(record, "unless", False)
-        colour = re.fullmatch("#[0-9a-fA-F]{6}", text_of(record.values.get("colour", "")))
-        themes[row.layer.lower()] = Theme(row, shape, tags, unless, colour[0] if colour else _GREY)
+        else:
+            themes[row.layer.lower()] = _theme(record, row, themes)
     if not themes:
         raise RoutingError(
             tr("“{name}” has no rows. Add one, or leave TAGS empty.", name=path.name)
         )
     return list(themes.values())
+
+
+def _theme(record: Record, row: Constraint, earlier: Mapping[str, Theme]) -> Theme:
+    if (shape := _text(record, "shape").lower()) not in SHAPES:
+        raise RoutingError(
+            tr(
+                "{where}: shape must be one of {shapes}.",
+                where=record.where,
+                shapes=", ".join(SHAPES),
+            )
+        )
+    tags, unless = _tags(record, "tags", earlier), _tags(record, "unless", earlier)
+    colour = re.fullmatch("#[0-9a-fA-F]{6}", _text(record, "colour"))
+    gap = _gap(record) if shape == CLUSTERS else 0.0
+    return Theme([row], shape, tags, unless, gap, colour[0] if colour else _GREY)
+
+
+def _text(record: Record, column: str) -> str:
+    return text_of(record.values.get(column, ""))
+
+
+def _gap(record: Record) -> float:
+    value = without_unit(record.values.get("gap_m", 0.0), "m")
+    where, (low, high) = f"{record.where}, gap_m", _GAPS
+    if not low <= (gap := NumberReader([value]).read(value, where)) <= high:
+        raise RoutingError(
+            tr("{name} must be from {low:g} to {high:g}.", name=where, low=low, high=high)
+        )
+    return gap
 
 
 def _has_any(tags: Mapping[str, str], wanted: Tags) -> bool:
@@ -79,7 +124,7 @@ def _has_any(tags: Mapping[str, str], wanted: Tags) -> bool:
     return False
 
 
-def _tags(record: Record, column: str, required: bool) -> Tags:
+def _tags(record: Record, column: str, earlier: Mapping[str, Theme]) -> Tags:
     def pair(text: str) -> tuple[str, set[str]]:
         key, _, listed = (part.strip() for part in text.partition("="))
         values = {value.strip() for value in listed.split("|")}
@@ -93,29 +138,10 @@ def _tags(record: Record, column: str, required: bool) -> Tags:
             )
         return key, values
 
-    text = text_of(record.values.get(column, "")).strip("; ")
-    terms = text.split(";") if text or required else []
-    # An & that no key follows is part of a value, such as a company's name.
-    return [dict(map(pair, re.split(r"&(?=\s*[\w:-]+\s*=)", term))) for term in terms]
-
-
-def _translated_names() -> dict[str, str]:
-    return {
-        "Aerodromes": tr("Aerodromes"),
-        "Aerodromes mapped as points": tr("Aerodromes mapped as points"),
-        "Forest": tr("Forest"),
-        "Indigenous land": tr("Indigenous land"),
-        "Lifts": tr("Lifts"),
-        "Military areas": tr("Military areas"),
-        "Minor power lines": tr("Minor power lines"),
-        "Power lines": tr("Power lines"),
-        "Protected areas": tr("Protected areas"),
-        "Protected landscapes": tr("Protected landscapes"),
-        "Railways": tr("Railways"),
-        "Rivers": tr("Rivers"),
-        "Roads": tr("Roads"),
-        "Runways": tr("Runways"),
-        "Settlements": tr("Settlements"),
-        "Substations": tr("Substations"),
-        "Water bodies": tr("Water bodies"),
-    }
+    text, tags = _text(record, column).strip("; "), Tags()
+    for term in map(str.strip, text.split(";")) if text or column == "tags" else ():
+        if term.startswith("@") and term[1:].lower() in earlier:
+            tags += earlier[term[1:].lower()].tags
+        else:  # an & that no key follows is part of a value, such as a company's name
+            tags.append(dict(map(pair, re.split(r"&(?=\s*[\w:-]+\s*=)", term))))
+    return tags

@@ -1,28 +1,14 @@
 """`fromosm` where an extract is cut: the sea, and areas whose members lie beyond it."""
 
 import pytest
-from qgis.core import QgsGeometry, QgsPointXY
+from qgis.core import QgsPointXY
 
 from support.maps import rows, run
-from support.osm import Extract, features, names
+from support.osm import Extract, at, covers, features, made_from, names
 from support.studies import DATA, needs_data
 
 BEYOND = 999_999  # the id of a way that the extract lacks
 PARK = {"type": "boundary", "boundary": "national_park", "name": "Far Hills"}
-
-
-def made_from(osm, folder):
-    return run("fromosm", INPUT=osm.save(folder / "a.osm"), OUTPUT=folder / "out")
-
-
-def covers(made, layer, *places):
-    """Places are in degrees."""
-    whole = QgsGeometry.unaryUnion([row["shape"] for row in features(made, layer)])
-    return [whole.contains(QgsPointXY(*place)) for place in places]
-
-
-def at(*places):
-    return [(3 + x / 100, 45 + y / 100) for x, y in places]
 
 
 @pytest.mark.parametrize("step", [1, -1], ids=["as downloaded", "as an editor saves it"])
@@ -54,10 +40,12 @@ def test_a_ring_that_lacks_little_is_closed_and_named(tmp_path):
     assert "straight line" in made["warnings"]
 
 
-def test_a_ring_that_cannot_be_closed_is_named(tmp_path):
+@pytest.mark.parametrize("has_a_way", [True, False])
+def test_a_ring_that_cannot_be_closed_is_named(tmp_path, has_a_way):
     osm = Extract()
     osm.way((0, 9), (9, 9), highway="primary")
-    osm.relation({osm.way((0, 0), (3, 1), (6, 0)): "outer", BEYOND: "outer"}, **PARK)
+    ways = [BEYOND, osm.way((0, 0), (3, 1), (6, 0))]
+    osm.relation(dict.fromkeys(ways[: 1 + has_a_way], "outer"), **PARK)
     made = made_from(osm, tmp_path)
     assert not features(made, "protected_areas")
     assert "“Far Hills”" in made["warnings"]
@@ -80,6 +68,15 @@ def test_the_sea_lies_to_the_right_of_the_coast(tmp_path, turned):
     assert (bay, offshore, inland) == (not turned, not turned, turned)
     assert covers(made, "water", *at((1.5, -2.5))) == [False]
     assert not made["warnings"]
+
+
+def test_a_tidal_river_ends_where_the_extract_cuts_it(tmp_path):
+    osm = Extract()
+    osm.way((0, 0), (9, 0), (9, 9), natural="coastline")
+    osm.way((10, 9), (10, 0), (20, 0), natural="coastline")
+    osm.way((0, 4), (8, 4), highway="primary")
+    made = made_from(osm, tmp_path)
+    assert covers(made, "water", *at((9.5, 8), (5, -3), (13, 12))) == [True, True, False]
 
 
 def test_a_stray_coastline_floods_no_town(tmp_path):

@@ -66,6 +66,13 @@ _SAGGING = "SPANS.*clearance_m SPANS.*catenary_m SPANS.@z"
 _SAGGING_IN_BOOK = "WORKBOOK.towers.weight_span_m WORKBOOK.spans.*clearance_m *catenary_m"
 _BY_SHAPES = "The estimate, towers and check went by the cells that a vector row touches."
 CORRECTED: list[Correction] = [
+    Correction(
+        "1.1.0: fromosm",
+        "OUTPUT.constraints.*.cost_per_km",
+        "osm",
+        "Land is weighed, where it had prices for 500 kV, and only strict protection is forbidden.",
+        None,
+    ),
     Correction("1.0.0: route at the defaults", "TOWERS.*", "shapes", _BY_SHAPES, None),
     *corrected(
         "shapes",

@@ -4,7 +4,9 @@ import csv
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
-from .maps import rows
+from qgis.core import QgsGeometry, QgsPointXY
+
+from .maps import rows, run
 
 
 class Extract:
@@ -51,3 +53,17 @@ def names(made, name):
 def table(made):
     with Path(made["CONSTRAINTS_FILE"]).open(encoding="utf-8-sig") as file:
         return {row["name"]: row for row in csv.DictReader(file)}
+
+
+def made_from(osm, folder):
+    return run("fromosm", INPUT=osm.save(folder / "a.osm"), OUTPUT=folder / "out")
+
+
+def covers(made, layer, *places):
+    """Places are in degrees."""
+    whole = QgsGeometry.unaryUnion([row["shape"] for row in features(made, layer)])
+    return [whole.contains(QgsPointXY(*place)) for place in places]
+
+
+def at(*places):
+    return [(3 + x / 100, 45 + y / 100) for x, y in places]

@@ -9,22 +9,64 @@ from pathlib import Path
 from typing import Any
 
 from osgeo import gdal, ogr, osr
+from qgis.core import QgsExpression, QgsExpressionContext, QgsFeature, QgsField, QgsFields
 
 from ....core.common.language import quoted, tr
 from ....core.common.progress import Progress
 from ...common.gdal_calls import gdal_errors
-from ...sources.constraints import write_constraints
+from ...sources.constraints import Constraint, write_constraints
 from ...sources.osm import CREDIT, Found, field_names, read_extract
 from ...sources.osm_outlines import Flaw
 from ...sources.osm_stream import Extract, UnsortedError
-from ...sources.osm_tags import AREAS, LINES, Theme
+from ...sources.osm_tags import CENTRES, LINES, POINTS, Theme
 from .staging import unwritable
 
 LAYERS, TABLE = "layers.gpkg", "constraints.csv"
-_TYPES = {AREAS: ogr.wkbMultiPolygon, LINES: ogr.wkbMultiLineString}
+_TYPES = {POINTS: ogr.wkbPoint, CENTRES: ogr.wkbPoint, LINES: ogr.wkbMultiLineString}
 _MOST_NAMED = 20
 
-Flawed = dict[tuple[str, Flaw], list[str]]  # the names of features, by their layer's and flaw
+
+class Written:
+    """What went into the layers."""
+
+    def __init__(self, themes: Sequence[Theme]) -> None:
+        self.counts: Counter[Theme] = Counter()
+        self.flawed: dict[tuple[str, Flaw], list[str]] = {}  # features' names, by layer's and flaw
+        self._unused = {theme: list(theme.rows) for theme in themes}
+
+    @property
+    def rows(self) -> list[Constraint]:
+        """Those that do something, and to some feature."""
+        return [
+            row
+            for theme, unused in self._unused.items()
+            for row in theme.rows
+            if not (row in unused or row.is_idle)
+        ]
+
+    def note(self, found: Found) -> None:
+        theme = found.theme
+        for flaw in found.flaws:
+            name = found.values.get("name") or found.values.get("osm_id", "")
+            self.flawed.setdefault((theme.name, flaw), []).append(name)
+        if found.shape is not None:
+            self.counts[theme] += 1
+            self._unused[theme] = [row for row in self._unused[theme] if not _chooses(row, found)]
+
+
+def _chooses(row: Constraint, found: Found) -> bool:
+    """A filter that fails is kept too, for the study to refuse by name."""
+    if not row.filter:
+        return True
+    fields, names = QgsFields(), field_names(found.theme)
+    for name in names:
+        fields.append(QgsField(name))
+    feature, context = QgsFeature(fields), QgsExpressionContext()
+    feature.setAttributes([found.values.get(name) for name in names])
+    context.setFields(fields)
+    context.setFeature(feature)
+    test = QgsExpression(row.filter)
+    return bool(test.evaluate(context)) or test.hasEvalError() or test.needsGeometry()
 
 
 def write_layers(
@@ -33,14 +75,13 @@ def write_layers(
     path: Path,
     warn: Callable[[str], None],
     progress: Progress,
-) -> Counter[str]:
-    """Returns how many features each layer has."""
+) -> Written:
     try:
-        written, flawed = _copy(Extract(extract, is_sorted=True), themes, path, progress)
+        written = _copy(Extract(extract, is_sorted=True), themes, path, progress)
     except UnsortedError:  # as an editor saves it
         path.unlink()
-        written, flawed = _copy(Extract(extract, is_sorted=False), themes, path, progress)
-    for (layer, flaw), names in flawed.items():
+        written = _copy(Extract(extract, is_sorted=False), themes, path, progress)
+    for (layer, flaw), names in written.flawed.items():
         warn(_describe(flaw, layer, names))
     return written
 
@@ -70,62 +111,54 @@ def _describe(flaw: Flaw, layer: str, names: list[str]) -> str:
     )
 
 
-def write_table(themes: Sequence[Theme], path: Path) -> None:
-    rows = [
+def write_table(rows: Sequence[Constraint], path: Path) -> None:
+    placed = [
         replace(
-            theme.row,
-            layer=f"{LAYERS}|layername={theme.row.layer}",
-            notes=f"{theme.row.notes or tr('Placeholder values: replace them.')} {CREDIT}",
+            row,
+            layer=f"{LAYERS}|layername={row.layer}",
+            notes=f"{row.notes or tr('Placeholder values: replace them.')} {CREDIT}",
         )
-        for theme in themes
-        if not theme.row.is_idle
+        for row in rows
     ]
-    write_constraints(path, rows)
+    write_constraints(path, placed)
 
 
-def _copy(
-    extract: Extract, themes: Sequence[Theme], path: Path, progress: Progress
-) -> tuple[Counter[str], Flawed]:
-    written: Counter[str] = Counter()
-    flawed: Flawed = {}
-    layers: dict[str, Any] = {}
+def _copy(extract: Extract, themes: Sequence[Theme], path: Path, progress: Progress) -> Written:
+    written, fields = Written(themes), {theme: field_names(theme) for theme in themes}
+    layers: dict[Theme, Any] = {}
 
     def writing() -> Any:
         return gdal_errors(lambda reason: str(unwritable("OUTPUT", LAYERS, reason)))
 
     def take(found: Found) -> None:
-        row = found.theme.row
-        for flaw in found.flaws:
-            name = found.values.get("name") or found.values.get("osm_id", "")
-            flawed.setdefault((row.name, flaw), []).append(name)
+        written.note(found)
         if found.shape is None:
             return
         with writing():
-            feature = ogr.Feature(layers[row.layer].GetLayerDefn())
+            feature = ogr.Feature(layers[found.theme].GetLayerDefn())
             feature.SetGeometry(found.shape)
-            for name in found.values.keys() & field_names(found.theme):
+            for name in found.values.keys() & fields[found.theme]:
                 feature.SetField(name, found.values[name])
-            layers[row.layer].CreateFeature(feature)
-        written[row.layer] += 1
+            layers[found.theme].CreateFeature(feature)
 
     with writing():
         package = gdal.GetDriverByName("GPKG").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
         try:
-            layers.update((theme.row.layer, _new_layer(package, theme)) for theme in themes)
+            layers.update((theme, _new_layer(package, theme)) for theme in themes)
             package.StartTransaction()
             read_extract(extract, themes, take, progress)
             package.CommitTransaction()
         finally:
             layers.clear()
             package = None  # which closes it
-    return written, flawed
+    return written
 
 
 def _new_layer(package: Any, theme: Theme) -> Any:
     degrees = osr.SpatialReference()
     degrees.ImportFromEPSG(4326)
-    kind = _TYPES.get(theme.shape, ogr.wkbPoint)
-    layer = package.CreateLayer(theme.row.layer, degrees, kind, [f"DESCRIPTION={CREDIT}"])
+    kind = _TYPES.get(theme.shape, ogr.wkbMultiPolygon)
+    layer = package.CreateLayer(theme.layer, degrees, kind, [f"DESCRIPTION={CREDIT}"])
     for name in field_names(theme):
         layer.CreateField(ogr.FieldDefn(name, ogr.OFTString))
     return layer
