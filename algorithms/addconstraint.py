@@ -16,13 +16,12 @@ from ..core.common.language import tr
 from ..gis.results.publishing.outputs import Outputs
 from ..gis.results.publishing.project import save_layer
 from ..gis.results.publishing.staging import unwritable
-from ..gis.results.publishing.study_out import save_raster
+from ..gis.results.publishing.study_out import save_raster, write_constraints
 from ..gis.sources.constraint_columns import Column, amount_columns
 from ..gis.sources.constraints import (
     Constraint,
     constraints_from,
     read_constraints,
-    write_constraints,
 )
 from ..gis.sources.layer_lookup import differs_from_file, name_of, saved_source
 from ..gis.sources.rasters import Raster

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsProcessingOutputFile,
-    QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
 )
 
@@ -21,7 +20,8 @@ from ..gis.sources.osm_tags import CENTRES, CLUSTERS, LINES, POINTS, USUAL_TAGS,
 from .framework.base import Algorithm
 from .framework.job import Job
 from .settings import fields
-from .settings.study import table_filter
+from .settings.groups import Group
+from .settings.kinds import File
 from .settings.values import Values
 
 
@@ -46,15 +46,21 @@ class FromOsm(Algorithm[Inputs]):
 
     def definitions(self) -> list[Any]:
         kinds = f"OpenStreetMap (*.pbf *.osm);;{tr('All files')} (*.*)"
-        extract = QgsProcessingParameterFile("INPUT", tr("OpenStreetMap extract"), fileFilter=kinds)
-        tags = QgsProcessingParameterFile(
-            "TAGS", tr("Table of tags"), optional=True, fileFilter=table_filter()
-        )
         folder = QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder"))
         return [
-            fields.helped(extract, tr("An .osm.pbf or .osm file that covers the whole study.")),
-            *fields.advanced(
-                fields.helped(tags, tr("Your own table of which tags make which layer."))
+            File(
+                "INPUT",
+                tr("OpenStreetMap extract"),
+                tr("An .osm.pbf or .osm file that covers the whole study."),
+                filter=kinds,
+                required=True,
+            ),
+            File(
+                "TAGS",
+                tr("Table of tags"),
+                tr("Your own table of which tags make which layer."),
+                filter=fields.table_filter(),
+                group=Group.GROUND,
             ),
             fields.helped(folder, tr("Where to write layers.gpkg and constraints.csv.")),
             QgsProcessingOutputFile("CONSTRAINTS_FILE", tr("Constraints file")),

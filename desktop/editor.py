@@ -22,16 +22,16 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..algorithms.settings.study import table_filter
+from ..algorithms.settings.fields import table_filter
 from ..core.common.errors import RoutingError
 from ..core.common.language import tr
 from ..gis.results.publishing.staging import Staging
+from ..gis.results.publishing.study_out import write_constraints
 from ..gis.sources.constraints import (
     SLOPE,
     Constraint,
     paper_constraints,
     read_constraints,
-    write_constraints,
 )
 from ..gis.sources.layer_lookup import find_layer, name_of
 from ..gis.sources.paths import split_band

@@ -24,8 +24,9 @@ from .common.grid import Grid
 from .results.display import styles
 from .results.publishing.project import Layer, save_layer, write_project
 from .results.publishing.rasters_out import write_raster
+from .results.publishing.study_out import write_constraints
 from .results.schemas.routes import line_on, points_on
-from .sources.constraints import Constraint, write_constraints
+from .sources.constraints import Constraint
 
 DEM, LAYERS, TABLE, PROJECT, NOTICE = (
     "dem.tif",

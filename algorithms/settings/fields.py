@@ -52,12 +52,6 @@ def table_filter() -> str:
     return f"{tr('Tables')} (*.csv *.xlsx *.ods *.txt *.tsv);;{tr('All files')} (*.*)"
 
 
-def advanced(*definitions: Definition) -> list[Definition]:
-    for definition in definitions:
-        definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
-    return list(definitions)
-
-
 def leave_empty(definition: Definition) -> None:
     """Move the default aside, so that a study workbook or a preset can come before it."""
     default = definition.defaultValue()

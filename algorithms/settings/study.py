@@ -27,7 +27,6 @@ from ...gis.study.claims import Claim
 from ...gis.study.grid_choice import GridRequest
 from ...gis.study.study import StudyInputs
 from .declared import in_groups
-from .fields import table_filter as table_filter
 from .groups import Group
 from .items import read_items
 from .kinds import Setting

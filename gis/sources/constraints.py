@@ -14,7 +14,7 @@ from typing import Any
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
-from ..tables.cells import NO, YES, Value, as_name, shielded, text_of, unshielded
+from ..tables.cells import NO, YES, Value, as_name, text_of, unshielded
 from ..tables.numbers import NumberReader, unambiguous, without_unit
 from ..tables.records import Layout, Record, read_records
 from .constraint_columns import Column, amount_columns
@@ -115,20 +115,6 @@ def columns_used(constraints: Sequence[Constraint]) -> list[str]:
     """The first seven, and those of the rest that some row fills."""
     filled = {*_LISTED, *(name for row in constraints for name in row.cells())}
     return [name for name in LAYOUT.columns if name in filled]
-
-
-def write_constraints(path: Path, constraints: Sequence[Constraint]) -> None:
-    # The byte-order mark tells Excel that the file is UTF-8.
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.DictWriter(file, columns_used(constraints))
-        writer.writeheader()
-        for row in constraints:
-            writer.writerow(
-                {
-                    name: shielded(value) if isinstance(value, str) else unambiguous(value)
-                    for name, value in row.cells().items()
-                }
-            )
 
 
 def as_parameter(rows: Sequence[dict[str, Value]]) -> str:

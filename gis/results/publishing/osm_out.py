@@ -14,12 +14,13 @@ from qgis.core import QgsExpression, QgsExpressionContext, QgsFeature, QgsField,
 from ....core.common.language import quoted, tr
 from ....core.common.progress import Progress
 from ...common.gdal_calls import gdal_errors
-from ...sources.constraints import Constraint, write_constraints
+from ...sources.constraints import Constraint
 from ...sources.osm import CREDIT, Found, field_names, read_extract
 from ...sources.osm_outlines import Flaw
 from ...sources.osm_stream import Extract, UnsortedError
 from ...sources.osm_tags import CENTRES, LINES, POINTS, Theme
 from .staging import unwritable
+from .study_out import write_constraints
 
 LAYERS, TABLE = "layers.gpkg", "constraints.csv"
 _TYPES = {POINTS: ogr.wkbPoint, CENTRES: ogr.wkbPoint, LINES: ogr.wkbMultiLineString}

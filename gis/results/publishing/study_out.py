@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -14,10 +15,27 @@ from ....core.common.progress import Progress
 from ...common.crs import wkt_of
 from ...common.gdal_calls import gdal_errors
 from ...sources.bands import unheeded
-from ...sources.constraints import LAYOUT, Constraint
+from ...sources.constraints import LAYOUT, Constraint, columns_used
 from ...sources.rasters import Raster, Window
 from ...sources.study_file import FORMAT, SETTINGS
+from ...tables.cells import shielded
+from ...tables.numbers import unambiguous
 from ...tables.xlsx import Sheet, write_workbook
+
+
+def write_constraints(path: Path, constraints: Sequence[Constraint]) -> None:
+    """As CSV, with the columns that some row fills."""
+    # The byte-order mark tells Excel that the file is UTF-8.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.DictWriter(file, columns_used(constraints))
+        writer.writeheader()
+        for row in constraints:
+            writer.writerow(
+                {
+                    name: shielded(value) if isinstance(value, str) else unambiguous(value)
+                    for name, value in row.cells().items()
+                }
+            )
 
 
 def write_study_file(

@@ -9,10 +9,10 @@ from qgis.core import QgsProcessingException
 from powerline_router.core.common.distances import grown_by
 from powerline_router.core.common.errors import RoutingError
 from powerline_router.core.common.progress import unreported
+from powerline_router.gis.results.publishing.study_out import write_constraints
 from powerline_router.gis.sources.constraints import (
     Constraint,
     read_constraints,
-    write_constraints,
 )
 from powerline_router.gis.study.study import describe_priced
 from support.loading import loaded, rows_of
