@@ -28,16 +28,7 @@ from ..settings.values import Values
 def read_given_towers(values: Values) -> tuple[list[GivenTowers], StudyInputs]:
     """The lines of INPUT, and the study to measure them on."""
     study = read_study(values)
-    listed = read_points(values, "INPUT", study)
-    assert listed is not None
-    names = ("HEIGHT_FIELD", "ORDER_FIELD", "TYPE_FIELD", "LINE_FIELD")
-    lines = read_towers(
-        listed,
-        TowerFields(*map(values.text, names)),
-        [kind.name for kind in study.tower_types],
-        values.feedback.warn,
-        feet_are_likely=study.height_unit in (FOOT, US_FOOT),
-    )
+    lines = read_lines(values, study)
     # With no raster, the cell size would follow the towers' extent, and not be their own.
     sizes = {size for line in lines for size in line.numbers_in("cell_m")}
     if (
@@ -47,6 +38,20 @@ def read_given_towers(values: Values) -> tuple[list[GivenTowers], StudyInputs]:
     ):
         study = replace(study, grid=replace(study.grid, resolution=min(sizes)))
     return lines, study
+
+
+def read_lines(values: Values, study: StudyInputs) -> list[GivenTowers]:
+    """Those of INPUT alone."""
+    listed = read_points(values, "INPUT", study)
+    assert listed is not None
+    names = ("HEIGHT_FIELD", "ORDER_FIELD", "TYPE_FIELD", "LINE_FIELD")
+    return read_towers(
+        listed,
+        TowerFields(*map(values.text, names)),
+        [kind.name for kind in study.tower_types],
+        values.feedback.warn,
+        feet_are_likely=study.height_unit in (FOOT, US_FOOT),
+    )
 
 
 def tower_list(line: GivenTowers, study: Study, locks: Ints | None = None) -> TowerList:

@@ -28,7 +28,8 @@ from .units import FOOT
 _SAME_PLACE = 0.1
 _HEIGHTS = ("height_m", "height_ft")
 _LINES = ("line", "line_name", "line_id", "line_no", "line_route", "linha", "línea")
-_LABELS = ("label", "tower", "tower_name", "tower_no", "tower_id", "structure", "torre", "name")
+LABELS = ("label", "tower", "tower_name", "tower_no", "tower_id", "structure", "torre", "name")
+KINDS = ("type", "tower_type")
 _OURS = ("uplift", "strain_reason")  # fields that show a list to be a result of this plugin
 _FEET, _METRES = r"ft|feet|foot|p[eé]s|pies|['′’]", r"m|met(?:er|re|ro)s?"
 _LIKE_FEET = 70.0  # few conductors hang this many metres high
@@ -43,6 +44,18 @@ class TowerFields(NamedTuple):
     line: str = ""
 
 
+class Columns(NamedTuple):
+    """Those that were read. Only the first is never empty."""
+
+    height: str
+    order: str
+    kind: str
+    line: str
+    label: str
+    locked: str
+    height_unit: float  # in metres, of a height that states none of its own
+
+
 @dataclass(frozen=True, eq=False)
 class GivenTowers:
     """Those of one line, in order."""
@@ -55,6 +68,7 @@ class GivenTowers:
     labels: list[str]  # what the owner calls each; no two are alike
     numbers: list[int]  # the owner's, if each has its own whole one; else counted from 1
     rows: list[Row]  # where each came from, with its feature's id and its other cells
+    columns: Columns
 
     @property
     def area(self) -> Area:
@@ -69,7 +83,7 @@ class GivenTowers:
 
     def locks(self) -> Ints:
         """From the column `locked`: 0, 1 (the place is fixed) or 2 (the height and type too)."""
-        return np.array([_lock(row) for row in self.rows], np.int64)
+        return np.array([_lock(row, self.columns.locked) for row in self.rows], np.int64)
 
     def on_grid(self, grid: Grid, projector: Projector) -> Floats:
         cells = cells_near_grid(self.name, self.points, self.crs, grid, projector)
@@ -106,6 +120,8 @@ def read_towers(
     order = listed.chosen(chosen.order) or listed.column("number")
     if not order:
         warn(tr("With no ORDER_FIELD, towers are taken in the layer's order."))
+    unit = _unit(listed.rows[0]._replace(cells={}), height) or 1.0
+    columns = Columns(height, order, kind, line, label, listed.column("locked"), unit)
     return [
         GivenTowers(
             name,
@@ -116,13 +132,14 @@ def read_towers(
             _labels(rows, label or order),
             _numbers(rows, order),
             rows,
+            columns,
         )
         for name, rows in lines_in(listed, line, order, label, warn)
     ]
 
 
-def _lock(row: Row) -> int:
-    text = next((row.text(name) for name in row.cells if normalised(name) == "locked"), "").lower()
+def _lock(row: Row, field: str) -> int:
+    text = row.text(field).lower()
     locks = dict.fromkeys([*NO, ""], 0) | dict.fromkeys(YES, 1) | {"0": 0, "1": 1, "2": 2}
     if text not in locks:
         raise RoutingError(
@@ -145,7 +162,7 @@ def _usual_line_field(listed: PointList, warn: Warn) -> str:
 
 def _label_field(listed: PointList, line_field: str) -> str:
     """One that names most towers, and no two of a line alike."""
-    for field in filter(None, map(listed.column, _LABELS)):
+    for field in filter(None, map(listed.column, LABELS)):
         names = [(row.text(line_field), row.text(field)) for row in listed.rows if row.text(field)]
         if 2 * len(set(names)) > len(listed.rows) and len(set(names)) == len(names):
             return field
@@ -224,11 +241,11 @@ def _height(row: Row, field: str) -> float:
 
 def _usual_kind_field(listed: PointList, names: Sequence[str], warn: Warn) -> str:
     """Others' column of that name may hold the material or the design."""
-    field = listed.column("type")
-    given = {folded(row.text(field)) for row in listed.rows}
-    if field and (listed.column(*_OURS) or given & set(map(folded, names))):
-        return field
-    if field:
+    for field in filter(None, map(listed.column, KINDS)):
+        given = {folded(row.text(field)) for row in listed.rows}
+        if listed.column(*_OURS) or given & set(map(folded, names)):
+            return field
+    if field := listed.column("type"):
         warn(tr("“{field}” names none of TOWER_TYPES, so it was passed over.", field=field))
     warn(tr("With no TYPE_FIELD, each tower is given the lightest type for its angle."))
     return ""

@@ -143,8 +143,20 @@ def towers(table: TowerTable) -> Style:
         layer.setRenderer(QgsRuleBasedRenderer(rules))
         if layer.fields().lookupField("number") >= 0:
             _label(layer, "number", STRAIN_COLOURS["end"])
+            label_by_name(layer, "label")
 
     return apply
+
+
+def label_by_name(layer: QgsMapLayer, field: str) -> None:
+    """Towers that are labelled by their number show this field instead, where it is filled."""
+    labeling = layer.labeling()
+    if isinstance(labeling, QgsVectorLayerSimpleLabeling):
+        settings = labeling.settings()
+        if settings.fieldName == "number":
+            own = f"nullif(attribute({QgsExpression.quotedString(field)}), '')"
+            settings.fieldName, settings.isExpression = f'coalesce({own}, "number")', True
+            labeling.setSettings(settings)
 
 
 def _tower_kinds(
