@@ -82,4 +82,6 @@ class Check(Algorithm[Inputs]):
         job.outputs.table("FINDINGS", finding_table(study.grid, lines), styles.findings())
         towered.write_spans(job, study, lines)
         routes = in_series([name for name, _ in lines], [spotting.line for _, spotting in lines])
+        if len(lines) > 1:
+            job.compare_options(routes, [spotting.built_cost for _, spotting in lines])
         write_report(job, study, routes, lines)

@@ -91,7 +91,7 @@ class Evaluate(Algorithm[Inputs]):
         shapes = [(label, route.vertices) for label, route in parts]
         bends = angle_point_table(study.grid, study.model.towers, shapes)
         job.outputs.table("ANGLE_POINTS", bends, styles.point("triangle", "#ffd23f", 3.2))
-        job.compare(lines)
+        job.compare_options(lines)
         write_report(job, study, lines)
 
 

@@ -25,6 +25,7 @@ from ..gis.results.handover.workbook import write_schedules
 from ..gis.results.publishing.outputs import Outputs
 from ..gis.sources.towers import GivenTowers
 from ..gis.study.study import StudyInputs
+from ..gis.study.survey import survey
 from .framework.about import VERSION
 from .framework.base import Algorithm
 from .framework.job import Job
@@ -92,9 +93,15 @@ class Export(Algorithm[Inputs]):
         measured = assessed(inputs.lines, study, inputs.spans, job, 70)
         towered.log_towers(job, study, measured)
         names = distinct([name for name, _ in measured])
+        shapes, step = (
+            [s.line.vertices for _, s in measured],
+            job.feedback.step(tr("Measuring"), 75),
+        )
         lines = [
-            HandedLine(name, given.labels, s, study)
-            for name, given, (_, s) in zip(names, inputs.lines, measured)
+            HandedLine(name, given.labels, spotting, study, around.crossed)
+            for name, given, (_, spotting), around in zip(
+                names, inputs.lines, measured, survey(study, shapes, job.feedback, step)
+            )
         ]
         _warn_of_surprises(lines, inputs, job)
         credits = credits_in(note for claim in study.inputs.claims for note in claim.notes)

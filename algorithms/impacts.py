@@ -96,8 +96,12 @@ class Impacts(Algorithm[Inputs]):
         values.text("PRESET")  # for the record
         lines, label = read_input_lines(values), values.text("LABEL_FIELD")
         given = {layer.id(): layer for layer in values.layers("LAYERS", QgsVectorLayer)}
-        layers = [Neighbours(layer, label) for layer in given.values()]
-        if label and not any(layer.has_label_field for layer in layers):
+        labelled = [layer for layer in given.values() if layer.fields().lookupField(label) >= 0]
+        layers = [
+            Neighbours(layer, label if layer in labelled else layer.displayExpression())
+            for layer in given.values()
+        ]
+        if label and not labelled:
             raise RoutingError(
                 tr("LABEL_FIELD: no layer has a field “{field}”. Check its spelling.", field=label)
             )
@@ -162,7 +166,7 @@ def _measured(
     layer: Neighbours, strips: Strips, grid: Grid, projector: Projector, progress: Progress
 ) -> _Found:
     found: _Found = [[] for _ in strips.shapes]
-    for feature, shape in layer.placed(grid, projector, progress):
+    for feature, shape in layer.placed([grid], projector, progress):
         for line, place, *metres, area in strips.measure(shape):
             sizes = [round(size, 6) for size in metres] + [round(area, 6) / 10_000]
             found[line].append((Impact(feature.id(), layer.label_of(feature), *sizes), place))

@@ -22,7 +22,7 @@ from .settings.groups import Group
 from .settings.study import read_study, study_settings
 from .settings.values import Values
 from .steps import towered
-from .steps.drawn import priced_parts, read_input_lines
+from .steps.drawn import priced_whole, read_input_lines
 from .steps.reporting import write_report
 
 
@@ -69,15 +69,7 @@ class Towers(Algorithm[Inputs]):
         designer = Designer(study.model, DesignRules(spans=inputs.spans))
         over_bans = _has_plain_rules(study, inputs.spans)
         for index, line in enumerate(inputs.lines):
-            route, *detached = priced_parts(line, study, job)
-            if detached:
-                raise RoutingError(
-                    tr(
-                        "{label} has parts that do not meet end to end. Join them, or split them "
-                        "with Multipart to singleparts.",
-                        label=line.name,
-                    )
-                )
+            route = priced_whole(line, study, job)
             try:
                 progress = nth(step, index, len(inputs.lines))
                 design = designer.spot(route.vertices, progress, over_bans)
@@ -90,7 +82,7 @@ class Towers(Algorithm[Inputs]):
         towered.log_towers(job, study, spottings)
         towered.write_towers(job, study, spottings)
         lines = in_series([line.name for line in inputs.lines], routes)
-        job.compare(lines)
+        job.compare_options(lines, [spotting.built_cost for _, spotting in spottings])
         write_report(job, study, lines, spottings)
 
 

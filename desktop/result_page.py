@@ -28,11 +28,13 @@ class ResultPage(QTextBrowser):
         self.anchorClicked.connect(self._open)
 
     def show_answer(self, answer: Answer, report: str) -> None:
-        parts = [tag("p", report_link(report))] if report else []
+        parts = [tag("h3", headline) for headline in answer.headlines]
+        parts += [tag("p", report_link(report))] if report else []
         if answer.table:
             header, *rows = answer.table
             parts.append(tag("table", _row("th", header), *(_row("td", row) for row in rows)))
-        parts += [tag("p", sentence) for sentence in answer.sentences]
+        parts += [tag("div", tag("b", term), ": ", text) for term, text in answer.meanings]
+        parts += [tag("p", text) for text in answer.sentences if text not in answer.headlines]
         parts += [note(f"{tr('Warning')}: {warning}") for warning in answer.warnings]
         self.setHtml(joined(parts))
 

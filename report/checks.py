@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..core.common.language import figure, tr
+from ..core.costs.zones import RasterZone
 from ..core.spotting import Spotting
 from ..core.spotting.conductor import MOST_TENSION
 from ..core.spotting.findings import checks_not_made, rule_names
@@ -20,12 +21,13 @@ _NEED_TERRAIN = ("clearance", "side_clearance", "object_clearance", "uplift", "w
 
 
 class Verdict(NamedTuple):
-    """Each rule is in exactly one of the first three."""
+    """Each rule that concerns the line is in exactly one of the first three."""
 
     passed: list[str]
     broken: Counter[str]
     unchecked: list[str]
     reasons: list[str]  # for all that was left out
+    measured: dict[str, tuple[str, float]]  # by rule: the limit in words, and the worst value
 
     def in_words(self) -> str:
         """Of the checks that were made."""
@@ -39,13 +41,20 @@ def verdict_on(report: Report, spotting: Spotting) -> Verdict:
         flat = tr("clearances, uplift and weight spans on the real ground (no DEM)")
         skipped |= {rule: flat for rule in _NEED_TERRAIN if rule not in skipped}
     broken = Counter(finding.rule for finding in spotting.findings)
+    measured = _limits_and_worst(report, spotting)
     kept = [rule for rule in rule_names() if rule not in broken]
-    return Verdict(
-        [rule for rule in kept if rule not in skipped],
-        broken,
-        [rule for rule in kept if rule in skipped],
-        list(dict.fromkeys(skipped.values())),
-    )
+    kept = [rule for rule in kept if rule != "min_cable" or spotting.line.cable_km]
+    passed = [rule for rule in kept if rule in measured and rule not in skipped]
+    unchecked, reasons = [rule for rule in kept if rule not in passed], [*skipped.values()]
+    if idle := [short_names()[rule].lower() for rule in unchecked if rule not in skipped]:
+        reasons.append(tr("{rules} (no limit, or nothing to test)", rules=", ".join(idle)))
+    return Verdict(passed, broken, unchecked, list(dict.fromkeys(reasons)), measured)
+
+
+def short_names() -> dict[str, str]:
+    """Of the rules, without units."""
+    names = {rule: name.partition(" (")[0] for rule, name in rule_names().items()}
+    return names | {"no_tower": tr("No-tower ground"), "forbidden": tr("Forbidden ground")}
 
 
 def not_checked(verdict: Verdict) -> str:
@@ -53,14 +62,17 @@ def not_checked(verdict: Verdict) -> str:
 
 
 def check_sections(report: Report, label: str, spotting: Spotting) -> list[Markup]:
-    verdict, measured, rows = verdict_on(report, spotting), _limits_and_worst(spotting), []
+    verdict, rows = verdict_on(report, spotting), []
     for rule, name in rule_names().items():
         if rule in verdict.unchecked:
             rows.append([name, "", "", tr("not checked")])
             continue
         count = verdict.broken[rule]
+        if not (count or rule in verdict.passed):
+            continue
         result = alarm(tr("broken: {count:,}", count=count)) if count else tr("passed")
-        limit, worst = measured.get(rule, ("", math.nan))
+        name = short_names()[rule] if rule == "end_type" else name
+        limit, worst = verdict.measured.get(rule, ("", math.nan))
         decimals = 0 if rule == "no_tower" else 2 if count else 1
         shown = figure(worst, decimals) if math.isfinite(worst) else ""
         rows.append([name, limit, shown, result])
@@ -72,8 +84,11 @@ def check_sections(report: Report, label: str, spotting: Spotting) -> list[Marku
     return [checks, _findings(label, spotting)] if spotting.findings else [checks]
 
 
-def _limits_and_worst(spotting: Spotting) -> dict[str, tuple[str, float]]:
-    """By rule: the limit in words, and the value that comes nearest to it or goes furthest past."""
+def _limits_and_worst(report: Report, spotting: Spotting) -> dict[str, tuple[str, float]]:
+    """By rule: the limit in words, and the value that comes nearest to it or goes furthest past.
+
+    A rule with no limit, or with nothing on this line to hold to it, is left out.
+    """
     rules, spans, hanging = spotting.rules, spotting.spans, spotting.hanging
     carried = hanging.weight_spans()[~hanging.is_strain].tolist()
     least = {
@@ -90,18 +105,28 @@ def _limits_and_worst(spotting: Spotting) -> dict[str, tuple[str, float]]:
         "height": (max(rules.heights)[0], [tower.height for tower in spotting.towers]),
     }
     measured = {
-        rule: (f"{sign} {brief(limit)}", worst(values) if values else math.nan)
+        rule: (f"{sign} {brief(limit)}", worst(values))
         for sign, worst, limits in (("≥", min, least), ("≤", max, most))
         for rule, (limit, values) in limits.items()
+        if values and limit < math.inf and (limit or rule == "uplift")
     }
     for rule, sign, cases in _limits_that_vary(spotting):
-        if cases:
+        if cases := [case for case in cases if case[1] < math.inf]:
             name, limit, value = min(cases, key=lambda case: sign * (case[2] - case[1]))
             bound = f"{'≥' if sign > 0 else '≤'} {brief(limit)}"
             measured[rule] = f"{name}: {bound}" if name else bound, value
-    for rule in ("no_tower", "forbidden"):
+    measured["end_type"] = spotting.tower_types.types[spotting.tower_types.terminal].name, math.nan
+    for rule in ("no_tower", "forbidden")[: 2 if _has_bans(report, spotting) else 1]:
         measured[rule] = "0", sum(each.value for each in spotting.findings if each.rule == rule)
     return measured
+
+
+def _has_bans(report: Report, spotting: Spotting) -> bool:
+    """Whether the study forbids any ground, or the line has left the map."""
+    return spotting.line.forbidden_km > 0 or any(
+        zone.values.max() == math.inf if isinstance(zone, RasterZone) else zone.price == math.inf
+        for zone in report.model.zones
+    )
 
 
 def _limits_that_vary(

@@ -8,11 +8,16 @@ from pathlib import Path
 
 from ..core.common.language import figure, tr
 from ..core.common.progress import Progress, part
-from .markup import Markup, joined, note, section, table, tag, without_empty_columns
+from .markup import Markup, joined, note, section, table, tag, warning_list, without_empty_columns
 
 MOST_BYTES = 4 * 1024**3  # a national mosaic would take longer to read than the whole study
 _CHUNK = 1024**2
 _PASSING = ("-shm", "-journal")  # SQLite's, which last only while a file is open
+
+
+def note_sections(notes: Sequence[str]) -> list[Markup]:
+    title = tag("h2", tr("Notes on the inputs"), id="notes")
+    return [tag("section", title, *warning_list(notes))] if notes else []
 
 
 def value_section(record: Sequence[Sequence[str]]) -> Markup:
@@ -22,7 +27,7 @@ def value_section(record: Sequence[Sequence[str]]) -> Markup:
 
 def constraint_section(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> Markup:
     """As two tables, of numbers and of texts: together they would not fit across the page."""
-    wordy = [at for at, name in enumerate(columns) if name in ("layer", "filter", "notes")]
+    wordy = [at for at, name in enumerate(columns) if name in ("layer", "filter", "label", "notes")]
     plain = [at for at in range(1, len(columns)) if at not in wordy]
     tables = []
     for own, style in ((plain, "long"), (wordy, "words layers")):

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.common.arrays import Ints, Mask, NDArray
 from ..core.common.language import tr
-from ..core.common.palette import COST_RAMP, FORBIDDEN_COLOUR
+from ..core.common.palette import FORBIDDEN_COLOUR
 from ..core.costs.model import CostModel
 from ..core.costs.zones import ClaimedZone, RasterZone
 from .contents import Report
@@ -20,15 +20,29 @@ from .markup import Markup, swatch
 Classes = NDArray[np.uint8]  # indices into `Legend.colours`
 
 BLANK, OPEN, HATCH, _OTHER, _RAMP = range(5)
-_FIXED = ("#ffffff", "#f7f5ee", FORBIDDEN_COLOUR, "#c4c4c4", *COST_RAMP)
+_PALE_RAMP = ("#fbf9ec", "#f9edc2", "#f6d6a6", "#ebb498", "#cf9a9a")  # cheap to dear
+_FIXED = ("#ffffff", "#f9f8f3", "#8f88a3", "#d4d4d4", *_PALE_RAMP)
 # Readers take blue for water and green for trees, so those go first to rows of such names.
-_CUSTOMARY = {
-    "#8cc3ee": r"\b(water|lake|river|[aá]gua|lago|r[ií]o)",
-    "#b7dba0": r"\b(forest|wood|floresta|mata|bosque)",
-    "#ee9d94": r"\b(urban|town)",
+_WATER = r"water|lake|river|canal|[aá]gua|lago|r[ií]o"
+_CUSTOMARY_AREAS = {
+    _WATER: ("#a6d1f2", "#c6e2f5"),
+    r"forest|wood|floresta|mata|bosque": ("#c3e0ae", "#dcebc8"),
+    r"homes?$|houses?$|viviendas?$|moradias?$": ("#8c6f66",),
+    r"urban|town|settlement": ("#f0bcb4", "#f7dcd5"),
 }
-_AREAS = ("#f5d76e", "#c9aee5", "#f6b26b", "#7fd1c0", "#f3b8dc", "#bfa98a", "#c3c95a")
-_LINES = ("#8c6239", "#b5369c", "#008c8c", "#c98a00", "#6a51a3", "#5f7a1f")
+_CUSTOMARY_LINES = {
+    _WATER: ("#58a6e0", "#7cc4d8"),
+    r"rail|ferro": ("#4a4a4a",),
+    r"minor power": ("#e3a8d8",),
+    r"power|transmis|l[ií]n[eh]a": ("#c050aa",),
+    r"minor road|track": ("#d2c2a8",),
+    r"road|carretera|estrada|rodovia": ("#a88350",),
+}
+_AREAS = (
+    *("#f7e59c", "#dac6ee", "#f9d0a2", "#aee2d6", "#f6cfe7", "#d8c9b2", "#dadf96", "#bcc4ea"),
+    *("#e8c868", "#b99ad6", "#eeaa78", "#7cc6b4", "#e69cc4", "#b4bc68", "#9cb0c4"),
+)
+_LINES = ("#8c6239", "#9a6aa8", "#3a9c9c", "#c98a00", "#6a71a3", "#6f8a3f")
 _HATCH_SPACING = 10  # pixels
 
 
@@ -45,8 +59,13 @@ class Legend:
         model = self._model = report.model
         self._stop_if_cancelled = report.stop_if_cancelled
         claimed = [zone for zone in model.zones if isinstance(zone, ClaimedZone)]
+        claimed += [weight.cells for weight in model.weights]
         only_lines = names_of_lines(model)
+        claimed = [zone for zone in claimed if not report.row(zone.name).names_places]
         areas = [zone for zone in claimed if zone.name not in only_lines and zone.bits.any()]
+        # Rings and "all the remaining land" would hide the features themselves.
+        self.undrawn = [zone.name for zone in areas if report.row(zone.name).beyond is not None]
+        areas = [zone for zone in areas if zone.name not in self.undrawn]
         self._areas = sorted(areas, key=lambda zone: -np.count_nonzero(zone.bits))  # small on top
         self._raster = next((z for z in model.zones if isinstance(z, RasterZone)), None)
         self._ramp_limits = _ramp_limits(self._raster) if self._raster else []
@@ -59,8 +78,13 @@ class Legend:
             self.entries[name] = Entry(self._new_class(name, is_line), is_line, name in bans)
 
     def _new_class(self, name: str, is_line: bool) -> int:
-        customary = [c for c, words in _CUSTOMARY.items() if re.search(words, name.lower())]
-        wished = [*_LINES, *_AREAS] if is_line else [*customary, *_AREAS, *_CUSTOMARY]
+        wished = [
+            colour
+            for words, colours in (_CUSTOMARY_LINES if is_line else _CUSTOMARY_AREAS).items()
+            if re.search(rf"(?<!near )\b({words})", name.lower())
+            for colour in colours
+        ]
+        wished += _LINES * is_line + _AREAS
         free = [colour for colour in wished if colour not in self.colours]
         self.colours += free[:1]
         return len(self.colours) - 1 if free else _OTHER
@@ -76,22 +100,26 @@ class Legend:
         height, width = self._model.shape
         cells = rows.clip(0, height - 1), columns.clip(0, width - 1)
         blank = (cells[0] != rows) | (cells[1] != columns)
-        blank |= np.isnan(self._model.elevation[cells])
+        flat = cells[0] * width + cells[1]
+        blank |= np.isnan(self._model.elevation.take(flat))
         classes = np.full(blank.shape, OPEN, np.uint8)
         if self._raster:
             classes[:] = _RAMP + np.searchsorted(self._ramp_limits, self._raster.values[cells])
+        # `covers` would work out each cell's byte and bit again for every zone.
+        byte = cells[0] * ((width + 7) // 8) + (cells[1] >> 3)
+        bit = (128 >> (cells[1] & 7)).astype(np.uint8)
         for zone in self._areas:
             self._stop_if_cancelled()
-            classes[zone.covers(*cells)] = self.entries[zone.name].code
+            classes[zone.bits.take(byte) & bit > 0] = self.entries[zone.name].code
         classes[blank] = BLANK
-        return classes, np.isinf(self._model.additional_cost[cells]) & ~blank
+        return classes, np.isinf(self._model.additional_cost.take(flat)) & ~blank
 
     def keys(self, shown: Iterable[int]) -> list[Markup]:
         """For the classes that a picture holds."""
         codes, keys = set(shown), []
         if self._raster and codes & set(range(_RAMP, len(_FIXED))):
             label = tr("{name}: cheap to dear", name=self._raster.name)
-            keys.append(swatch(f"linear-gradient(90deg,{','.join(COST_RAMP)})", label, "ramp"))
+            keys.append(swatch(f"linear-gradient(90deg,{','.join(_PALE_RAMP)})", label, "ramp"))
         for name, (code, is_line, is_ban) in self.entries.items():
             if code in codes and code != _OTHER:
                 colour = _striped(self.colours[code]) if is_ban else self.colours[code]
@@ -106,20 +134,21 @@ class Legend:
 def names_of_lines(model: CostModel) -> set[str]:
     """The rows that are only crossed, so that a length inside their cells means nothing."""
     priced = {zone.name for zone in model.zones if not isinstance(zone, ClaimedZone) or zone.rate}
+    priced |= {weight.name for weight in model.weights}
     tall = {each.cells.name for each in model.tall}
     return {each.name for each in model.crossings.lines} - priced - tall
 
 
 def hatched(classes: Classes, banned: Mask) -> Classes:
-    down, across = (np.arange(size, dtype=np.int16) for size in classes.shape)
-    classes[banned & ((down[:, None] + across) % _HATCH_SPACING == 0)] = HATCH
+    for row in range(_HATCH_SPACING):
+        stripes = np.s_[row::_HATCH_SPACING, -row % _HATCH_SPACING :: _HATCH_SPACING]
+        classes[stripes][banned[stripes]] = HATCH
     return classes
 
 
 def codes_in(classes: Classes) -> list[int]:
-    present = np.zeros(256, np.bool_)
-    present[classes] = True
-    return list(np.flatnonzero(present).tolist())
+    pixels = classes.tobytes()
+    return [code for code in range(int(classes.max()) + 1) if code in pixels]
 
 
 def _striped(colour: str) -> str:
@@ -133,5 +162,5 @@ def _ramp_limits(raster: RasterZone) -> list[float]:
     step = max(max(raster.values.shape) // 300, 1)
     rates = raster.values[::step, ::step]
     rates = rates[np.isfinite(rates)]
-    shares = np.linspace(0, 1, len(COST_RAMP) + 1)[1:-1]
+    shares = np.linspace(0, 1, len(_PALE_RAMP) + 1)[1:-1]
     return list(np.quantile(rates, shares).tolist()) if len(rates) else []

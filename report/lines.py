@@ -31,26 +31,77 @@ def in_series(labels: Sequence[str], routes: Sequence[Route]) -> list[Line]:
     ]
 
 
-def comparison(lines: Sequence[Line], estimates: Sequence[float | None] = ()) -> list[list[str]]:
-    """A header, then a row for each line, and last how it compares with the first.
+class Standing(NamedTuple):
+    """What lines are compared by: their estimates if every line has one, and else their costs."""
 
-    That is by the `estimates` if every line has one, and else by the routes' costs.
-    """
-    routes, totals = [line.route for line in lines], [total for total in estimates if total]
+    prices: list[float]
+    scores: list[float]
+    by_estimate: bool
+
+    @classmethod
+    def of(cls, lines: Sequence[Line], estimates: Sequence[float | None] = ()) -> Standing:
+        known = [total for total in estimates if total]
+        by_estimate = len(known) == len(lines)
+        prices = known if by_estimate else [line.route.cost for line in lines]
+        scores = [price + line.route.steering for price, line in zip(prices, lines)]
+        return cls(prices, scores, by_estimate)
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.scores != self.prices
+
+    @property
+    def order(self) -> list[int]:
+        """From the best score to the worst. Of two that tie, the earlier comes first."""
+        return sorted(range(len(self.scores)), key=lambda at: float(f"{self.scores[at]:.10g}"))
+
+    def score_means(self) -> str:
+        if self.by_estimate:
+            return tr(
+                "The score is the estimate plus the study's weights, which express preferences "
+                "and are never billed. Lower is better."
+            )
+        return tr(
+            "The score is the route's cost plus the study's weights, which express preferences "
+            "and are never billed. Lower is better."
+        )
+
+
+def against_first(lines: Sequence[Line], prices: Sequence[float]) -> tuple[str, list[str]]:
+    """A heading, and how each line's price compares with the first's."""
+    against_spp = lines[0].route.method == "SPP"
+    changes = [_change(price, prices[0], -1 if against_spp else 1) for price in prices[1:]]
+    return tr("Saving") if against_spp else tr("Over the first"), ["", *changes]
+
+
+def comparison(lines: Sequence[Line], estimates: Sequence[float | None] = ()) -> list[list[str]]:
+    """A header, then a row for each line, and last how it compares with the first."""
+    routes, standing = [line.route for line in lines], Standing.of(lines, estimates)
     columns = {tr("Route"): [line.label for line in lines]}
-    columns[tr("Cost")] = [figure(route.cost) for route in routes]
-    if any(route.steering for route in routes):
-        columns[tr("Score")] = [figure(route.score) for route in routes]
-    if len(totals) == len(lines):
-        columns[tr("Estimate")] = [figure(total) for total in totals]
-    else:
-        totals = [route.cost for route in routes]
+    price = tr("Estimate") if standing.by_estimate else tr("Cost")
+    columns[price] = list(map(figure, standing.prices))
+    if standing.is_weighted:
+        columns[tr("Score")] = list(map(figure, standing.scores))
     columns[tr("Length (km)")] = [figure(route.length_km, 2) for route in routes]
     columns[tr("Angle towers")] = [figure(route.angle_points) for route in routes]
-    against_spp = routes[0].method == "SPP"
-    changes = [_change(total, totals[0], -1 if against_spp else 1) for total in totals[1:]]
-    columns[tr("Saving") if against_spp else tr("Over the first")] = ["", *changes]
+    columns.update([against_first(lines, standing.prices)])
     return [list(columns), *map(list, zip(*columns.values()))]
+
+
+def meanings(lines: Sequence[Line], estimates: Sequence[float | None] = ()) -> dict[str, str]:
+    """A line for each heading or label that `comparison` may show and a planner may not know."""
+    return {
+        tr("Alignment"): tr("The line to build: straight sections at any bearing."),
+        "AQSPP": tr("The cheapest grid route with angle towers priced in."),
+        "SPP": tr("The ordinary least-cost path, with its angle towers priced afterwards."),
+        tr("Estimate"): tr("What the line costs with its real towers."),
+        tr("Cost"): tr(
+            "Counts tangent towers at an average rate. It compares routes, and is no estimate."
+        ),
+        tr("Score"): Standing.of(lines, estimates).score_means(),
+        tr("Saving"): tr("How much less it costs than SPP."),
+        tr("Over the first"): tr("How much more it costs than the first line."),
+    }
 
 
 def _change(total: float, first: float, sign: int) -> str:

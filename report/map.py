@@ -1,4 +1,4 @@
-"""The report's map: relief and constraints as a picture, with the lines drawn over it."""
+"""The report's map, which takes a page: the lines over the ground, with names and a grid."""
 
 from __future__ import annotations
 
@@ -7,111 +7,77 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..core.common.arrays import Floats, cells_of, expand, on_grid, points_along, stations_of
-from ..core.common.language import tr
+from ..core.common.arrays import points_along, stations_of
+from ..core.common.language import quoted, tr
 from ..core.costs.turns import deflections_of
 from .contents import Place, Report
-from .legend import BLANK, Classes, Legend, codes_in, hatched
+from .legend import Legend
 from .lines import Line
+from .map_ground import ground
 from .markup import Markup, note, svg_points, swatch, tag
-from .numbers import brief
-from .picture import LEVEL, image, relief
+from .numbers import brief, round_step, ungrouped
+from .view import ABOVE, BELOW, LEFT, RIGHT, Labels, View
 
-_WIDE, _TALL = (540, 900), (860, 440)  # height and width, in fifths of a printed millimetre
-_SHARPNESS = 1.5  # pixels of the picture to each of those
 _MOST_NAMED, _MOST_NESTED = 12, 5  # lines
+_MOST_TOWNS, _MOST_TRIED = 60, 400
 _STEPS = np.array([[0, 0], [-1, 0], [0, 1]])  # in place, up and right
 _SAME_PLACE = 30
-_LETTER = 9  # the width of one in a label
 
 
-def is_tall(lines: Sequence[Line]) -> bool:
-    down, across = np.ptp(np.concatenate([line.drawn for line in lines]), axis=0)
-    return bool(down > 1.4 * across)
-
-
-def round_step(at_most: float) -> float:
-    """The largest of 1, 2 and 5 times a power of ten that fits."""
-    power = 10.0 ** math.floor(math.log10(at_most))
-    return max(power * digit for digit in (1, 2, 5) if power * digit <= at_most * (1 + 1e-9))
-
-
-class _View:
-    """Places on the map are (down, across), like the grid's."""
-
-    def __init__(self, lines: Sequence[Line], upright: bool) -> None:
-        points = np.concatenate([line.drawn for line in lines])
-        self.size = np.array(_TALL if upright else _WIDE)
-        self.centre = (points.min(axis=0) + points.max(axis=0)) / 2
-        self.scale = float(((self.size - 120) / (np.ptp(points, axis=0) + 2)).min())
-
-    def of(self, cells: Floats) -> Floats:
-        return np.asarray((cells - self.centre) * self.scale + self.size / 2)
-
-    def under_pixels(self, axis: int) -> Floats:
-        middles = (np.arange(round(self.size[axis] * _SHARPNESS)) + 0.5) / _SHARPNESS
-        return np.asarray(self.centre[axis] + (middles - self.size[axis] / 2) / self.scale)
-
-
-def route_map(report: Report, legend: Legend, upright: bool) -> Markup:
-    view, lines = _View(report.lines, upright), report.lines
-    height, width = view.size.tolist()
-    ground, codes = _ground(report, legend, view)
-    drawn = [ground, *_lines(report, view)]
-    drawn += _kilometre_marks(report, view)
+def route_map(report: Report, legend: Legend) -> Markup:
+    view, lines = View(report.lines), report.lines
+    (height, width), labels = view.size.tolist(), Labels(view, lines)
+    drawn, codes = ground(report.model, legend, view)
     faults = [*_faults(report, view)]
-    drawn += [*faults, *_places(report.places or _ends(lines, view), view)]
-    drawn += [*_scale_bar(view.scale / report.model.cell_size, height), _north(report, view)]
-    drawn.append(tag("rect", width=width, height=height, class_="frame"))
+    drawn += [*_grid(report, view, labels), *_lines(report, view), *faults]
+    drawn += [*_scale_bar(report, view, labels), _north(report, view, labels)]
+    drawn += _places(report.places or _ends(lines, view), view, labels)
+    drawn += [*_names(report, view, labels), *_kilometre_marks(report, view, labels)]
+    drawn += [
+        *_towns(report, view, labels),
+        tag("rect", width=width, height=height, class_="frame"),
+    ]
     keys = [swatch(line.colour, line.label) for line in lines if len(lines) <= _MOST_NAMED]
     if any(line.route.angle_points and line.route.method != "SPP" for line in lines):
         keys.append(swatch("#fff", tr("angle tower"), "dot"))
     if faults:
         keys.append(swatch("none", tr("broken rule"), "dot fault"))
+    said = [tr("The grid is in {crs}.", crs=report.frame.crs)]
+    if legend.undrawn:
+        said.append(tr("Not drawn: {names}.", names=quoted(legend.undrawn)))
     drawing = tag("svg", *drawn, viewBox=f"0 0 {width} {height}", role="img", aria_label=tr("Map"))
-    caption = tag("figcaption", *keys, *legend.keys(codes), *map(note, report.credits))
-    return tag("figure", drawing, caption, class_="map")
+    notes = tag("div", " ".join(said), class_="note"), *map(note, report.credits)
+    caption = tag("figcaption", *keys, *legend.keys(codes), *notes)
+    return tag("figure", drawing, caption, class_="map wide" if view.is_wide else "map")
 
 
-def _ground(report: Report, legend: Legend, view: _View) -> tuple[Markup, list[int]]:
-    rows, columns = view.under_pixels(0), view.under_pixels(1)
-    (down, each_row), (across, each_column) = (
-        np.unique(cells_of(axis).clip(-1, size), return_inverse=True)
-        for axis, size in zip((rows, columns), report.model.shape)
-    )
-    found, banned = legend.classes_at(down[:, None], across[None, :])
-    classes = hatched(found[each_row][:, each_column], banned[each_row][:, each_column])
-    for lines in report.model.crossings.lines:
-        _draw_segments(classes, lines.segments, legend.code_of(lines.name), view)
-    shades = relief(report.model, rows, columns)
-    shades[classes == BLANK] = LEVEL
-    picture = image(classes, shades, legend.colours, width=view.size[1], height=view.size[0])
-    return picture, codes_in(classes)
+def _grid(report: Report, view: View, labels: Labels) -> Iterator[Markup]:
+    """Eastings stand along the top, and northings down the left."""
+    height, width = view.size.tolist()
+    (west, north), (east, south) = report.frame.to_map(view.cells_at(np.array([(0, 0), view.size])))
+    step = round_step((east - west) * 260 / width)
+    for first, last, is_easting in ((west, east, True), (north, south, False)):
+        low, high = sorted((first, last))
+        for value in np.arange(math.ceil(low / step), high / step) * step:
+            at = (value - first) / (last - first) * (width if is_easting else height)
+            path = f"M{at:.1f} 0V{height}" if is_easting else f"M0 {at:.1f}H{width}"
+            yield tag("path", d=path, class_="grid")
+            if 40 < at < (width if is_easting else height) - 60:
+                place, side = ((-4, at), BELOW) if is_easting else ((at, -6), RIGHT)
+                text = ungrouped(value, int(step < 1))
+                yield from labels.beside(np.array(place), text, 12, [side], class_="halo mid side")
 
 
-def _draw_segments(classes: Classes, segments: Floats, code: int, view: _View) -> None:
-    """A region's roads would be megabytes as vectors."""
-    tails, heads = (view.of(ends) * _SHARPNESS for ends in (segments[:, :2], segments[:, 2:]))
-    near = (np.maximum(tails, heads) >= 0) & (np.minimum(tails, heads) < classes.shape)
-    tails, steps = tails[near.all(axis=1)], (heads - tails)[near.all(axis=1)]
-    counts = np.abs(steps).max(axis=1).clip(0, 20 * max(classes.shape)).astype(np.int64) + 1
-    segment, place = expand(counts)
-    pixels = np.floor(tails[segment] + steps[segment] * (place / counts[segment])[:, None])
-    for beside in ((0, 0), (0, 1), (1, 0)):
-        marked = pixels.astype(np.int64) + beside
-        classes[tuple(marked[on_grid(marked, (classes.shape[0], classes.shape[1]))].T)] = code
-
-
-def _lines(report: Report, view: _View) -> Iterator[Markup]:
+def _lines(report: Report, view: View) -> Iterator[Markup]:
     """A few lines of one kind narrow from first to last, so that each shows where they overlap."""
     lines = report.lines
-    widths = [3.2 if line.route.method == "Alignment" else 1.9 for line in lines]
-    if len(lines) <= _MOST_NESTED and len({line.route.method for line in lines}) == 1:
-        widths = np.linspace(1 + 1.8 * len(lines), 2.2, len(lines)).tolist()
+    widths = [3.6 if line.route.method == "Alignment" else 1.9 for line in lines]
+    if len(lines) <= _MOST_NESTED and (report.is_choice or len(lines) == 1):
+        widths = np.linspace(2 + 1.6 * len(lines), 2.6, len(lines)).tolist()
     shapes = [view.of(line.drawn).T[::-1] for line in lines]
     points = [svg_points(xs, ys) for xs, ys in shapes]
     for own, width in zip(points, widths):
-        yield tag("polyline", points=own, stroke="#fff", stroke_width=width + 2)
+        yield tag("polyline", points=own, stroke="#fff", stroke_width=width + 3)
     for line, own, width in zip(lines, points, widths):
         yield tag("polyline", points=own, stroke=line.colour, stroke_width=width)
     for (_, route, colour, _), (xs, ys) in zip(lines, shapes):
@@ -121,32 +87,57 @@ def _lines(report: Report, view: _View) -> Iterator[Markup]:
                 yield tag("circle", cx=xs[at], cy=ys[at], r=3, fill="#fff", stroke=colour)
 
 
-def _kilometre_marks(report: Report, view: _View) -> Iterator[Markup]:
-    """They lead from the map to the sheets and the schedules."""
-    if len(report.spottings) != 1:
+def _names(report: Report, view: View, labels: Labels) -> Iterator[Markup]:
+    """Each option's, where it is furthest from the others, so that a grey print can be read."""
+    if not report.is_choice or len(report.lines) > _MOST_NAMED:
         return
-    points, cell_size = report.spottings[0][1].points, report.model.cell_size
-    length, step = stations_of(points)[-1], round_step(260 / view.scale * cell_size) / cell_size
-    for station in np.arange(step, length - step / 2, step):
-        before, here, after = points_along(points, station + step * np.array([-0.1, 0, 0.1]))
-        (down, across), (y, x) = after - before, view.of(here)
-        label = f"km {brief(station * cell_size / 1000)}"
-        if abs(down) > abs(across):
-            yield tag("path", d=f"M{x:.1f} {y:.1f}h12", class_="rule")
-            yield tag("text", label, x=x + 15, y=y + 4, class_="halo")
-        else:
-            yield tag("path", d=f"M{x:.1f} {y:.1f}v12", class_="rule")
-            yield tag("text", label, x=x, y=y + 26, text_anchor="middle", class_="halo")
+    places = [view.along(line, 15) for line in report.lines]
+    for at, line in enumerate(report.lines):
+        others = np.concatenate(places[:at] + places[at + 1 :])
+        gaps = np.linalg.norm(places[at][:, None] - others, axis=2).min(axis=1)
+        place, sides = places[at][gaps.argmax()], [RIGHT, LEFT, ABOVE, BELOW]
+        yield from labels.beside(
+            place, line.label, 16, sides, fill=line.colour, class_="halo mid option"
+        )
 
 
-def _faults(report: Report, view: _View) -> Iterator[Markup]:
+def _kilometre_marks(report: Report, view: View, labels: Labels) -> Iterator[Markup]:
+    """They lead from the map to the sheets and the schedules."""
+    if len(report.spottings) > _MOST_NESTED:
+        return
+    cell_size, colours = report.model.cell_size, {line.label: line.colour for line in report.lines}
+    step = round_step(280 / view.scale * cell_size) / cell_size
+    for label, spotting in report.spottings:
+        for station in np.arange(step, stations_of(spotting.points)[-1] - step / 2, step):
+            around = points_along(spotting.points, station + np.array([-1, 0, 1]) / view.scale)
+            before, here, after = view.of(around)
+            (down, across), (y, x) = (after - before) * 4, here
+            sides = [RIGHT, LEFT] if abs(down) > abs(across) else [BELOW, ABOVE]
+            text, colour = f"km {brief(station * cell_size / 1000)}", colours[label]
+            if shown := labels.beside(here, text, 12, sides, fill=colour, class_="halo mid"):
+                tick = f"M{x - down:.1f} {y + across:.1f}l{2 * down:.1f} {-2 * across:.1f}"
+                yield from [tag("path", d=tick, stroke=colour, stroke_width=2), *shown]
+
+
+def _towns(report: Report, view: View, labels: Labels) -> Iterator[Markup]:
+    places, count = view.of(np.array([town.point for town in report.towns]).reshape(-1, 2)), 0
+    inside = ((places > 10) & (places < view.size - 10)).all(axis=1)
+    for at in np.flatnonzero(inside)[:_MOST_TRIED]:
+        name, sides = report.towns[at].label, [ABOVE, BELOW, RIGHT, LEFT]
+        if shown := labels.beside(places[at], name, 14, sides, class_="halo mid town"):
+            yield from [tag("circle", cx=places[at, 1], cy=places[at, 0], r=2.5), *shown]
+            if (count := count + 1) == _MOST_TOWNS:
+                return
+
+
+def _faults(report: Report, view: View) -> Iterator[Markup]:
     for _, spotting in report.spottings:
         stations = np.array([finding.station for finding in spotting.findings])
         for y, x in np.unique(view.of(spotting.profile.points_at(stations)).round(), axis=0):
             yield tag("circle", cx=x, cy=y, r=7, class_="fault")
 
 
-def _ends(lines: Sequence[Line], view: _View) -> list[Place]:
+def _ends(lines: Sequence[Line], view: View) -> list[Place]:
     """A start and an end if the lines share them, and else each line's own."""
     ends = np.array([line.drawn[[0, -1]] for line in lines])
     if np.abs(ends - ends[-1]).max() * view.scale < _SAME_PLACE:
@@ -160,26 +151,21 @@ def _ends(lines: Sequence[Line], view: _View) -> list[Place]:
     ]
 
 
-def _places(places: Sequence[Place], view: _View) -> Iterator[Markup]:
-    """The two ends come first. A label that has no room above or below its place is left out."""
-    taken: list[tuple[float, float, float]] = []
+def _places(places: Sequence[Place], view: View, labels: Labels) -> Iterator[Markup]:
+    """The two ends come first."""
     for y, x in view.of(np.array([place.point for place in places])):
         yield tag("rect", x=x - 5, y=y - 5, width=10, height=10, class_="end")
     for label, point in [places[0], places[-1], *places[1:-1]]:
-        y, x = view.of(point)
-        label = label if len(label) <= 40 else label[:39] + "…"
-        half = _LETTER * len(label) / 2
-        x = float(np.clip(x, half + 6, view.size[1] - half - 6))
-        for level in [y - 13, y + 25][:: 1 if y <= view.size[0] / 2 else -1]:
-            if all(abs(level - at) > 17 or abs(x - by) > half + room for at, by, room in taken):
-                taken.append((level, x, half))
-                yield tag("text", label, x=x, y=level, text_anchor="middle", class_="halo place")
-                break
+        place = view.of(point)
+        sides = [ABOVE, BELOW][:: 1 if place[0] <= view.size[0] / 2 else -1]
+        yield from labels.beside(place, label, 17, [*sides, RIGHT, LEFT], class_="halo mid place")
 
 
-def _scale_bar(units_per_metre: float, height: int) -> list[Markup]:
-    metres = round_step(150 / units_per_metre)
+def _scale_bar(report: Report, view: View, labels: Labels) -> list[Markup]:
+    height, units_per_metre = int(view.size[0]), view.scale / report.model.cell_size
+    metres = round_step(240 / units_per_metre)
     label = f"{brief(metres / 1000)} km" if metres >= 1000 else f"{brief(metres)} m"
+    labels.reserve(np.array([height - 22, 14]), np.array([14, metres * units_per_metre]))
     bar = f"M14 {height - 19}v7h{metres * units_per_metre:.1f}v-7"
     return [
         tag("path", d=bar, class_="rule scale"),
@@ -187,12 +173,13 @@ def _scale_bar(units_per_metre: float, height: int) -> list[Markup]:
     ]
 
 
-def _north(report: Report, view: _View) -> Markup:
+def _north(report: Report, view: View, labels: Labels) -> Markup:
     """True north at the map's centre, or the grid's where that is unknown."""
     _, *moved = latitudes = report.frame.to_degrees(view.centre + _STEPS)[:, 1]
     up, right = np.nan_to_num(moved - latitudes[0])
     turn = math.degrees(math.atan2(right, up))
     arrow = tag("path", d="M0 -14l8 30l-8 -7l-8 7z", fill="#101820", stroke="#fff")
     letter = tag("text", "N", y=-19, text_anchor="middle", class_="halo")
+    labels.reserve(np.array([35, view.size[1] - 30]), np.array([28, 14]))
     place = f"translate({view.size[1] - 30} 42) rotate({turn:.1f})"
     return tag("g", arrow, letter, transform=place, class_="north")

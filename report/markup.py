@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import html
+import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 _MOST_KEPT_TOGETHER = 16  # rows, on one printed page
+_is_special = re.compile("[&<>\"']").search
 
 
 class Markup(str):
@@ -20,28 +23,53 @@ def joined(parts: Iterable[object]) -> Markup:
 
 
 def _escaped(part: object) -> str:
-    return part if isinstance(part, Markup) else html.escape(str(part))
+    if isinstance(part, Markup):
+        return part
+    return html.escape(text) if _is_special(text := str(part)) else text
 
 
 def tag(name: str, /, *children: object, **attributes: object) -> Markup:
     """Write `class_` for class and `stroke_width` for stroke-width."""
     pairs = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{html.escape(_short(value))}"'
-        for key, value in attributes.items()
+        [
+            f'{_attribute(key)}{value:.1f}"'
+            if isinstance(value, float)
+            else f'{_attribute(key)}{_escaped(value)}"'
+            for key, value in attributes.items()
+        ]
     )
-    return Markup(f"<{name}{pairs}>{joined(children)}</{name}>")
+    return Markup(f"<{name}{pairs}>{''.join(map(_escaped, children))}</{name}>")
 
 
-def _short(value: object) -> str:
-    return f"{value:.1f}" if isinstance(value, float) else str(value)
+@cache
+def _attribute(key: str) -> str:
+    return f' {key.rstrip("_").replace("_", "-")}="'
 
 
-def table(header: Sequence[object], rows: Iterable[Sequence[object]], style: str = "") -> Markup:
-    head = tag("thead", tag("tr", *(tag("th", cell) for cell in header))) if header else ""
+def table(header: Sequence[object], rows: Sequence[Sequence[object]], style: str = "") -> Markup:
+    style += " whole" if len(rows) <= _MOST_KEPT_TOGETHER else ""
+    return tag("table", _head(header), tag("tbody", _rows(rows)), class_=style.strip())
+
+
+def table_in_parts(
+    header: Sequence[object], parts: Iterable[tuple[str, Sequence[Sequence[object]]]], style: str
+) -> Markup:
+    """Each part has a title, and stays on one page if it can. Those with no rows are left out."""
+    bodies = [
+        tag("tbody", tag("tr", tag("th", title, colspan=len(header))) if title else "", _rows(rows))
+        for title, rows in parts
+        if rows
+    ]
+    return tag("table", _head(header), *bodies, class_=f"parts {style}")
+
+
+def _head(header: Sequence[object]) -> Markup:
+    return tag("thead", tag("tr", *(tag("th", cell) for cell in header))) if header else Markup()
+
+
+def _rows(rows: Iterable[Sequence[object]]) -> Markup:
     cells = ["</td><td>".join(map(_escaped, row)) for row in rows]
-    body = Markup("".join(f"<tr><td>{row}</td></tr>\n" for row in cells))
-    style += " whole" if len(cells) <= _MOST_KEPT_TOGETHER else ""
-    return tag("table", head, tag("tbody", body), class_=style.strip())
+    return Markup("".join(f"<tr><td>{row}</td></tr>\n" for row in cells))
 
 
 def without_empty_columns(rows: Sequence[Sequence[object]]) -> list[list[object]]:
@@ -58,6 +86,11 @@ def note(text: str) -> Markup:
     return tag("p", text, class_="note")
 
 
+def warning_list(warnings: Sequence[str]) -> list[Markup]:
+    items = [tag("li", text) for text in warnings]
+    return [tag("ul", *items, class_="warnings")] if items else []
+
+
 def alarm(text: str) -> Markup:
     return tag("strong", text, class_="broken")
 
@@ -66,6 +99,6 @@ def swatch(colour: str, label: str, kind: str = "line") -> Markup:
     return tag("span", tag("i", class_=kind, style=f"background:{colour}"), label, class_="key")
 
 
-def svg_points(xs: ArrayLike, ys: ArrayLike) -> str:
+def svg_points(xs: ArrayLike, ys: ArrayLike) -> Markup:
     pairs = np.column_stack([xs, ys])
-    return " ".join(["%.1f,%.1f"] * len(pairs)) % tuple(pairs.ravel().tolist())
+    return Markup(" ".join(["%.1f,%.1f"] * len(pairs)) % tuple(pairs.ravel().tolist()))

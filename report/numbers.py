@@ -27,6 +27,12 @@ def adding_up(parts: Sequence[float], total: float, decimals: int) -> list[float
     return rounded
 
 
+def round_step(at_most: float) -> float:
+    """The largest of 1, 2 and 5 times a power of ten that fits."""
+    power = 10.0 ** math.floor(math.log10(at_most))
+    return max(power * digit for digit in (1, 2, 5) if power * digit <= at_most * (1 + 1e-9))
+
+
 def ungrouped(value: float, decimals: int) -> str:
     """For coordinates. Empty if unknown."""
     decimal_mark = figure(0.5, 1)[1]

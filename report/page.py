@@ -8,11 +8,15 @@ from pathlib import Path
 from ..core.common.language import tr
 from . import costs, schedules
 from .checks import check_sections
+from .comparison import side_by_side
 from .contents import Heading, Report
-from .front import front_page, title_block, warning_list
+from .estimate import estimate_section
+from .front import cautions, front_page, title_block
 from .legend import Legend
+from .map import route_map
 from .markup import Markup, note, section, table, tag
-from .sheets import plan_and_profile
+from .measures import Measures
+from .sheets import how_sheets_are_drawn, plan_and_profile
 
 _STYLE = Path(__file__).resolve().parent.parent / "resources" / "report.css"
 _PAPER = "doi:10.1109/TPWRS.2022.3207666"
@@ -28,26 +32,32 @@ def render(report: Report) -> str:
 
 def render_plain(heading: Heading, body: Sequence[Markup]) -> str:
     """With no map and no lines."""
-    top = [title_block(heading), *warning_list(list(heading.warnings))]
-    return _document(heading.title, [*top, *body])
+    return _document(heading.title, [title_block(heading), *cautions(heading), *body])
 
 
 def _parts(report: Report) -> Iterator[Markup]:
-    legend = Legend(report)
-    yield from front_page(report, legend)
-    yield costs.route_comparison(report)
+    legend, measures = Legend(report), Measures.of(report)
+    yield front_page(report, measures)
+    yield side_by_side(report, measures)
+    yield route_map(report, legend)
+    if len(report.lines) > 1 or not measures.standing.by_estimate:
+        yield costs.cost_split(report, measures.standing)
     for title, (header, *rows) in report.tables:
         if rows:
             yield section(title, table(header, rows))
-    yield costs.cost_split(report)
-    for label, spotting in report.spottings:
-        yield from check_sections(report, label, spotting)
-        yield from schedules.crossing_schedule(report, label, spotting)
-        yield plan_and_profile(report, legend, label, spotting)
-        yield schedules.tower_schedule(report, label, spotting)
-    for line in () if report.spottings or report.sections else report.lines:
-        if line.route.method != "SPP":
-            yield from schedules.bare_crossing_schedule(report, line)
+    has_schedules = not report.sections and (report.is_choice or not report.spottings)
+    for line, spotting, around in zip(report.lines, report.towered, report.surroundings):
+        if spotting:
+            parts = [estimate_section(report, line.label, spotting)] if report.is_choice else []
+            parts += check_sections(report, line.label, spotting)
+            parts += schedules.crossing_schedule(report, line.label, spotting, around.crossed)
+            parts += schedules.neighbour_schedule(line.label, around.neighbours)
+            parts.append(plan_and_profile(report, legend, line.label, spotting))
+            parts.append(schedules.tower_schedule(report, line.label, spotting))
+            yield tag("article", *parts)
+        elif has_schedules and line.route.method != "SPP":
+            yield from schedules.bare_crossing_schedule(report, line, around.crossed)
+            yield from schedules.neighbour_schedule(line.label, around.neighbours)
     yield from report.inputs
     yield from _method(report)
 
@@ -70,6 +80,7 @@ def _method(report: Report) -> Iterator[Markup]:
                 "measured in plan."
             )
         )
+        said.append(how_sheets_are_drawn(report))
     yield section(tr("Method"), *(tag("p", text) for text in said), *map(note, report.credits))
     if any(line.route.method == "SPP" for line in report.lines) and not report.tables:
         yield costs.deflections(report.lines)

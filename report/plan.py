@@ -12,7 +12,7 @@ from ..core.spotting import Spotting
 from .contents import Report
 from .legend import Legend, codes_in, hatched
 from .markup import Markup, svg_points, tag
-from .picture import LEVEL, image
+from .picture import image
 from .sheet import LEFT, WIDTH, Sheet
 
 PLAN_HEIGHT = 110
@@ -60,7 +60,7 @@ class Plan:
         )
         classes = hatched(*self._legend.classes_at(rows, columns))
         place = {"x": LEFT, "width": width, "height": PLAN_HEIGHT}
-        return image(classes, LEVEL, self._legend.colours, **place), codes_in(classes)
+        return image(classes, self._legend.colours, **place), codes_in(classes)
 
     def _crossed_lines(self, sheet: Sheet, leg: int, codes: list[int]) -> list[Markup]:
         """Those beside one leg, cut off at its ends. Adds their classes to `codes`."""

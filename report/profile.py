@@ -11,8 +11,8 @@ from ..core.common.arrays import Floats
 from ..core.common.language import figure
 from ..core.spotting import Spotting
 from .legend import Legend
-from .map import round_step
 from .markup import Markup, svg_points, tag
+from .numbers import round_step
 from .sheet import HALF_PAGE, LEFT, UNITS_PER_METRE, WHOLE_PAGE, Sheet, round_scale
 
 _ABOVE, _BELOW = 22, 12  # room for the towers' numbers, and under the lowest ground
@@ -43,13 +43,14 @@ class Profile:
         tops = [self._cold.max(), self._hot.max(), self._tracks.max() + spotting.rules.clearance]
         tops += [self._tracks_at(at.ravel()).max() + c.clearance for c, at in self._crossed]
         self._low = float(min(self._tracks.min(), self._hot.min()))
-        rise = (max(tops) - self._low) * UNITS_PER_METRE
-        room = HALF_PAGE - _ABOVE - _BELOW
-        self.scale = round_scale(max(rise / room, sheet.scale / _MOST_STRETCH))
-        self.height = HALF_PAGE
+        self._rise = (max(tops) - self._low) * UNITS_PER_METRE
+        self.fill(HALF_PAGE)
         if self.scale > _COARSEST:
-            self.scale = round_scale(max(rise / (WHOLE_PAGE - _ABOVE - _BELOW), _COARSEST))
-            self.height = max(math.ceil(rise / self.scale) + _ABOVE + _BELOW, HALF_PAGE)
+            self.fill(WHOLE_PAGE)
+
+    def fill(self, height: int) -> None:
+        self.height, room = height, height - _ABOVE - _BELOW
+        self.scale = round_scale(max(self._rise / room, self._sheet.scale / _MOST_STRETCH))
 
     @property
     def codes(self) -> list[int]:
@@ -118,10 +119,14 @@ class Profile:
             yield tag("path", d="".join(outlines), fill=colour, stroke=colour, class_="object")
 
     def _towers(self) -> Iterator[Markup]:
-        for at in self._sheet.within(self._spotting.stations):
-            tower = self._spotting.towers[at]
-            x = self._sheet.x(np.array([tower.station]))[0]
-            foot, top = self._y(tower.ground + np.array([0, tower.height])).tolist()
+        towers = [self._spotting.towers[at] for at in self._sheet.within(self._spotting.stations)]
+        stations, grounds, heights = (
+            np.array([(tower.station, tower.ground, tower.height) for tower in towers])
+            .reshape(-1, 3)
+            .T
+        )
+        places = self._sheet.x(stations), self._y(grounds), self._y(grounds + heights)
+        for tower, (x, foot, top) in zip(towers, np.column_stack(places).tolist()):
             style = "strain" if tower.strain_reason else "suspension"
             yield tag("path", d=f"M{x:.1f} {foot:.1f}V{top:.1f}", class_=style)
             if tower.strain_reason:  # so that it shows in black and white

@@ -1,11 +1,14 @@
-"""The schedules of crossings and of towers."""
+"""The schedules of crossings, of features near the line, and of towers."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..core.common.arrays import stations_of
 from ..core.common.language import figure, tr
+from ..core.design.surroundings import Neighbour
 from ..core.spotting import Spotting
 from ..core.spotting.findings import ANGLE_ROOM, LENGTH_ROOM
 from .contents import Report
@@ -13,18 +16,22 @@ from .lines import Line
 from .markup import Markup, alarm, note, section, table, without_empty_columns
 from .numbers import brief, money_decimals, ungrouped
 
+_MOST_NEIGHBOURS = 200
 
-def crossing_schedule(report: Report, label: str, spotting: Spotting) -> list[Markup]:
+
+def crossing_schedule(
+    report: Report, label: str, spotting: Spotting, names: Sequence[str]
+) -> list[Markup]:
     towers = list(spotting.labels.values())
     spans = spotting.hanging.span_of(np.array([each.station for each in spotting.crossings]))
     rows: list[list[object]] = [
         [
-            *_crossing(number, each.name, each.station, each.angle, each.min_angle),
+            *_crossing(number, each.name, name, each.station, each.angle, each.min_angle),
             _at_least(each.clearance, each.required, LENGTH_ROOM),
             brief(each.required),
             f"{towers[span]}–{towers[span + 1]}",
         ]
-        for number, (each, span) in enumerate(zip(spotting.crossings, spans), 1)
+        for number, (each, name, span) in enumerate(zip(spotting.crossings, names, spans), 1)
     ]
     more = [tr("Clearance (m)"), tr("Required (m)"), tr("Between towers")]
     said = tr(
@@ -34,15 +41,17 @@ def crossing_schedule(report: Report, label: str, spotting: Spotting) -> list[Ma
     return _crossings_section(report, label, rows, more, [said])
 
 
-def bare_crossing_schedule(report: Report, line: Line) -> list[Markup]:
+def bare_crossing_schedule(report: Report, line: Line, names: Sequence[str]) -> list[Markup]:
     """For a line with no towers, and so no clearances."""
     crossings = report.model.crossings
     found, bends = crossings.along(line.drawn), stations_of(line.drawn) * report.model.cell_size
     stations = bends[found.leg] + found.share * np.diff(bends)[found.leg]
     crossed = [crossings.lines[owner] for owner in found.owner]
     rows = [
-        _crossing(number, lines.name, station, angle, lines.min_angle)
-        for number, (lines, station, angle) in enumerate(zip(crossed, stations, found.angle), 1)
+        _crossing(number, lines.name, name, station, angle, lines.min_angle)
+        for number, (lines, name, station, angle) in enumerate(
+            zip(crossed, names, stations, found.angle), 1
+        )
     ]
     free = tr("A grid route is not held to the least angle; an alignment is.")
     oblique = any(angle < each.min_angle - ANGLE_ROOM for each, angle in zip(crossed, found.angle))
@@ -50,9 +59,11 @@ def bare_crossing_schedule(report: Report, line: Line) -> list[Markup]:
     return _crossings_section(report, line.label, rows, [], said)
 
 
-def _crossing(number: int, name: str, station: float, angle: float, least: float) -> list[object]:
+def _crossing(
+    number: int, row: str, name: str, station: float, angle: float, least: float
+) -> list[object]:
     angles = _at_least(angle, least, ANGLE_ROOM), brief(least) if least else ""
-    return [number, name, figure(station), *angles]
+    return [number, row, name, figure(station), *angles]
 
 
 def _at_least(value: float, limit: float, room: float) -> str:
@@ -65,12 +76,41 @@ def _crossings_section(
     title = f"{tr('Crossing schedule')}: {label}"
     if not report.model.crossings.lines:
         return []
-    which = tr("Only lines whose row has a crossing_cost, clearance_m or min_angle are counted.")
+    which = tr(
+        "Only lines whose row has a label, crossing_cost, clearance_m or min_angle are listed."
+    )
     if not rows:
         return [section(title, note(f"{tr('There are no crossings.')} {which}"))]
-    names = ["#", tr("What"), tr("Station (m)"), tr("Angle") + " (°)", tr("Least angle (°)"), *more]
+    names = ["#", tr("What"), tr("Name"), tr("Station (m)"), tr("Angle") + " (°)"]
+    names += [tr("Least angle (°)"), *more]
     header, *body = without_empty_columns([names, *rows])
-    return [section(title, note(" ".join([which, *said])), table(header, body, "long named"))]
+    style = "long named twice" if tr("Name") in header else "long named"
+    return [section(title, note(" ".join([which, *said])), table(header, body, style))]
+
+
+def neighbour_schedule(label: str, found: Sequence[Neighbour]) -> list[Markup]:
+    if not found:
+        return []
+    said = tr(
+        "Listed are the named features whose ground or buffer the centre line enters, and of those "
+        "that are counted, the named ones and all in the nearest band."
+    )
+    if len(found) > _MOST_NEIGHBOURS:
+        cut = tr(
+            "These are the nearest {shown:,} of {count:,}. “List what a line affects” gives all.",
+            shown=_MOST_NEIGHBOURS,
+            count=len(found),
+        )
+        nearest = sorted(found, key=lambda each: each.distance)[:_MOST_NEIGHBOURS]
+        said, found = f"{said} {cut}", sorted(nearest, key=lambda each: each.station)
+    names = [tr("What"), tr("Name"), tr("Station (m)"), tr("Distance (m)"), tr("Length over (m)")]
+    rows = [
+        [row, name, figure(station), figure(distance), figure(length) if length else ""]
+        for row, name, station, distance, length in found
+    ]
+    header, *body = without_empty_columns([names, *rows])
+    listed = table(header, body, "long named" if tr("Name") in header else "long")
+    return [section(f"{tr('On and near the line')}: {label}", note(said), listed)]
 
 
 def tower_schedule(report: Report, label: str, spotting: Spotting) -> Markup:

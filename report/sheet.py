@@ -9,12 +9,14 @@ import numpy as np
 
 from ..core.common.arrays import Floats
 from ..core.spotting import Spotting
+from .numbers import round_step
 
 WIDTH, LEFT, PLOT = 900, 88, 800
 UNITS_PER_METRE = 5000  # of paper
-HALF_PAGE, WHOLE_PAGE = 270, 800  # the most that a profile may be high
-_SCALES = (1, 1.25, 2, 2.5, 5)  # times a power of ten
+HALF_PAGE, WHOLE_PAGE = 320, 920  # the heights of profiles that fill those
+_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)  # times a power of ten
 _SPANS_TO_A_SHEET = 12
+_FULL = 0.9  # of the width
 _STEEP = 300  # metres of relief on a sheet, above which towers would be drawn too small
 
 
@@ -51,11 +53,19 @@ def sheets_of(spotting: Spotting) -> list[Sheet]:
     firsts = np.searchsorted(profile.stations, np.arange(0, length, reach))
     highest, lowest = (f.reduceat(profile.ground, firsts) for f in (np.maximum, np.minimum))
     reach /= 2 if np.median(highest - lowest) > _STEEP else 1
-    scale = round_scale(min(reach, length) * UNITS_PER_METRE / PLOT)
-    reach = scale * PLOT / UNITS_PER_METRE
-    # A last few metres go in the margin of the sheet before them.
-    edges = [*np.arange(0, max(length - reach / 100, 1e-9), reach).tolist(), length]
-    return [Sheet(start, end, scale) for start, end in zip(edges, edges[1:])]
+    # Sheets are of one length, so that the last is no stub. A few metres may go in the margin.
+    count = max(math.ceil(length / reach - 0.01), 1)
+    # Up to two more sheets are worth it, if they fill the page's width at a round scale.
+    counts = range(count, count + 1 + 2 * (count > 1))
+    wanted = {count: length / count / 1.01 * UNITS_PER_METRE / PLOT for count in counts}
+    count = max(counts, key=lambda count: min(wanted[count] / round_scale(wanted[count]), _FULL))
+    scale = round_scale(wanted[count])
+    step = round_step(length / count / 20)
+    edges = np.round(np.linspace(0, length, count + 1) / step) * step
+    if np.diff([*edges[:-1], length]).max() > 1.01 * scale * PLOT / UNITS_PER_METRE:
+        edges = np.linspace(0, length, count + 1).round()
+    starts = edges[:-1].tolist()
+    return [Sheet(start, end, scale) for start, end in zip(starts, [*starts[1:], length])]
 
 
 def round_scale(at_least: float) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,12 +12,11 @@ from ..core.common.language import tr
 from ..core.spotting import Spotting
 from .contents import Report
 from .legend import Legend
-from .map import round_step
-from .markup import Markup, note, section, tag
-from .numbers import brief
+from .markup import Markup, section, tag
+from .numbers import brief, round_step
 from .plan import PLAN_HEIGHT, Plan
 from .profile import Profile
-from .sheet import LEFT, WIDTH, Sheet, sheets_of
+from .sheet import LEFT, WHOLE_PAGE, WIDTH, Sheet, sheets_of
 
 _ROW = 16  # the height of a row of figures under the profile
 _DIGIT = 7
@@ -25,15 +24,17 @@ _DIGIT = 7
 
 def plan_and_profile(report: Report, legend: Legend, label: str, spotting: Spotting) -> Markup:
     plan, sheets, figures = Plan(report, legend, spotting), sheets_of(spotting), []
-    for number, sheet in enumerate(sheets, 1):
+    profiles = [Profile(spotting, sheet, legend) for sheet in sheets]
+    _fill_pages(profiles)
+    samples = _keys(report, spotting)
+    for number, (sheet, profile) in enumerate(zip(sheets, profiles), 1):
         report.stop_if_cancelled()
-        profile = Profile(spotting, sheet, legend)
         caption = tr(
             "Sheet {number} of {count}: km {start} to {end}. Lengths 1:{along}, heights 1:{up}.",
             number=number,
             count=len(sheets),
-            start=brief(sheet.start / 1000),
-            end=brief(sheet.end / 1000),
+            start=brief(round(sheet.start / 1000, 2)),
+            end=brief(round(sheet.end / 1000, 2)),
             along=brief(sheet.scale),
             up=brief(profile.scale),
         )
@@ -46,21 +47,34 @@ def plan_and_profile(report: Report, legend: Legend, label: str, spotting: Spott
         drawn.append(tag("g", *below, transform=f"translate(0 {y + 5})"))
         box = f"0 -1 {WIDTH} {y + PLAN_HEIGHT + 8}"
         drawing = tag("svg", *drawn, viewBox=box, role="img", aria_label=caption)
-        keys = [*_keys(report, spotting, sheet), *legend.keys([*codes, *profile.codes])]
+        keys = [key for style, key in samples.items() if _shows(spotting, sheet, style)]
+        keys += legend.keys([*codes, *profile.codes])
         heading = tag("h3", f"{label}. {caption}")
         figures.append(tag("figure", heading, drawing, tag("figcaption", *keys), class_="sheet"))
+    return tag("div", section(f"{tr('Plan and profile')}: {label}", *figures), class_="sheets")
+
+
+def _fill_pages(profiles: Sequence[Profile]) -> None:
+    """A small sheet that would be alone on its page, before a large one, grows too."""
+    waiting = None
+    for profile in profiles:
+        if waiting and profile.height == WHOLE_PAGE:
+            waiting.fill(WHOLE_PAGE)
+        waiting = None if waiting or profile.height == WHOLE_PAGE else profile
+
+
+def how_sheets_are_drawn(report: Report) -> str:
     explained = tr(
         "The plan is laid straight at each angle, with the line's left side at the top. What is "
         "crossed stands as high as the conductor must stay over it. Scales hold when printed at "
         "100 %."
     )
-    if report.right_of_way and any(entry.is_ban for entry in legend.entries.values()):
+    if report.right_of_way and any(zone.price == math.inf for zone in report.model.zones):
         explained += " " + tr(
             "Forbidden ground is drawn wider by half the right of way, so only the centre line "
             "must stay out of it."
         )
-    whole = section(f"{tr('Plan and profile')}: {label}", note(explained), *figures)
-    return tag("div", whole, class_="sheets")
+    return explained
 
 
 def _side_label(name: str, y: int) -> Markup:
@@ -117,11 +131,20 @@ def _row(cells: list[tuple[float, str]], y: int) -> Iterator[Markup]:
             yield tag("text", cell[1], x=cell[0], y=y, class_="mid")
 
 
-def _keys(report: Report, spotting: Spotting, sheet: Sheet) -> Iterator[Markup]:
-    rules, profile = spotting.rules, spotting.profile
+def _shows(spotting: Spotting, sheet: Sheet, style: str) -> bool:
+    if style == "fault":
+        return bool(sheet.within(np.array([finding.station for finding in spotting.findings])))
+    return style != "barred" or len(sheet.cut(spotting.profile.no_tower)) > 0
+
+
+def _keys(report: Report, spotting: Spotting) -> dict[str, Markup]:
+    """By the style that each explains."""
+    rules, keys = spotting.rules, {}
     names = {"hot": tr("lowest conductor")}
     if wire := rules.stringing:
         names["hot"] = tr("hot conductor, {degrees} °C", degrees=brief(wire.hot))
+        if wire.creep or any(case.ice for case in wire.weather):
+            names["hot"] = tr("greatest sag")
         names["cold"] = tr("cold, {degrees} °C", degrees=brief(wire.cold))
     names["ground"] = tr("ground") if report.has_terrain else tr("flat ground (no DEM)")
     if rules.phase_offset:
@@ -129,12 +152,10 @@ def _keys(report: Report, spotting: Spotting, sheet: Sheet) -> Iterator[Markup]:
         names["right"] = tr("ground {offset} m right", offset=brief(rules.phase_offset))
     names["least"] = tr("{height} m clearance", height=brief(rules.clearance))
     names |= {"suspension": tr("suspension tower"), "strain": tr("other tower")}
-    if len(sheet.cut(profile.no_tower)):
-        names["barred"] = tr("no-tower ground")
+    names["barred"] = tr("no-tower ground")
     if report.right_of_way:
         names["way"] = tr("right of way")
-    if sheet.within(np.array([finding.station for finding in spotting.findings])):
-        names["fault"] = tr("broken rule")
+    names["fault"] = tr("broken rule")
     for style, name in names.items():
         shape = {
             "ground": "M0 3h22v7h-22z",
@@ -144,4 +165,5 @@ def _keys(report: Report, spotting: Spotting, sheet: Sheet) -> Iterator[Markup]:
             "fault": "M6 6a5 5 0 1 0 10 0a5 5 0 1 0 -10 0",
         }.get(style, "M0 6h22")
         sample = tag("svg", tag("path", d=shape, class_=style), viewBox="0 0 22 12")
-        yield tag("span", sample, name, class_="key")
+        keys[style] = tag("span", sample, name, class_="key")
+    return keys

@@ -14,8 +14,8 @@ from ..core.common.palette import SERIES_COLOURS
 from ..core.costs.pricing import Route
 from ..core.planning.tradeoff import Step
 from .lines import Line, in_series
-from .map import round_step
 from .markup import Markup, note, section, svg_points, table, tag
+from .numbers import round_step
 
 _WIDTH, _HEIGHT = 900, 400
 _LEFT, _RIGHT, _TOP, _BOTTOM = 95, 25, 40, 50  # margins

@@ -10,6 +10,8 @@ class Answer(NamedTuple):
     table: Sequence[Sequence[str]] = ()  # a header, then rows
     sentences: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    headlines: Sequence[str] = ()  # those of the sentences that stand before the table
+    meanings: Sequence[tuple[str, str]] = ()  # of the table's terms
 
 
 _latest: dict[str, Answer] = {}

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...core.common.language import tr
+from ...core.common.names import distinct
 from ...core.common.progress import part
 from ...core.costs.model import CostModel
 from ...core.costs.pricing import loops_over_itself
@@ -19,7 +20,8 @@ from ...gis.sources.constraints import COLUMNS
 from ...gis.study.claims import Claim
 from ...gis.study.study import Study, StudyInputs, describe_priced, load_study
 from ...gis.tables.cells import text_of
-from ...report.lines import Line, as_text, comparison
+from ...report.lines import Line, Standing, as_text, comparison, meanings
+from ...report.summary import ranking
 from ..settings.values import Values
 from .answers import Answer
 
@@ -31,7 +33,11 @@ class Job:
         self.results: dict[str, Any] = {}  # numbers and text
         self.table: list[list[str]] = []  # ends the log, with the summary
         self.summary = ""
+        self.headlines: list[str] = []  # of what was said, what the Result tab opens with
+        self.remarks: list[str] = []  # and what the report's first page repeats
+        self.input_notes: list[str] = []  # the warnings given before any work on the study
         self._said: list[str] = []
+        self._meanings: dict[str, str] = {}
         self._priced = ""
         # Both are empty unless the user gave them.
         self.report_title = values.text("TITLE") if values.takes("TITLE") else ""
@@ -43,10 +49,11 @@ class Job:
             for name, shown, origin in self.values.record:
                 self.feedback.info(f"  {name} = {shown} ({origin})")
 
-    def say(self, text: str) -> None:
+    def say(self, text: str) -> str:
         """Log it now, and keep it for the answer."""
         self.feedback.info(text)
         self._said.append(text)
+        return text
 
     def end_log(self) -> Answer:
         self.feedback.table(as_text(self.table))
@@ -54,16 +61,22 @@ class Job:
             self.feedback.info(sentence)
         if self._priced:
             self.say(self._priced)
-        return Answer(self.table, summary + self._said, self.feedback.warnings)
+        shown = {cell for row in self.table for cell in row}
+        explained = [(term, text) for term, text in self._meanings.items() if term in shown]
+        said, warnings = summary + self._said, self.feedback.warnings
+        return Answer(self.table, said, warnings, self.headlines, explained)
 
     def load(self, inputs: StudyInputs, focus: list[Area], until: int) -> Study:
-        if not self._priced:
+        if is_first := not self._priced:
             for claim in inputs.claims:
                 self.feedback.info(_describe_row(claim))
             self.feedback.info(describe_engine())
         self._priced = describe_priced(inputs)
         progress = self.feedback.step(tr("Building the cost map"), until)
-        return load_study(inputs, focus, self.feedback, progress)
+        study = load_study(inputs, focus, self.feedback, progress)
+        if is_first:
+            self.input_notes = list(self.feedback.warnings)
+        return study
 
     def write_cost_map(self, study: Study, model: CostModel, until: int) -> None:
         if self.outputs.wants("COST_MAP"):
@@ -101,6 +114,19 @@ class Job:
             self.table = [
                 row if against_first else row[:-1] for row in comparison(lines, estimates)
             ]
+            self._meanings = meanings(lines, estimates)
+
+    def compare_options(
+        self, lines: Sequence[Line], estimates: Sequence[float | None] = ()
+    ) -> None:
+        """As `compare`; and of several lines, say which is cheapest and which scores best."""
+        self.compare(lines, estimates=estimates)
+        if len(lines) > 1:
+            names, standing = (
+                distinct([line.label for line in lines]),
+                Standing.of(lines, estimates),
+            )
+            self.headlines = [self.say(ranking(names, standing, self.currency))]
 
 
 def _describe_row(claim: Claim) -> str:

@@ -12,8 +12,22 @@ from ..framework.job import Job
 from ..settings.values import Values
 
 
-def read_input_lines(values: Values) -> list[DrawnLine]:
-    return read_lines(values.features("INPUT"), values.feedback.warn)
+def read_input_lines(values: Values, parameter: str = "INPUT") -> list[DrawnLine]:
+    source = values.features(parameter)
+    return [] if source is None else read_lines(source, values.feedback.warn, parameter)
+
+
+def priced_whole(line: DrawnLine, study: Study, job: Job) -> Route:
+    route, *detached = priced_parts(line, study, job)
+    if detached:
+        raise RoutingError(
+            tr(
+                "{label} has parts that do not meet end to end. Join them, or split them "
+                "with Multipart to singleparts.",
+                label=line.name,
+            )
+        )
+    return route
 
 
 def priced_parts(line: DrawnLine, study: Study, job: Job) -> list[Route]:

@@ -11,9 +11,14 @@ from ..framework.job import Job
 
 
 def price_preferences(
-    job: Job, designer: Designer, journey: Journey, design: LineDesign, progress: Progress
+    job: Job,
+    designer: Designer,
+    journey: Journey,
+    design: LineDesign,
+    progress: Progress,
+    name: str = "",
 ) -> float:
-    """Says it in the log too. Estimates are compared if both lines have one, and else costs."""
+    """Says it too, under `name`. Estimates are compared if both lines have one, and else costs."""
     designer = Designer(designer.model.unweighted().ready(progress), designer.rules)
     try:
         plain = designer.route(journey.points, steps_within(progress))
@@ -24,17 +29,18 @@ def price_preferences(
     else:
         method = [method for method in design.routes if method in plain.routes][-1]
         own, least = design.routes[method].cost, plain.routes[method].cost
+    whose = f"{name}: " if name else ""
     if own <= least * (1 + 1e-9) or not least:
-        job.say(tr("The preferences cost nothing: no cheaper line was found without the weights."))
+        said = tr("The preferences cost nothing: no cheaper line was found without the weights.")
+        job.remarks.append(job.say(whose + said))
         return 0.0
-    job.say(
-        tr(
-            "The preferences cost {extra}, or {share:,.1f} %. The cheapest line found without the "
-            "weights comes to {least}, and is {km:,.2f} km long.",
-            extra=f"{figure(own - least)} {job.currency}".strip(),
-            share=100 * (own / least - 1),
-            least=figure(least),
-            km=plain.line.length_km,
-        )
+    said = tr(
+        "The preferences cost {extra}, or {share:,.1f} %. The cheapest line found without the "
+        "weights comes to {least}, and is {km:,.2f} km long.",
+        extra=f"{figure(own - least)} {job.currency}".strip(),
+        share=100 * (own / least - 1),
+        least=f"{figure(least)} {job.currency}".strip(),
+        km=plain.line.length_km,
     )
+    job.remarks.append(job.say(whose + said))
     return own - least

@@ -5,21 +5,25 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 
+import numpy as np
 from qgis.core import Qgis, QgsDataSourceUri
 
-from ...core.common.arrays import Floats
+from ...core.common.arrays import Floats, points_along, stations_of
 from ...core.common.credits import credits_in
 from ...core.common.language import tr
 from ...core.common.names import distinct
+from ...core.common.progress import Progress, part
 from ...core.spotting import Spotting
 from ...gis.common.crs import Crs, label_of
 from ...gis.common.places import Stop
 from ...gis.sources.constraints import LAYOUT
+from ...gis.study.claims import Claim
 from ...gis.study.stops import locate
 from ...gis.study.study import Study, describe_grid
+from ...gis.study.survey import place_names, survey
 from ...gis.tables.cells import text_of
-from ...report.contents import Frame, Heading, Place, Report, Titled
-from ...report.inputs import constraint_section, file_section, value_section
+from ...report.contents import Frame, Heading, Place, Report, Row, Titled
+from ...report.inputs import constraint_section, file_section, note_sections, value_section
 from ...report.lines import Line
 from ...report.markup import Markup
 from ...report.page import render, render_plain
@@ -42,13 +46,21 @@ def write_report(
     given, labels = study.inputs, distinct([line.label for line in lines])
     if len(spottings) == len(lines):
         spottings = [(label, spotting) for label, (_, spotting) in zip(labels, spottings)]
+    progress = job.feedback.step(tr("Writing the report"), 99)
+    shapes = [line.drawn for line in lines]
+    surroundings = survey(study, shapes, job.feedback, part(progress, 0, 0.5))
+    heading = _heading(job, describe_grid(study.grid))
     report = Report(
-        _heading(job, describe_grid(study.grid)),
+        heading,
         study.model,
         _frame(study),
         [line._replace(label=label) for line, label in zip(lines, labels)],
         spottings,
         places=_places(study, stops),
+        surroundings=surroundings,
+        towns=_towns(study, shapes, part(progress, 0.5, 0.5)),
+        rows={claim.name: _row(claim) for claim in given.claims},
+        remarks=job.remarks,
         currency=job.currency,
         right_of_way=given.right_of_way,
         terminal_radius=given.terminal_radius,
@@ -56,7 +68,7 @@ def write_report(
         credits=credits_in(note for claim in given.claims for note in claim.notes),
         sections=sections,
         tables=tables,
-        inputs=[value_section(job.values.record), *_constraints(study), _files(job)],
+        inputs=_inputs(job, heading, _constraints(study), part(progress, 0.5, 1)),
         stop_if_cancelled=job.feedback.stop_if_cancelled,
     )
     _write(job, render(report))
@@ -65,8 +77,8 @@ def write_report(
 def write_page(job: Job, body: Sequence[Markup]) -> None:
     """A report of a run that has no study: `body`, under the title and before the inputs."""
     if job.outputs.wants("REPORT"):
-        inputs = [value_section(job.values.record), _files(job)]
-        _write(job, render_plain(_heading(job), [*body, *inputs]))
+        heading, progress = _heading(job), job.feedback.step(tr("Writing the report"), 99)
+        _write(job, render_plain(heading, [*body, *_inputs(job, heading, [], progress)]))
 
 
 def _write(job: Job, page: str) -> None:
@@ -77,7 +89,8 @@ def _write(job: Job, page: str) -> None:
 def _heading(job: Job, grid: str = "") -> Heading:
     made_by = f"Powerline Router {VERSION}, {job.values.algorithm_id}, QGIS {Qgis.version()}"
     provenance = f"{made_by}, {date.today()}. {grid}".strip()
-    return Heading(job.report_title or job.title, provenance, job.feedback.warnings)
+    warnings = [text for text in job.feedback.warnings if text not in job.input_notes]
+    return Heading(job.report_title or job.title, provenance, warnings, job.input_notes)
 
 
 def _frame(study: Study) -> Frame:
@@ -97,6 +110,24 @@ def _places(study: Study, stops: Sequence[Stop]) -> list[Place]:
     ]
 
 
+def _towns(study: Study, lines: Sequence[Floats], progress: Progress) -> list[Place]:
+    """Those of earlier rows come first, and then those nearer to a line."""
+    along = np.concatenate(
+        [points_along(line, np.linspace(0, stations_of(line)[-1], 50)) for line in lines]
+    )
+    found = sorted(
+        place_names(study, progress),
+        key=lambda town: (town[0], np.hypot(*(along - town[2]).T).min()),
+    )
+    return [Place(name, point) for _, name, point in found]
+
+
+def _row(claim: Claim) -> Row:
+    row = claim.row
+    draws = (row.cost_per_km or row.weight_pct) < 0
+    return Row(row.buffer_m, row.beyond_m, draws, claim.names_places)
+
+
 def _constraints(study: Study) -> list[Markup]:
     cells = [
         claim.row.cells()
@@ -107,5 +138,11 @@ def _constraints(study: Study) -> list[Markup]:
     return [constraint_section(LAYOUT.columns, rows)] if rows else []
 
 
-def _files(job: Job) -> Markup:
-    return file_section(job.outputs.input_files, job.feedback.step(tr("Writing the report"), 99))
+def _inputs(
+    job: Job, heading: Heading, constraints: Sequence[Markup], progress: Progress
+) -> list[Markup]:
+    values, files = (
+        value_section(job.values.record),
+        file_section(job.outputs.input_files, progress),
+    )
+    return [*note_sections(heading.input_notes), values, *constraints, files]

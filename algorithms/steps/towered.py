@@ -39,7 +39,7 @@ def log_towers(job: Job, study: Study, lines: Towered) -> None:
 
 def describe_lines(job: Job, study: Study, lines: Towered) -> None:
     for label, spotting in lines:
-        job.say(describe_towers(label, spotting, job.currency))
+        job.headlines.append(job.say(describe_towers(label, spotting, job.currency)))
         if spotting.no_estimate:
             job.feedback.warn(f"{label}: {spotting.no_estimate}")
         else:

@@ -24,19 +24,25 @@ def use_language(locale: str) -> None:
 
 def tr(text: str, /, **values: object) -> str:
     """Translate `text`, which must be a literal, and fill in its `{placeholders}`."""
-    return _Formatter().format(_catalogue.get(text, text), **values)
+    text = _catalogue.get(text, text)
+    return _Formatter().format(text, **values) if "{" in text else text
 
 
 def figure(value: float, decimals: int = 0) -> str:
     """A number with the language's separators."""
-    return _Formatter().format_field(round(value, decimals) + 0.0, f",.{decimals}f")
+    return _localised(f"{round(value, decimals) + 0.0:,.{decimals}f}").replace("inf", "∞")
+
+
+def _localised(number: str) -> str:
+    marks = _catalogue.get(SEPARATORS, SEPARATORS)
+    return number if marks == SEPARATORS else number.translate(str.maketrans(SEPARATORS, marks))
 
 
 class _Formatter(string.Formatter):
     def format_field(self, value: object, format_spec: str) -> str:
         text = format(value, format_spec)
         if format_spec.endswith((",", "f")):  # other numbers may have to be typed back in
-            text = text.translate(str.maketrans(",.", _catalogue.get(SEPARATORS, ",.")))
+            text = _localised(text)
         return text.replace("inf", "∞") if isinstance(value, float) else text
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints, Mask
 from ..common.language import tr
 from .charges import WEIGHT, Charge, Key
+from .shapes import Region
 from .terms import Measured
 from .zones import ClaimedZone, Zone
 
@@ -34,6 +35,10 @@ class Weight:
 
     def at(self, percent: float) -> Weight:
         return replace(self, cells=self.cells.at(percent))
+
+    def shaped(self, region: Region | None) -> Weight:
+        """For reports to measure. It steers by its cells all the same."""
+        return replace(self, cells=self.cells.shaped(region))
 
     def scaled(self, factor: float) -> Weight:
         return self.at(self.price * factor)

@@ -71,7 +71,9 @@ class DrawnLine:
         return math.sqrt(2) * unit * rounding_of(np.concatenate(self.parts), decimals)
 
 
-def read_lines(source: QgsProcessingFeatureSource, warn: Callable[[str], None]) -> list[DrawnLine]:
+def read_lines(
+    source: QgsProcessingFeatureSource, warn: Callable[[str], None], parameter: str = "INPUT"
+) -> list[DrawnLine]:
     """Features of one name that meet end to end are one line. `warn` hears what was assumed."""
     crs, features = required_crs(source.sourceCrs(), source.sourceName()), features_of(source)
     labels = [field for field in ("name", "method") if source.fields().lookupField(field) >= 0]
@@ -94,7 +96,8 @@ def read_lines(source: QgsProcessingFeatureSource, warn: Callable[[str], None]) 
     if not lines:
         raise RoutingError(tr("“{name}” must hold lines.", name=source.sourceName()))
     if skipped := len(features) - len(lines):
-        warn(tr("INPUT: {count} features with no length were left out.", count=skipped))
+        said = tr("{count} features with no length were left out.", count=skipped)
+        warn(f"{parameter}: {said}")
     return _whole_lines(lines, warn)
 
 

@@ -6,12 +6,12 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from qgis.core import QgsMapLayer, QgsProcessingContext, QgsRasterLayer
+from qgis.core import QgsMapLayer, QgsProcessingContext, QgsRasterLayer, QgsVectorLayer
 
 from ...core.common.arrays import Floats, Mask
 from ...core.common.distances import grown_by
@@ -25,10 +25,11 @@ from ..common.crs import Projector
 from ..common.grid import Grid
 from ..sources.constraints import SLOPE, Constraint
 from ..sources.layer_lookup import find_layer, notes_of
+from ..sources.neighbours import Neighbours
 from ..sources.outlines import FilterError
 from ..sources.paths import split_band
 from ..sources.rasters import Raster
-from ..sources.vectors import Vector
+from ..sources.vectors import POINT, Vector
 from .drawing import reading_of_loops, warnings_of_width
 from .footprints import Footprint, Footprints
 from .sampling import cells_touching
@@ -71,6 +72,20 @@ class Claim:
         if not isinstance(self.source, Vector):
             self._chosen = _value_filter(row.filter)
             self._require_no_crossing_rule()
+        self.neighbours: Neighbours | None = None  # its features, for reports to name and count
+        self.names_places = False  # it only puts names on the report's map
+        if row.label or row.count_within_m:
+            if not isinstance(layer, QgsVectorLayer):
+                raise RoutingError(
+                    tr(
+                        "label and count_within_m need features, and “{name}” has only cells. "
+                        "Leave them empty.",
+                        name=self.name,
+                    )
+                )
+            self.neighbours = Neighbours(layer, row.label or "''", row.filter)
+            self.neighbours.require_sound_label()
+            self.names_places = layer.geometryType() == POINT and replace(row, label="").is_idle
 
     @classmethod
     def of_row(cls, row: Constraint, context: QgsProcessingContext) -> Claim:
@@ -131,16 +146,14 @@ class Claim:
         row, cells = self.row, footprint.cells(buffer, progress)
         priced = cells if widest == buffer else footprint.cells(widest, part(progress, 1, 1))
         tall = cells if row.clearance_m and (footprint.has_areas or footprint.has_points) else None
-        is_crossed = row.crossing_cost or row.min_angle or row.clearance_m
+        is_listed = row.label and row.beyond_m is None
+        is_crossed = row.crossing_cost or row.min_angle or row.clearance_m or is_listed
         return Claimed(cells, priced, tall, footprint.lines() if is_crossed else np.empty((0, 4)))
 
     def _with_shapes(
         self, claimed: Claimed, site: Site, footprint: Footprint, progress: Progress
     ) -> Claimed:
         row, margin, beyond = self.row, self.margin(site), self.row.beyond_m
-        is_tall = claimed.tall is not None
-        if row.weight_pct and row.towers and not (row.cost_per_km or row.tower_cost or is_tall):
-            return claimed  # what only steers stays on the grid
         buffer = row.buffer_m or (0 if beyond is None else math.inf)
         own = footprint.region(buffer, beyond, progress)
         hole = None if beyond is None else max(beyond - margin, 0)

@@ -42,7 +42,8 @@ class Gathered:
             zone = ClaimedZone.from_mask(name, row.cost_per_km, priced, source)
             self.zones.append(zone.shaped(claimed.priced_region))
         if row.weight_pct:
-            self.others.append(Weight.from_mask(name, row.weight_pct, cells, source))
+            weight = Weight.from_mask(name, row.weight_pct, cells, source)
+            self.others.append(weight.shaped(claimed.region))
         if row.crossing_cost or len(segments):
             rules = row.min_angle, row.clearance_m, row.buffer_m
             self.others.append(CrossedLines(name, row.crossing_cost, segments, *rules, source))
@@ -68,7 +69,7 @@ def _warn_if_idle(claim: Claim, claimed: Claimed, feedback: Feedback) -> None:
             )
         )
     # That no land lies beyond a distance is an answer, and no sign of a mistake.
-    if not claimed.priced.any() and row.beyond_m is None:
+    if not claimed.priced.any() and row.beyond_m is None and not claim.names_places:
         feedback.warn(
             tr(
                 "{where}: “{name}” touches no cell of the study. Check its filter and its "

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from support.maps import BAND, ENDS, box, layer, raster
+from support.maps import BAND, ENDS, NORTH, WEST, box, layer, raster
 from support.pages import Page, colour_at, key_colours, number, numbers_in, styled, text
 from support.studies import FRANCONIA, needs_data
 
@@ -48,9 +48,36 @@ def test_the_map_names_its_constraints_and_substations_and_is_to_scale(flat):
 
 def test_slopes_that_face_north_west_are_the_lighter(tmp_path):
     ridge = 1000 - 30 * np.abs(np.arange(60) - 30) + np.zeros((40, 1))
-    picture = Page("route", DEM=raster(tmp_path / "a.tif", ridge), **ENDS).map.find("svg/image")
-    west, east = (sum(bytes.fromhex(colour_at(picture, x, 100)[1:])) for x in (250, 650))
-    assert west > east + 60
+    _, shading = Page("route", DEM=raster(tmp_path / "a.tif", ridge), **ENDS).map.iter("image")
+    west, east = (sum(bytes.fromhex(colour_at(shading, x, 300)[1:])) for x in (350, 850))
+    assert west > 700 > 200 > east
+
+
+def test_the_map_has_place_names_and_a_true_grid_and_leaves_out_rings(flat):
+    named = "&field=name:string"
+    towns = [("Point(3000 1000)", "Oakham"), ("Point(3001 1001)", ""), ("Point(90000 0)", "Far")]
+    wood, road = layer("Polygon", BAND), layer("LineString", "LineString(0 3000,6000 3000)")
+    table = [
+        {"name": "Towns", "layer": layer("Point", *towns, fields=named).id(), "label": "name"},
+        {"name": "Wood", "layer": wood.id(), "weight_pct": 10},
+        {"name": "Remote", "layer": road.id(), "weight_pct": 5, "beyond_m": 300},
+    ]
+    page = Page("route", DEM=flat, CONSTRAINTS=table, **ENDS)
+    drawing, colours = page.map.find("svg"), key_colours(page.map)
+    assert "wide" in page.map.get("class")
+    assert [text(label) for label in styled(drawing, "town")] == ["Oakham"]
+    assert "Wood" in colours
+    assert not {"Towns", "Remote"} & {*colours}
+    assert "Not drawn: “Remote”." in text(page.map)
+    (west, y), (east, _) = (
+        (float(end.get("x")) + 5, float(end.get("y")) + 5) for end in styled(drawing, "end")
+    )
+    per_metre = (east - west) / 5000
+    marks = {text(label): label for label in styled(drawing, "side")}
+    assert float(marks[f"{WEST + 3000}"].get("x")) == pytest.approx(
+        west + 2550 * per_metre, abs=0.2
+    )
+    assert float(marks[f"{NORTH - 3000}"].get("y")) == pytest.approx(y + 950 * per_metre, abs=5)
 
 
 def test_the_arrow_points_to_true_north(tmp_path):
@@ -105,7 +132,7 @@ def test_the_plan_has_the_left_side_on_top_and_names_the_turn(flat):
         CONSTRAINTS=[{"name": "Wood", "layer": wood.id(), "cost_per_km": 1}],
     )
     (sheet,) = styled(page.body, "sheet")
-    assert "km 0 to 3.414. Lengths 1:25,000" in text(sheet[0])
+    assert "km 0 to 3.41. Lengths 1:25,000" in text(sheet[0])
     picture, per_metre = sheet.find("svg/g/image"), 1 / (25_000 * PAPER_METRES)
     x, middle = float(picture.get("x")) + 800 * per_metre, float(picture.get("height")) / 2
     above, below = (colour_at(picture, x, middle + aside * per_metre) for aside in (-150, 150))

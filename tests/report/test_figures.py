@@ -86,15 +86,6 @@ def test_a_report_with_no_estimate_says_why(flat):
     assert "no estimate, and no span or clearance was checked" in text(bare.front)
 
 
-def test_many_parts_are_grouped_on_the_first_page_and_follow_it_in_full(flat):
-    bands = [box(510 + 300 * at, 0, 590 + 300 * at, 4000) for at in range(15)]
-    table = [row(f"Band {at}", "Polygon", b, cost_per_km=1000) for at, b in enumerate(bands)]
-    page = Page("towers", INPUT=straight(), DEM=flat, CONSTRAINTS=table)
-    brief, full = ({r[0]: r[-2] for r in cells(each)} for each in styled(page.body, "estimate"))
-    assert (brief["Constraints"], "Band 7" in brief, full["Band 7"]) == ("1,200", False, "80")
-    assert brief["Total"] == full["Total"] == f"{page.results['BUILT_COST']:,.0f}"
-
-
 def straight(*names):
     shapes = [(f"LineString(450 {2050 + 300 * at},5450 2050)", n) for at, n in enumerate(names)]
     shapes = shapes or [("LineString(450 2050,5450 2050)", "A")]
@@ -107,9 +98,10 @@ def test_the_comparison_gives_km_hectares_and_crossings_and_no_row_of_zeros(flat
         "Length (km)": ["5.00"],
         "3D length (km)": ["5.00"],
         "Right of way (ha)": ["30.0"],
-        "Marsh (km)": ["0.98"],
-        "Marsh (ha)": ["5.9"],
-        "Road: crossings": ["1"],
+        "Land under the centre line: km (hectares of right of way)": [],
+        "Marsh": ["0.98 (5.9)"],
+        "Crossings": [],
+        "Road": ["1"],
         "Route cost": ["6,257,000"],
     }
     assert "nor crosses “Far town”." in text(page.section("Land and lines crossed"))
@@ -126,12 +118,9 @@ def test_the_comparison_gives_km_hectares_and_crossings_and_no_row_of_zeros(flat
 def test_lines_of_one_name_each_keep_their_own_towers(flat):
     page = Page("towers", INPUT=straight("A", "A", "B"), DEM=flat, TOWERS=True)
     totals = list(dict.fromkeys(tower["built_cost"] for tower in rows(page.results["TOWERS"])))
-    listed = cells(page.front.find(".//table"))[1:]
-    assert [each[:2] for each in listed] == [
-        [name, f"{total:,.0f}"] for name, total in zip(["A (1)", "A (2)", "B"], totals, strict=True)
-    ]
     compared = page.named("Routes side by side")
-    assert compared["Estimate"] == [each[1] for each in listed]
+    assert cells(page.section("Routes side by side"))[0] == ["", "A (1)", "A (2)", "B"]
+    assert compared["Estimate"] == [f"{total:,.0f}" for total in totals]
     assert compared["Over the first"][2] == f"{100 * (totals[2] / totals[0] - 1):.2f} %"
 
 
@@ -189,14 +178,42 @@ def test_broken_rules_are_counted_listed_and_marked(flat):
     assert page.results["VIOLATIONS"] == 2
     figures = page.key_figures
     assert (figures["Checks passed"], figures["Checks not made"], figures["Broken rules"]) == (
-        "6 of 8",
-        "9",
+        "4 of 6",
+        "11",
         "2",
     )
     assert "Broken: Ground clearance (1); Tallest tower (1)." in text(page.front)
     assert "hot and cold sag (no CONDUCTOR)" in text(page.front)
     for drawing in (page.map, *styled(page.body, "sheet")):
         assert len(styled(drawing.find("svg"), "fault")) == 2
+
+
+def test_a_rule_with_no_limit_or_nothing_to_test_is_not_passed(flat):
+    def results(**more):
+        page = Page("check", INPUT=towers(30, 30, 30), DEM=flat, **more)
+        listed = cells(styled(page.body, "checks")[0])[1:]
+        passed = [limit for _, limit, _, result in listed if result == "passed"]
+        assert all(passed)
+        assert page.key_figures["Checks passed"] == f"{len(passed)} of {len(passed)}"
+        return {name.partition(" (")[0]: result for name, *_, result in listed}
+
+    far = [row("Road", "LineString", "LineString(0 100,900 100)", clearance_m=13, min_angle=30)]
+    idle = results(MIN_SPAN=0, CONSTRAINTS=far)
+    rules = "Shortest span", "Length over forbidden ground"
+    for rule in (*rules, "Crossing angle", "Clearance over a constraint"):
+        assert idle[rule] == "not checked"
+    ban = [row("Park", "Polygon", box(100, 100, 400, 400), cost_per_km="forbidden")]
+    assert {results(CONSTRAINTS=ban)[rule] for rule in rules} == {"passed"}
+
+
+def test_a_note_on_an_input_stands_with_the_inputs_and_one_on_the_line_in_front(flat):
+    table = [row("Elsewhere", "Polygon", box(90_000, 0, 90_100, 100), cost_per_km=5)]
+    table.append(row("Park", "Polygon", BAND, cost_per_km="forbidden"))
+    page = Page("evaluate", INPUT=straight(), DEM=flat, CONSTRAINTS=table)
+    assert "“Elsewhere” touches no cell" in text(page.section("Notes on the inputs"))
+    assert "touches no cell" not in text(page.front)
+    assert "Notes on the inputs: 1." in text(page.front)
+    assert "over ground that is forbidden" in text(page.front)
 
 
 def test_with_no_dem_no_clearance_is_called_passed(tmp_path):

@@ -33,7 +33,7 @@ def awkward_run(algorithm, flat):
         {"name": said("road"), "layer": road.id(), "crossing_cost": 5, "clearance_m": 14},
     ]
     shown = ["title", "currency", "light", "heavy", "area", "road", "note"]
-    if algorithm == "check":
+    if algorithm in ("check", "respot"):
         points = [(f"Point({x} 2050)", 20) for x in (450, 1050, 2450)]
         given["INPUT"] = layer("Point", *points, fields="&field=height_m:double")
     elif algorithm in ("evaluate", "towers"):
@@ -45,8 +45,8 @@ def awkward_run(algorithm, flat):
     return given | own.get(algorithm, {}), shown
 
 
-WITH_A_REPORT = ["alternatives", "check", "evaluate", "impacts", "resolutions", "route"]
-WITH_A_REPORT += ["sensitivity", "towers", "tradeoff"]
+WITH_A_REPORT = ["alternatives", "check", "evaluate", "impacts", "resolutions", "respot"]
+WITH_A_REPORT += ["route", "sensitivity", "towers", "tradeoff"]
 
 
 def test_these_are_all_the_algorithms_with_a_report(registry):
@@ -71,7 +71,7 @@ def test_text_stays_text_in_one_file_made_without_scipy(algorithm, flat, monkeyp
     if "WAYPOINTS" in given:
         assert "<b>&amp;\"'=1+1" in text(page.map)
     addresses = [value for e in elements for key, value in e.items() if key in ("href", "src")]
-    assert all(address.startswith("data:image/png;") for address in addresses)
+    assert all(address.startswith(("data:image/png;", "#")) for address in addresses)
     assert not re.search(r"url\(|@import|\bnan\b", text(page.root))
 
 

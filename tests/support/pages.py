@@ -94,6 +94,7 @@ def numbers_in(attribute):
 
 def colour_at(image, x, y):
     """Of an SVG image, in the drawing's units."""
+    y -= float(image.get("y", 0))
     picture = QImage.fromData(base64.b64decode(image.get("href").partition(",")[2]))
     across = (x - float(image.get("x", 0))) / float(image.get("width")) * picture.width()
     down = y / float(image.get("height")) * picture.height()

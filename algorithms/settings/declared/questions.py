@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ....core.common.language import tr
-from ..fields import POINTS, POLYGONS, Kind
+from ..fields import LINES, POINTS, POLYGONS, Kind
 from ..groups import Group
 from ..kinds import Features, Field, Flag, Number, Setting, Text, grouped
 
@@ -59,6 +59,14 @@ def _alternatives() -> list[Setting]:
             tr("Make them alignments"),
             tr("Straight sections at any bearing, instead of grid routes. Slower."),
             False,
+            on_top=True,
+            dialog_start=True,
+        ),
+        Features(
+            "DRAWN_OPTIONS",
+            tr("Your own options"),
+            tr("Lines to compare with the routes found, each under the name in its name field."),
+            shapes=(LINES,),
             on_top=True,
         ),
         Number(

@@ -60,9 +60,9 @@ def _entities(line: HandedLine, handover: Handover) -> Iterator[_Entity]:
             yield from (_Entity("CROSS_ARMS", phases[1:, end]) for end in ends)
     yield _Entity("CENTRE_LINE", line.feet)
     yield _Entity("GROUND", line.grounds()[0].points)
-    for crossing, place in zip(line.spotting.crossings, line.crossings.points):
+    for name, place in zip(line.crossing_names, line.crossings.points):
         yield _Entity("CROSSINGS", place)
-        yield _Entity("CROSSINGS", place, crossing.name)
+        yield _Entity("CROSSINGS", place, name)
     system = tr(
         "Coordinates and heights are in the unit of {crs} ({unit}).",
         crs=label_of(handover.study.grid.crs),

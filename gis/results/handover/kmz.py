@@ -90,7 +90,7 @@ def _line(line: HandedLine, handover: Handover) -> Element:
     ]
     crossings = [
         _placemark(
-            crossing.name,
+            name,
             [
                 (tr("Angle (°)"), figure(crossing.angle, 1)),
                 (tr("Clearance (m)"), figure(crossing.clearance, 1)),
@@ -98,7 +98,9 @@ def _line(line: HandedLine, handover: Handover) -> Element:
             "crossing",
             element("Point", _coordinates(place)),
         )
-        for crossing, place in zip(spotting.crossings, handover.in_degrees(line.crossings.points))
+        for name, crossing, place in zip(
+            line.crossing_names, spotting.crossings, handover.in_degrees(line.crossings.points)
+        )
     ]
     draped = element("LineString", element("tessellate", 1), _coordinates(tops))
     folders = {tr("Towers"): towers, tr("Conductors"): spans, tr("Crossings"): crossings}

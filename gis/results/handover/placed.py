@@ -37,6 +37,13 @@ class HandedLine:
     labels: list[str]  # each tower's, as the user knows it
     spotting: Spotting
     study: Study
+    crossed: Sequence[str]  # the label of each crossing, or nothing
+
+    @property
+    def crossing_names(self) -> list[str]:
+        """Each one's row, and its own label."""
+        rows = (crossing.name for crossing in self.spotting.crossings)
+        return [": ".join(filter(None, names)) for names in zip(rows, self.crossed)]
 
     @cached_property
     def feet(self) -> Floats:

@@ -73,7 +73,7 @@ def _points(line: HandedLine, handover: Handover) -> list[_Point]:
     rows = np.searchsorted(centre.stations, line.spotting.stations).tolist()
     for row, label, turn in zip(rows, line.labels, _turns(line)):
         points[row] = points[row]._replace(description=handover.name_of(line, label), turn=turn)
-    points += listed(line.crossings, 0, (crossing.name for crossing in line.spotting.crossings))
+    points += listed(line.crossings, 0, line.crossing_names)
     points += [*listed(left, -side, repeat("L")), *listed(right, side, repeat("R"))]
     # Side points come before the tower that turns the line, since they lie beside the span behind.
     return sorted(points, key=lambda point: (point.station, bool(point.turn)))

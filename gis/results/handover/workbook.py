@@ -32,10 +32,10 @@ def write_schedules(
         for label, place in zip(line.labels, _places(line.feet, handover))
     )
     crossings = [
-        [line.name, *_rounded(crossing), *place, line.spotting.labels[crossing.span]]
+        [line.name, *_rounded(crossing), *place, line.spotting.labels[crossing.span], label]
         for line in lines
-        for crossing, place in zip(
-            line.spotting.crossings, _places(line.crossings.points, handover)
+        for crossing, label, place in zip(
+            line.spotting.crossings, line.crossed, _places(line.crossings.points, handover)
         )
     ]
     sheets: dict[str, _Rows] = {
@@ -45,7 +45,7 @@ def write_schedules(
         ],
         "towers": [[*header, "label", *_PLACE], *(a + b for a, b in zip(towers, places))],
         "spans": _sheet(span_table(grid, named)),
-        "crossings": [["line", *_CROSSING, *_PLACE, "from_label"], *crossings],
+        "crossings": [["line", *_CROSSING, *_PLACE, "from_label", "feature"], *crossings],
         "findings": _sheet(finding_table(grid, named)),
         "about": [
             ["name", "value", "origin"],
