@@ -30,7 +30,7 @@ WHOLE = FRANCONIA | PAPER | {"ALIGNMENT": "a.gpkg", "TOWERS": "t.gpkg", "REPORT"
 def _aligned(brief: Brief, repeats: int) -> tuple[float, Route, Route]:
     """The seconds, AQSPP and the alignment."""
     kept: KeptBounds = {}
-    surface, stops, sections, _ = brief
+    surface, stops, sections = brief[:3]
     aqspp = routes_through(surface, list(map(cell_of, stops)), unreported, kept).aqspp
     seconds, line = timed(lambda: align(surface, stops, aqspp, sections, kept=dict(kept)), repeats)
     return seconds, aqspp, line

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -9,6 +10,8 @@ import numpy as np
 
 from ..common.arrays import Floats, Mask, cells_of, on_grid
 from ..common.progress import Progress, in_parallel, unreported
+from ..costs.charges import Key
+from ..costs.items import PerKm
 from ..costs.legs import step_counts
 from ..costs.model import CostModel
 from ..costs.zones import ClaimedZone
@@ -57,6 +60,12 @@ class Sections:
         towerless = (rules.max_span - _TOWER_ROOM) / model.cell_size
         footing = min(_FOOTING / model.cell_size, 0.9)
         self._rules = LegRules(flags, towerless, footing, least_in_cells, model.crossings.index)
+
+    def with_rebate(self, per_km: float) -> Sections:
+        """With so much less to pay for each km over the ground."""
+        cheaper, rebate = copy.copy(self), PerKm(Key("rebate"), "", -per_km)
+        cheaper.model, cheaper._grid = (m.with_terms(rebate) for m in (self.model, self._grid))
+        return cheaper
 
     def takes_tower(self, points: Floats) -> Mask:
         cells = cells_of(points)

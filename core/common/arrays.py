@@ -92,3 +92,11 @@ def stations_of(vertices: Floats) -> Floats:
 def points_along(vertices: Floats, distances: Floats) -> Floats:
     stations = stations_of(vertices)
     return np.column_stack([np.interp(distances, stations, axis) for axis in vertices.T])
+
+
+def distances_to(rows: Floats, columns: Floats, tail: Floats, head: Floats) -> Floats:
+    """From each point to one leg."""
+    rows, columns, (down, across) = rows - tail[0], columns - tail[1], head - tail
+    along = np.clip((rows * down + columns * across) / (down * down + across * across), 0, 1)
+    distances: Floats = np.hypot(rows - along * down, columns - along * across)
+    return distances

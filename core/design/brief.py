@@ -18,3 +18,4 @@ class Brief(NamedTuple):
     stops: Sequence[Floats]
     sections: SectionRules
     spans: SpanRules
+    may_roam: bool = True  # whether refining may take another corridor

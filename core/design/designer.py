@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ..alignment import align
 from ..common.arrays import Cell, Floats, Ints, Mask, cell_of
 from ..common.errors import RulesError
 from ..common.language import tr
-from ..common.progress import Progress, Steps, part, unnamed_steps, unreported
+from ..common.progress import Progress, Steps, nth, part, unnamed_steps, unreported
 from ..costs.mixed import price_mixed
 from ..costs.model import CostModel
 from ..costs.pricing import price_line
@@ -20,6 +21,7 @@ from ..spotting.mixed import assess_mixed, require_cable
 from ..spotting.pinning import TowerList
 from ..spotting.spotter import spot_off_bans
 from .brief import Brief
+from .direction import runs_backwards, turned, turned_route, turned_towers
 from .edited import Respotted
 from .line import GRID_ROUTE, DesignRules, LineDesign
 from .mending import Mender
@@ -46,22 +48,11 @@ class Designer:
         Where a later step fails, the design so far is given, with a note. If that is only SPP,
         which nobody would build, the `RulesError` is raised.
         """
+        if self.rules.sections and runs_backwards(stops[0], stops[-1]):
+            return self._route_backwards(stops, steps, names)
         kept: KeptBounds = {}
         design = self._searched(stops, steps(tr("Searching"), 0.2), kept)
-        try:
-            if self.rules.sections:
-                aligning = steps(tr("Aligning"), 0.43 if self.rules.refine else 0.71)
-                design = self.aligned(design, stops, aligning, names, kept)
-            if self.rules.sections and self.rules.spans:
-                refining, spotting = tr("Spotting towers and refining"), tr("Spotting towers")
-                design = self.built(
-                    design, stops, steps(refining if self.rules.refine else spotting, 1)
-                )
-        except RulesError as error:
-            if design.line.method == "SPP":
-                raise
-            return replace(design, notes=(*design.notes, str(error)))
-        return design
+        return self._completed(design, stops, steps, names, kept)
 
     def shortest(self, stops: Sequence[Floats], progress: Progress = unreported) -> LineDesign:
         """SPP alone."""
@@ -88,12 +79,19 @@ class Designer:
         return replace(design, line=line, earlier=(*design.earlier, design.line))
 
     def built(
-        self, design: LineDesign, stops: Sequence[Floats], progress: Progress = unreported
+        self,
+        design: LineDesign,
+        stops: Sequence[Floats],
+        progress: Progress = unreported,
+        may_roam: bool = True,
     ) -> LineDesign:
-        """An alignment's design, with towers if the rules ask for them. The line may move."""
+        """An alignment's design, with towers if the rules ask for them.
+
+        The line may move and, if it `may_roam`, be refined into another corridor.
+        """
         if not (self.rules.sections and self.rules.spans):
             return design
-        brief = Brief(design.model, stops, self.rules.sections, self.rules.spans)
+        brief = Brief(design.model, stops, self.rules.sections, self.rules.spans, may_roam)
         line, towers, notes = build_mixed(brief, design.line, self.rules.refine, progress)
         return replace(design, line=line, towers=towers, notes=(*design.notes, *notes))
 
@@ -121,8 +119,14 @@ class Designer:
         """
         (design,) = self.price([vertices], buried)
         spot = spot_towers if over_bans else spot_off_bans
-        towers = spot_stretches(design.model, design.line, self._spans, progress, spot)
-        return replace(design, towers=towers)
+        model, line = design.model, design.line
+        if runs_backwards(vertices[0], vertices[-1]):
+            with suppress(RulesError):  # it is raised again below, with stations from the start
+                towers = spot_stretches(
+                    model, turned_route(model, line), self._spans, progress, spot
+                )
+                return replace(design, towers=turned_towers(model, towers))
+        return replace(design, towers=spot_stretches(model, line, self._spans, progress, spot))
 
     def check(
         self, points: Floats, heights: Floats, kinds: Ints, numbers: Sequence[int] = ()
@@ -168,6 +172,45 @@ class Designer:
 
     def _lifted(self, points: Sequence[Floats] | Floats) -> CostModel:
         return self.model.lifted([points[0], points[-1]])
+
+    def _completed(
+        self,
+        design: LineDesign,
+        stops: Sequence[Floats],
+        steps: Steps,
+        names: Sequence[str],
+        kept: KeptBounds,
+    ) -> LineDesign:
+        try:
+            if self.rules.sections:
+                aligning = steps(tr("Aligning"), 0.43 if self.rules.refine else 0.71)
+                design = self.aligned(design, stops, aligning, names, kept)
+            if self.rules.sections and self.rules.spans:
+                refining, spotting = tr("Spotting towers and refining"), tr("Spotting towers")
+                design = self.built(
+                    design, stops, steps(refining if self.rules.refine else spotting, 1)
+                )
+        except RulesError as error:
+            if design.line.method == "SPP":
+                raise
+            return replace(design, notes=(*design.notes, str(error)))
+        return design
+
+    def _route_backwards(
+        self, stops: Sequence[Floats], steps: Steps, names: Sequence[str]
+    ) -> LineDesign:
+        """The grid routes run from the start even so, since their ties fall by the direction."""
+        searching, kept = steps(tr("Searching"), 0.2), KeptBounds()
+        own = self._searched(stops, nth(searching, 0, 2), {})
+        names = names or [tr("Waypoint {number}", number=at) for at in range(len(stops))]
+        other = self._searched(stops[::-1], nth(searching, 1, 2), kept)
+        design = self._completed(other, stops[::-1], steps, names[::-1], kept)
+        if design.line is other.line:
+            return replace(own, notes=design.notes)
+        notes = design.notes
+        if self.rules.spans and notes != other.notes:
+            notes += (tr("Any km in these warnings count from the line's end."),)
+        return replace(turned(design), earlier=(*own.earlier, own.line), notes=notes)
 
     def _searched(
         self, stops: Sequence[Floats], progress: Progress, kept: KeptBounds

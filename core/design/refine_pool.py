@@ -92,8 +92,8 @@ class Pool:
         groups = _grouped(self.legs.heads, len(self.points.keys))
         return np.array([costs[into].min(initial=np.inf) for into in groups])
 
-    def cheapest_line(self, usable: Ints) -> Ints:
-        """Its legs, which are among the spotted legs `usable`; none if there is no line."""
+    def cheapest_line(self, usable: Ints) -> tuple[Ints, float]:
+        """Its legs, among the spotted legs `usable`, and its cost. No legs if there is no line."""
         legs, count = Legs._make(column[usable] for column in self.legs), len(self.points.keys)
         bearings = bearings_of(self.points.places[legs.heads] - self.points.places[legs.tails])
         # A state is a leg with the height of the tower at its head. These are by [leg, height].
@@ -112,9 +112,10 @@ class Pool:
 
         finals = totals[arriving[-1]] + self._height_costs
         if not np.isfinite(finals).any():
-            return usable[:0]
+            return usable[:0], np.inf
         last, top = np.unravel_index(finals.argmin(), finals.shape)
-        return usable[_legs_back_from(int(arriving[-1][last] * own.shape[1] + top), before)]
+        state = int(arriving[-1][last] * own.shape[1] + top)
+        return usable[_legs_back_from(state, before)], float(finals.min())
 
     def _best_ways_on(
         self, totals: Floats, turns: Floats, asked: Ints
@@ -150,7 +151,12 @@ def _grouped(points: Ints, count: int) -> list[Ints]:
 
 def _least_sums(tails: Ints, heads: Ints, costs: Floats, count: int) -> Floats:
     sums = np.where(np.arange(count) == 0, 0.0, np.inf)
-    for point, into in enumerate(_grouped(heads, count)):
-        if len(into):
-            sums[point] = np.minimum.reduce(sums[tails[into]] + costs[into])
+    order = order_of(heads, count)
+    edges = np.searchsorted(heads[order], np.arange(count + 1)).tolist()
+    tails, costs = tails[order], costs[order]
+    for point, (first, last) in enumerate(pairwise(edges)):
+        if first < last:
+            options = sums.take(tails[first:last])
+            options += costs[first:last]
+            sums[point] = options[options.argmin()]  # faster than `min`, on so few
     return sums

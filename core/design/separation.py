@@ -8,14 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from ..common.arrays import Floats, Mask, pairwise, points_along, stations_of
-
-
-def _distances(rows: Floats, columns: Floats, tail: Floats, head: Floats) -> Floats:
-    rows, columns, (down, across) = rows - tail[0], columns - tail[1], head - tail
-    along = np.clip((rows * down + columns * across) / (down * down + across * across), 0, 1)
-    distances: Floats = np.hypot(rows - along * down, columns - along * across)
-    return distances
+from ..common.arrays import Floats, Mask, distances_to, pairwise, points_along, stations_of
 
 
 def share_apart(line: Floats, others: Sequence[Floats], distance: float) -> float:
@@ -25,7 +18,7 @@ def share_apart(line: Floats, others: Sequence[Floats], distance: float) -> floa
     apart = np.ones(count, np.bool_)
     for other in others:
         for tail, head in pairwise(other):
-            apart &= _distances(rows, columns, tail, head) >= distance
+            apart &= distances_to(rows, columns, tail, head) >= distance
     return float(apart.mean())
 
 
@@ -34,7 +27,7 @@ def mean_distance(one: Floats, other: Floats) -> float:
     means = []
     for line, target in ((one, other), (other, one)):
         rows, columns = _evenly_along(line, 400)
-        legs = (_distances(rows, columns, tail, head) for tail, head in pairwise(target))
+        legs = (distances_to(rows, columns, tail, head) for tail, head in pairwise(target))
         means.append(reduce(np.minimum, legs).mean())
     return float(np.mean(means))
 
@@ -54,5 +47,5 @@ def cells_near(lines: Sequence[Floats], distance: float, shape: tuple[int, int])
             high = np.clip(np.maximum(start, end) + distance + 1, 0, shape).astype(int)
             box = slice(low[0], high[0]), slice(low[1], high[1])
             rows, columns = np.ogrid[box]
-            near[box] |= _distances(rows, columns, start, end) < distance
+            near[box] |= distances_to(rows, columns, start, end) < distance
     return near

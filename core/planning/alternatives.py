@@ -134,7 +134,7 @@ class _Finder:
         """Shaped on `model`, which may be taxed, and scored without the tax."""
         designer, aligned = Designer(model, self._wish.rules), 0.2 if self._wish.rules.spans else 1
         design = designer.aligned(LineDesign(model, route), self._ends, part(progress, 0, aligned))
-        design = designer.built(design, self._ends, part(progress, aligned, 1))
+        design = designer.built(design, self._ends, part(progress, aligned, 1), may_roam=False)
         if towers := design.towers:
             if towers.estimate is None:
                 raise RulesError(towers.no_estimate)

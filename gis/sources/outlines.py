@@ -17,6 +17,7 @@ from .chains import HOLE, LOOP, OPEN_LINE, POINT, SHELL, Chains
 from .vectors import POLYGON, Vector, are_outlines, as_area, collection_of, is_loop, simple_parts
 
 _AT_ONCE = 5000  # features
+_BYTES_PER_EDGE = 32
 _GROUPS = (SHELL, HOLE), (LOOP,), (OPEN_LINE,), (POINT,)
 
 
@@ -143,7 +144,7 @@ def _runs_backwards(chains: Chains) -> Mask:
 
 class _Gathered:
     def __init__(self) -> None:
-        self._groups: list[list[Floats]] = [[] for _ in _GROUPS]
+        self._groups = [bytearray() for _ in _GROUPS]  # these grow in place, unlike arrays
         self._line_starts, self._loops = [np.empty((0, 2))], 0
 
     def add(self, chains: Chains, cells: Floats, backwards: Mask, chosen: Mask) -> None:
@@ -153,12 +154,14 @@ class _Gathered:
             chain, place = expand(chains.counts[own] - 1)
             tails, flipped = firsts[own][chain] + place, backwards[own][chain]
             ends = np.column_stack([tails + flipped, tails + ~flipped])
-            group.append(cells.take(ends, axis=0).reshape(-1, 4))
+            group.extend(cells.take(ends, axis=0).tobytes())
         self._line_starts.append(cells[firsts[chosen & np.isin(chains.kinds, (LOOP, OPEN_LINE))]])
         self._loops += int(np.count_nonzero(chosen & (chains.kinds == LOOP)))
 
     def drawn(self) -> Drawn:
-        ends = np.cumsum([sum(map(len, group)) for group in self._groups]).tolist()
-        edges = np.concatenate([np.empty((0, 4)), *(p for group in self._groups for p in group)])
-        self._groups.clear()
+        ends = np.cumsum([len(group) // _BYTES_PER_EDGE for group in self._groups]).tolist()
+        whole = self._groups.pop(0)
+        while self._groups:
+            whole.extend(self._groups.pop(0))
+        edges = np.frombuffer(whole, np.float64).reshape(-1, 4)
         return Drawn(edges, tuple(ends), np.concatenate(self._line_starts), self._loops)

@@ -66,6 +66,18 @@ _SAGGING = "SPANS.*clearance_m SPANS.*catenary_m SPANS.@z"
 _SAGGING_IN_BOOK = "WORKBOOK.towers.weight_span_m WORKBOOK.spans.*clearance_m *catenary_m"
 _BY_SHAPES = "The estimate, towers and check went by the cells that a vector row touches."
 CORRECTED: list[Correction] = [
+    *corrected(
+        "alignment",
+        "Refining tries other points.",
+        None,
+        {"refined alternatives from the workbook": "OUTPUT.* TOWERS.*"},
+    ),
+    *corrected(
+        "alignment",
+        "Refining tries other points.",
+        0.005,
+        {"refined alternatives from the workbook": "*.built_cost"},
+    ),
     Correction(
         "1.1.0: fromosm",
         "OUTPUT.constraints.*.cost_per_km",

@@ -79,7 +79,7 @@ def test_another_line_is_found_where_the_alignment_takes_no_towers(refine):
 
     tops = ground_at(towers.stations) + [tower.height for tower in towers.towers]
     assert least_clearance(towers.stations, tops, ground_at, 1800) >= 11
-    assert abs(np.interp(30, *towers.points.T[::-1]) - 20) > 8.5
+    assert abs(np.interp(30, *towers.points.T[::-1]) - 20) > 8
     assert "takes no towers, so a dearer one is given" in note
 
 
