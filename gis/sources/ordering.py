@@ -35,7 +35,10 @@ def by_names(names: Sequence[str], points: Floats) -> Order:
 
 
 def is_one_series(names: Sequence[str]) -> bool:
-    """Whether they differ only in their numbers, as WP1 and WP2 do, or in a last letter."""
+    """Whether they count up, as WP1 and WP2 do, or 1 Mill and 2 Ford, or by a last letter."""
+    starts = [re.match(r"\D*(?=\d)", folded(name)) for name in names]
+    if all(starts) and len({start[0] for start in starts if start}) == 1:
+        return True
     stems = [re.sub(r"[\W\d_]+", " ", folded(name)).strip() for name in names]
     return len(set(stems)) == 1 or len({re.sub(r"\b\w$", "", stem) for stem in stems}) == 1
 

@@ -257,9 +257,11 @@ def test_waypoints_are_ordered_however_they_are_named(flat, tmp_path, names):
     assert run("route", STUDY=study["OUTPUT"])["AQSPP_COST"] == tidy[0]
 
 
-def test_numbered_waypoints_are_obeyed_even_where_they_double_back(flat):
-    order = [0, 1, 3, 2, 4, 5]
-    cost, _, said = routed(flat, listed(BENT, n=order), ORDER_FIELD="n")
+@pytest.mark.parametrize("form", ["{0}", "{0} {1}", "0{0}_{1}", "WP{0} ({1})"])
+def test_numbered_waypoints_are_obeyed_even_where_they_double_back(flat, form):
+    order, places = [0, 1, 3, 2, 4, 5], ["Quarry", "Mill", "Ford", "Church", "Farm", "Depot"]
+    names = list(map(form.format, order, places))
+    cost, _, said = routed(flat, listed(BENT, n=names), ORDER_FIELD="n")
     assert cost == routed(flat, listed(BENT, n="", order=order))[0]
     assert cost > 1.2 * routed(flat, listed(BENT, n=""))[0]
     assert "shorter" in said
