@@ -106,6 +106,20 @@ def _respotted(
         job.feedback.warn(f"{line.name}: {more}")
 
     before, after = (designer.check(*towers[:3]).spotting for towers in (given, found))
+    kinks = {finding.tower - 1 for finding in before.findings if finding.rule == "angle"}
+    if bent := [
+        line.labels[origin]
+        for origin, tower in zip(origins.tolist(), after.towers)
+        if origin in kinks and tower.angle > study.model.towers.types[given.kinds[origin]].max_angle
+    ]:
+        job.feedback.warn(
+            tr(
+                "{label}: these towers turn more than their types allow, and were kept as angle "
+                "points of heavier types: {towers}. If that was not meant, move them into line.",
+                label=line.name,
+                towers=", ".join(bent),
+            )
+        )
     shifts = np.hypot(*(found.points - given.points[origins]).T)[origins >= 0]
     job.say(
         tr(

@@ -19,8 +19,8 @@ _ON_THE_LINE = 0.01  # metres: a locked tower this near is left exactly where it
 class Respotter(EditedLine):
     def respot(self, progress: Progress) -> Respotted:
         """Never dearer than the given towers, if they keep every rule."""
-        straight, notes = self._put_back()
         stands = self._measured(self._given)
+        straight, notes = self._put_back(stands)
         try:
             best = self._best_along(straight, part(progress, 0, 0.9))
             if stands.findings or best[0] <= stands.score * (1 + 1e-9):
@@ -32,10 +32,13 @@ class Respotter(EditedLine):
         note = tr("No tower was put back on the line, because it does better as it stands.")
         return self._best_along(self._given, part(progress, 0.9, 1))[1]._replace(notes=(note,))
 
-    def _put_back(self) -> tuple[TowerList, tuple[str, ...]]:
+    def _put_back(self, stands: Spotting) -> tuple[TowerList, tuple[str, ...]]:
         """The given list itself, if no tower is off the line."""
         given, size = self._given, self._model.cell_size
-        places = straightened(given.points, self._model.towers.is_strain[given.kinds], size)
+        is_overturned = np.zeros(len(given.points), np.bool_)
+        is_overturned[[f.tower - 1 for f in stands.findings if f.rule == "angle"]] = True
+        is_strain = self._model.towers.is_strain[given.kinds]
+        places = straightened(given.points, is_strain, given.locked > FREE, is_overturned, size)
         offsets = np.hypot(*(places - given.points).T) * size
         is_off = offsets > np.where(given.locked > FREE, _ON_THE_LINE, _ON_THE_LINE / 10)
         if not is_off.any():

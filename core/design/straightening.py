@@ -11,11 +11,15 @@ _A_LITTLE = 15.0  # metres
 _MOST_IN_A_ROW = 3  # more towers than this, all off the line, have been led round something
 
 
-def straightened(points: Floats, is_strain: Mask, cell_size: float) -> Floats:
-    """Each tower's (row, column) on the straight between the angle points to either side."""
-    metres = points * cell_size
-    corners, found = _corners(metres, is_strain), points.copy()
-    for first, last in pairwise(corners):
+def straightened(
+    points: Floats, is_strain: Mask, is_locked: Mask, is_overturned: Mask, cell_size: float
+) -> Floats:
+    """Each tower's (row, column) on the straight between the angle points to either side.
+
+    A tower `is_overturned` where the line turns more than its type allows.
+    """
+    corners, found = _corners(points * cell_size, is_strain), points.copy()
+    for first, last in pairwise(_swung(corners, is_strain | is_locked, is_locked, is_overturned)):
         if last > first + 1:
             inner, step = slice(first + 1, last), points[last] - points[first]
             shares = (points[inner] - points[first]) @ step / (step @ step)
@@ -38,6 +42,24 @@ def _corners(metres: Floats, is_strain: Mask) -> list[int]:
         if not _is_straight(metres[stretch], is_strain[stretch]):
             kept.append(corner)
     return [*kept, ahead[-1]]
+
+
+def _swung(corners: list[int], is_firm: Mask, is_locked: Mask, is_overturned: Mask) -> list[int]:
+    """Without the kinks that a dragged angle point leaves at the straight towers next to it.
+
+    Each of those still ends a row of towers, which swings from its far end or its nearest lock.
+    """
+    kept = set(corners)
+    for before, corner, after in zip(corners, corners[1:], corners[2:]):
+        if is_firm[corner] or not is_overturned[corner]:
+            continue
+        for dragged, far in ((before, after), (after, before)):
+            if abs(dragged - corner) == 1 < abs(far - corner) and is_firm[dragged]:
+                kept.remove(corner)
+                kept.update(
+                    [at for at in range(corner, far, corner - dragged) if is_locked[at]][:1]
+                )
+    return sorted(kept)
 
 
 def _offsets(metres: Floats) -> Floats:

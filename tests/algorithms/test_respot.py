@@ -72,3 +72,40 @@ def test_locks_that_cannot_be_kept_are_refused(flat, second, said):
     towers = listed((450, "A", ""), (900, "P7", "1"), (950, "P8", second), (1400, "B", ""))
     with pytest.raises(QgsProcessingException, match=said):
         run("respot", INPUT=towers, DEM=flat)
+
+
+def dog_leg(moved=(0, 0), lock=""):
+    """Six spans east, a turn of 37° at tower 7, and five more. `moved` is tower 7's shift."""
+    places = [(450 + 400 * n, 3050) for n in range(7)]
+    places += [(2850 + 320 * n, 3050 - 240 * n) for n in range(1, 6)]
+    places[6] = tuple(np.add(places[6], moved))
+    kinds = {0: "Dead-end", 6: "Strain", 11: "Dead-end"}
+    items = [
+        (f"Point({x} {y})", n + 1, 30, kinds.get(n, "Tangent"), lock if n == 2 else "")
+        for n, (x, y) in enumerate(places)
+    ]
+    fields = "&field=number:int&field=height_m:double&field=type:string&field=locked:string"
+    return layer("Point", *items, fields=fields)
+
+
+def bends_of(found):
+    return {t["label"]: x_of(t) for t in rows(found["TOWERS"]) if t["angle"] > 0.01}
+
+
+def test_both_sections_swing_with_a_dragged_angle_point(flat):
+    found = run("respot", INPUT=dog_leg((20, 50)), DEM=flat, TOWERS=True)
+    assert bends_of(found) == {"7": pytest.approx(2870)}
+    drawn = layer("LineString", "LineString(450 3050, 2870 3100, 4450 1850)")
+    fresh = run("towers", INPUT=drawn, DEM=flat, TOWERS=True)
+    assert found["BUILT_COST"] <= fresh["BUILT_COST"] * (1 + 1e-9)
+
+
+def test_a_section_swings_only_from_its_nearest_locked_tower(flat):
+    found = run("respot", INPUT=dog_leg((20, 50), lock="1"), DEM=flat, TOWERS=True)
+    assert bends_of(found) == {"3": pytest.approx(1250), "7": pytest.approx(2870)}
+
+
+def test_straight_towers_that_become_angle_points_are_named(flat):
+    found = run("respot", INPUT=edited(dog_leg(), {3: (0, 40, {})}), DEM=flat, TOWERS=True)
+    assert list(bends_of(found)) == ["2", "3", "4", "7"]
+    assert "kept as angle points of heavier types: 2, 3, 4." in found["warnings"]

@@ -155,7 +155,8 @@ def test_a_straight_tower_a_little_off_the_line_is_put_back():
 )
 def test_a_slight_angle_point_is_told_from_a_dragged_tower(rows, strain, kept):
     points = np.column_stack([rows, 400.0 * np.arange(len(rows))])
-    found = straightened(points, np.isin(np.arange(len(rows)), strain), 1.0)
+    none = np.zeros(len(rows), np.bool_)
+    found = straightened(points, np.isin(np.arange(len(rows)), strain), none, none, 1.0)
     assert np.flatnonzero(np.abs(found[:, 0]) > 1e-9).tolist() == kept
 
 
