@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..core.common.errors import RulesError
+from ..core.common.errors import RoutingError, RulesError
 from ..core.common.language import figure, tr
 from ..core.common.names import distinct
 from ..core.common.progress import Progress, nth
@@ -29,7 +29,7 @@ from .settings.ends import end_settings, read_stops
 from .settings.groups import Group
 from .settings.study import read_study, study_settings
 from .settings.values import Values
-from .steps import towered
+from .steps import cabled, towered
 from .steps.drawn import priced_whole, read_input_lines
 from .steps.preferences import price_preferences
 from .steps.reporting import write_report
@@ -71,6 +71,7 @@ class Alternatives(Algorithm[Inputs]):
                 fields.LINES,
             ),
             fields.sink("TOWERS", tr("Towers"), text, fields.POINTS),
+            cabled.sections_sink(),
             fields.report(),
         ]
 
@@ -99,11 +100,14 @@ class Alternatives(Algorithm[Inputs]):
         drawn = [priced_whole(line, study, job) for line in inputs.drawn]
         found = _search(journey, inputs.wish, job)
         ours = [tr("Alternative {rank}", rank=rank + 1) for rank in range(len(found))]
-        names = distinct([*ours, *(line.name for line in inputs.drawn)])
         designs = [alternative.design for alternative in found]
+        if all(design.line.cable_km for design in designs):
+            overhead = _with_no_cable(journey, inputs.wish, job)
+            ours, designs = ours + [tr("No cable")] * len(overhead), designs + overhead
+        names = distinct([*ours, *(line.name for line in inputs.drawn)])
         designer = Designer(study.model, inputs.wish.rules)
         step = job.feedback.step(tr("Spotting towers"), 80)
-        for at, (name, route) in enumerate(zip(names[len(found) :], drawn)):
+        for at, (name, route) in enumerate(zip(names[len(ours) :], drawn)):
             design = LineDesign(study.model, route)
             if designs[0].towers:
                 design = _with_towers(designer, design, name, job, nth(step, at, len(drawn)))
@@ -112,6 +116,9 @@ class Alternatives(Algorithm[Inputs]):
         spottings = [(name, each.towers) for name, each in zip(names, designs) if each.towers]
         if spottings:
             towered.describe_lines(job, study, spottings)
+        routes = [(name, each.line) for name, each in zip(names, designs)]
+        cabled.log_cable(job, study, [own for own, each in zip(routes, designs) if not each.towers])
+        cabled.write_sections(job, study, routes)
         if journey.model.weights and job.outputs.wants("REPORT"):
             rules = inputs.wish.rules._replace(spans=inputs.wish.rules.spans if spottings else None)
             step = job.feedback.step(tr("Routing without the weights"), 95)
@@ -153,12 +160,25 @@ def _search(journey: Journey, wish: Wish, job: Job) -> list[Alternative]:
     return found
 
 
+def _with_no_cable(journey: Journey, wish: Wish, job: Job) -> list[LineDesign]:
+    """The best line that stays overhead, if there is one, to show what the cable is worth."""
+    model, (start, end) = journey.model.with_cable(None), journey.points
+    step = job.feedback.step(tr("Searching"), 78)
+    try:
+        return [find_alternatives(model, start, end, replace(wish, count=1), step)[0].design]
+    except RoutingError:
+        job.say(tr("No line was found that needs no cable."))
+        return []
+
+
 def _with_towers(
     designer: Designer, drawn: LineDesign, name: str, job: Job, progress: Progress
 ) -> LineDesign:
     """An option that takes none stays in the comparison, since that is part of the answer."""
     try:
-        return designer.spot(drawn.line.vertices, progress, over_bans=True)
+        return designer.spot(
+            drawn.line.vertices, progress, over_bans=True, buried=drawn.line.buried
+        )
     except RulesError as error:
         job.feedback.warn(f"{name}: {error}")
         return drawn
@@ -167,7 +187,7 @@ def _with_towers(
 def _table(
     grid: Grid, names: Sequence[str], designs: Sequence[LineDesign], found: Sequence[Alternative]
 ) -> Table:
-    """The user's own options follow those `found`, and have no rank."""
+    """Any that follow those `found`, such as the user's own, have no rank."""
     first, rows = designs[0], []
     for rank, (name, (design, extra, apart)) in enumerate(zip(names, found), 1):
         values = {"rank": rank, "extra_cost_pct": extra, "separate_pct": apart, "name": name}

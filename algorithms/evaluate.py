@@ -30,6 +30,7 @@ from .settings.declared import in_groups
 from .settings.groups import Group
 from .settings.study import read_study, study_settings
 from .settings.values import Values
+from .steps.cabled import log_cable
 from .steps.drawn import priced_parts, read_input_lines
 from .steps.reporting import write_report
 
@@ -57,6 +58,7 @@ class Evaluate(Algorithm[Inputs]):
         return [
             *in_groups(Group.LINES),
             *study_settings(),
+            *in_groups(Group.CABLE),
             fields.sink(
                 "OUTPUT",
                 tr("Priced lines"),
@@ -88,8 +90,8 @@ class Evaluate(Algorithm[Inputs]):
             for number, route in enumerate(routes, 1)
         ]
         lines = in_series(*zip(*parts))
-        shapes = [(label, route.vertices) for label, route in parts]
-        bends = angle_point_table(study.grid, study.model.towers, shapes)
+        log_cable(job, study, parts)
+        bends = angle_point_table(study.grid, study.model.towers, parts)
         job.outputs.table("ANGLE_POINTS", bends, styles.point("triangle", "#ffd23f", 3.2))
         job.compare_options(lines)
         write_report(job, study, lines)
@@ -98,9 +100,10 @@ class Evaluate(Algorithm[Inputs]):
 def _table(grid: Grid, priced: list[tuple[DrawnLine, list[Route]]]) -> Table:
     # A GeoPackage would take "fid" for its key, and merged layers repeat it.
     given, columns = priced[0][0].feature.fields(), {name: name for name in _FIELDS}
-    # Models have always found a drawing's own field of this name in the output.
-    if given.lookupField("score") >= 0 > given.lookupField("line_cost"):
-        columns["score"] = "route_score"
+    # Models have always found a drawing's own fields of these names in the output.
+    for name in ("score", "cable_km", "transitions"):
+        if given.lookupField(name) >= 0 > given.lookupField("line_cost"):
+            columns[name] = f"route_{name}"
     left_out = {*columns.values(), "fid"}
     own = [QgsField(field) for field in given if field.name().lower() not in left_out]
     multipart = any(len(routes) > 1 for _, routes in priced)

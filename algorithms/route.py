@@ -10,6 +10,7 @@ from ..core.common.language import tr
 from ..core.design import Designer, DesignRules, LineDesign
 from ..gis.common.places import Stop
 from ..gis.results.display import styles
+from ..gis.results.display.cable_styles import showing_cable
 from ..gis.results.publishing.outputs import Outputs
 from ..gis.results.schemas.routes import route_row, route_table, with_built_costs
 from ..gis.study.stops import Journey, plan_journey
@@ -23,7 +24,7 @@ from .settings.ends import read_stops
 from .settings.groups import Group
 from .settings.study import read_study, study_settings
 from .settings.values import Values
-from .steps import towered
+from .steps import cabled, towered
 from .steps.preferences import price_preferences
 from .steps.reporting import write_report
 
@@ -82,6 +83,7 @@ class FindRoute(Algorithm[Inputs]):
                 "TOWERS", tr("Towers"), tr("The towers along the alignment."), fields.POINTS
             ),
             towered.spans_sink(),
+            cabled.sections_sink(),
             fields.cost_map(),
             fields.report(),
             *(
@@ -94,13 +96,12 @@ class FindRoute(Algorithm[Inputs]):
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
         study, towers = read_study(values), outputs.wants("TOWERS", "SPANS", "REPORT")
-        refine = towers or outputs.wants("ALIGNMENT") or outputs.wants_nothing()
+        aligns = outputs.wants("ALIGNMENT", "SECTIONS")
+        refine = towers or aligns or outputs.wants_nothing()
         refine = refine and values.flag("REFINE")
         towers = towers or refine
         stops = read_stops(values, study, with_waypoints=True)
-        sections = (
-            rules.read_section_rules(values) if towers or outputs.wants("ALIGNMENT") else None
-        )
+        sections = rules.read_section_rules(values) if towers or aligns else None
         spans = rules.read_span_rules(values) if towers else None
         return Inputs(study, stops, DesignRules(sections, spans, refine))
 
@@ -115,6 +116,8 @@ class FindRoute(Algorithm[Inputs]):
         for note in design.notes if design else ():
             job.feedback.warn(note)
         towered.log_towers(job, study, spottings)
+        best = [(by_method(design.line).label, design.line)] if design else []
+        cabled.log_cable(job, study, [] if spottings else best)
         if design and design.line.method != "SPP" and journey.model.weights:
             step = job.feedback.step(tr("Routing without the weights"), 90)
             job.results["PREFERENCE_COST"] = price_preferences(job, designer, journey, design, step)
@@ -124,11 +127,14 @@ class FindRoute(Algorithm[Inputs]):
         for method, (layer, number) in reversed(_OUTPUTS.items()):  # from the bottom of the map up
             rows = [route_row(study.grid, routes[method])] if method in routes else []
             table = route_table(study.grid.crs, rows)
+            style = styles.route(method)
             if method == "Alignment":
+                style = showing_cable(style, routes.get(method))
                 table = with_built_costs(table, [job.results.get("BUILT_COST")])
-            job.outputs.table(layer, table, styles.route(method))
+            job.outputs.table(layer, table, style)
             if rows:
                 job.results[number] = routes[method].cost
+        cabled.write_sections(job, study, best if "Alignment" in routes else [])
         lines = [by_method(route) for route in routes.values()]
         job.compare(lines)
         write_report(job, study, lines, spottings, stops=journey.stops)

@@ -72,7 +72,7 @@ class Towers(Algorithm[Inputs]):
             route = priced_whole(line, study, job)
             try:
                 progress = nth(step, index, len(inputs.lines))
-                design = designer.spot(route.vertices, progress, over_bans)
+                design = designer.spot(route.vertices, progress, over_bans, route.buried)
             except RulesError as error:
                 hint = tr("To cross forbidden ground, give it a price instead of a ban.")
                 hint = hint if route.forbidden_km and not over_bans else ""

@@ -89,20 +89,23 @@ def _limits_and_worst(report: Report, spotting: Spotting) -> dict[str, tuple[str
 
     A rule with no limit, or with nothing on this line to hold to it, is left out.
     """
-    rules, spans, hanging = spotting.rules, spotting.spans, spotting.hanging
-    carried = hanging.weight_spans()[~hanging.is_strain].tolist()
+    rules, spans, hangings = spotting.rules, spotting.strung, [s.hanging for s in spotting.overhead]
+    carried = [span for own in hangings for span in own.weight_spans()[~own.is_strain].tolist()]
+    lengths, sag, strung = [span.length for span in spans], spotting.hanging.sag, ~spotting.buried
+    cables = [1000 * (end - start) for start, end in spotting.line.cable_stations_km]
     least = {
-        "min_span": (rules.min_span, hanging.lengths.tolist()),
+        "min_span": (rules.min_span, lengths),
         "clearance": (rules.clearance, [span.clearance for span in spans]),
         "side_clearance": (rules.clearance, [span.side_clearance for span in spans]),
         "uplift": (0.0, carried),
+        "min_cable": (report.model.underground.shortest if cables else 0.0, cables),
     }
     most = {
-        "max_span": (rules.max_span, hanging.lengths.tolist()),
-        "tension": (MOST_TENSION, hanging.sag.tensions.tolist()),
-        "blowout": (rules.max_blowout, hanging.sag.blowouts.tolist()),
-        "run": (rules.max_run, hanging.runs().tolist()),
-        "height": (max(rules.heights)[0], [tower.height for tower in spotting.towers]),
+        "max_span": (rules.max_span, lengths),
+        "tension": (MOST_TENSION, sag.tensions[strung].tolist()),
+        "blowout": (rules.max_blowout, sag.blowouts[strung].tolist()),
+        "run": (rules.max_run, [run for own in hangings for run in own.runs().tolist()]),
+        "height": (max(rules.heights)[0], [tower.height for tower in spotting.standing]),
     }
     measured = {
         rule: (f"{sign} {brief(limit)}", worst(values))
@@ -125,7 +128,8 @@ def _has_bans(report: Report, spotting: Spotting) -> bool:
     """Whether the study forbids any ground, or the line has left the map."""
     return spotting.line.forbidden_km > 0 or any(
         zone.values.max() == math.inf if isinstance(zone, RasterZone) else zone.price == math.inf
-        for zone in report.model.zones
+        for mode in report.model.modes
+        for zone in mode.zones
     )
 
 
@@ -133,19 +137,23 @@ def _limits_that_vary(
     spotting: Spotting,
 ) -> Iterator[tuple[str, int, list[tuple[str, float, float]]]]:
     """A rule, 1 if its limit is a least value or else -1, and each case's name, limit and value."""
-    profile, widest = spotting.profile, {t.name: t.max_angle for t in spotting.tower_types.types}
-    gaps = spotting.conductor_at(profile.stations) - profile.tracks
-    heights = [
-        (each.name, each.clearance, float(over.min()))
-        for each in profile.crossed
-        if len(over := gaps[each.track][each.covers(profile.stations)])
-    ]
+    widest, heights = {kind.name: kind.max_angle for kind in spotting.tower_types.types}, []
+    for own in spotting.overhead:
+        gaps = own.conductor_at(own.profile.stations) - own.profile.tracks
+        heights += [
+            (each.name, each.clearance, float(over.min()))
+            for each in own.profile.crossed
+            if len(over := gaps[each.track][each.covers(own.profile.stations)])
+        ]
     yield "object_clearance", 1, heights
     angles = [(each.name, each.min_angle, each.angle) for each in spotting.crossings]
     yield "crossing_angle", 1, [angle for angle in angles if angle[1]]
-    turning = [tower for tower in spotting.towers if tower.angle >= 0.05]
+    turning = [tower for tower in spotting.standing if tower.angle >= 0.05]
     yield "angle", -1, [(tower.kind, widest[tower.kind], tower.angle) for tower in turning]
-    loads = list(loads_on(spotting.towers, spotting.kinds, spotting.tower_types, spotting.rules))
+    table, rules = spotting.tower_types, spotting.rules
+    loads = [
+        load for own in spotting.overhead for load in loads_on(own.towers, own.kinds, table, rules)
+    ]
     for rule in ("wind_span", "weight_span"):
         yield rule, -1, [(one.whose, one.limit, one.span) for one in loads if one.rule == rule]
 

@@ -80,6 +80,8 @@ def _sizes(report: Report) -> Iterator[_Row]:
     yield from _figures(tr("Length (km)"), (route.length_km for route in routes), 2)
     if report.has_terrain:
         yield from _figures(tr("3D length (km)"), (route.length_3d_km for route in routes), 2)
+    yield from _figures(tr("Cable (km)"), (route.cable_km for route in routes), 2)
+    yield from _figures(tr("Transitions"), (route.transitions for route in routes))
     hectares = (route.length_km * report.right_of_way / 10 for route in routes)
     yield from _figures(tr("Right of way (ha)"), hectares, 1)
     yield from _figures(tr("Towers"), (len(own.standing) if own else None for own in towered))

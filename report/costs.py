@@ -21,13 +21,16 @@ def cost_split(report: Report, standing: Standing) -> Markup:
         parts = [list(own.estimate.charges) for own in report.towered if own and own.estimate]
         total = tr("Estimate")
     decimals = money_decimals(max(line.route.line_cost for line in report.lines))
+    # Only some of the lines may have cable's charges.
+    paid = [{(charge.key, charge.label): charge.cost for charge in charges} for charges in parts]
+    names = list(dict.fromkeys(name for own in sorted(paid, key=len, reverse=True) for name in own))
     columns = [
-        adding_up([charge.cost for charge in charges], price, decimals)
-        for charges, price in zip(parts, standing.prices)
+        adding_up([own.get(name, 0.0) for name in names], price, decimals)
+        for own, price in zip(paid, standing.prices)
     ]
     rows = [
-        [charge.label, *(figure(cost, decimals) for cost in costs)]
-        for charge, *costs in zip(parts[0], *columns)
+        [label, *(figure(cost, decimals) for cost in costs)]
+        for (_, label), *costs in zip(names, *columns)
         if any(costs)
     ]
     rows.append(

@@ -53,6 +53,8 @@ def _key_figures(report: Report, spotting: Spotting) -> Markup:
             for name, amount in ((tr("Estimate"), total), (tr("Per km"), total / km))
         }
     shown[tr("Length")] = f"{figure(km, 2)} km"
+    if spotting.line.cable_km:
+        shown[tr("Cable")] = f"{figure(spotting.line.cable_km, 2)} km"
     shown[tr("Towers")] = figure(len(spotting.standing))
     shown[tr("Checks passed")] = verdict.in_words()
     if verdict.unchecked:

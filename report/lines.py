@@ -83,6 +83,8 @@ def comparison(lines: Sequence[Line], estimates: Sequence[float | None] = ()) ->
     if standing.is_weighted:
         columns[tr("Score")] = list(map(figure, standing.scores))
     columns[tr("Length (km)")] = [figure(route.length_km, 2) for route in routes]
+    if any(route.cable_km for route in routes):
+        columns[tr("Cable (km)")] = [figure(route.cable_km, 2) for route in routes]
     columns[tr("Angle towers")] = [figure(route.angle_points) for route in routes]
     columns.update([against_first(lines, standing.prices)])
     return [list(columns), *map(list, zip(*columns.values()))]

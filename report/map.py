@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.common.arrays import points_along, stations_of
 from ..core.common.language import quoted, tr
+from ..core.common.palette import CABLE_COLOUR
 from ..core.costs.turns import deflections_of
 from .contents import Place, Report
 from .legend import Legend
@@ -40,6 +41,11 @@ def route_map(report: Report, legend: Legend) -> Markup:
     keys = [swatch(line.colour, line.label) for line in lines if len(lines) <= _MOST_NAMED]
     if any(line.route.angle_points and line.route.method != "SPP" for line in lines):
         keys.append(swatch("#fff", tr("angle tower"), "dot"))
+    if any(line.route.cable_km for line in lines):
+        keys.append(
+            swatch("repeating-linear-gradient(90deg,#101820 0 4px,#fff 4px 7px)", tr("cable"))
+        )
+        keys.append(swatch(CABLE_COLOUR, tr("transition"), "dot"))
     if faults:
         keys.append(swatch("none", tr("broken rule"), "dot fault"))
     said = [tr("The grid is in {crs}.", crs=report.frame.crs)]
@@ -80,11 +86,17 @@ def _lines(report: Report, view: View) -> Iterator[Markup]:
         yield tag("polyline", points=own, stroke="#fff", stroke_width=width + 3)
     for line, own, width in zip(lines, points, widths):
         yield tag("polyline", points=own, stroke=line.colour, stroke_width=width)
+        for cable in (each for each in line.route.parts if each.cable_km):
+            gaps = svg_points(*view.of(cable.vertices).T[::-1])
+            yield tag("polyline", points=gaps, stroke_width=width + 1, class_="gaps")
     for (_, route, colour, _), (xs, ys) in zip(lines, shapes):
         if route.method != "SPP" and not (route.method == "AQSPP" and report.spottings):
             bends = report.model.towers.is_angle_point(deflections_of(route.vertices))
-            for at in np.flatnonzero(bends) + 1:
+            buried = route.buried
+            for at in np.flatnonzero(bends & ~(buried[:-1] | buried[1:])) + 1:
                 yield tag("circle", cx=xs[at], cy=ys[at], r=3, fill="#fff", stroke=colour)
+            for at in np.flatnonzero(np.diff(buried)) + 1:
+                yield tag("circle", cx=xs[at], cy=ys[at], r=5, fill=CABLE_COLOUR, stroke="#fff")
 
 
 def _names(report: Report, view: View, labels: Labels) -> Iterator[Markup]:

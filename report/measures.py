@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..core.common.arrays import leg_lengths
 from ..core.common.language import figure, tr
-from ..core.costs.charges import CROSSING, WEIGHT, ZONE, Charge, of_kind
+from ..core.costs.charges import CABLE, CROSSING, WEIGHT, ZONE, Charge, Key, of_kind
 from ..core.costs.model import CostModel
 from ..core.costs.pricing import true_charges
 from .contents import Report
@@ -67,11 +67,12 @@ class Measures(NamedTuple):
 def _on_true_shapes(model: CostModel, line: Line) -> list[Charge]:
     """Its charges. A weight's length is true too, though what it adds to the score is not."""
     route = replace(line.route, vertices=line.drawn)  # it may have been found on another grid
-    charges, vertices = true_charges(model, route), line.drawn
-    kms, true = leg_lengths(vertices) * model.cell_size / 1000, {}
-    for weight in model.weights:
-        shares = weight.cells.along(vertices[:-1], vertices[1:]).shares(len(kms))
-        true[weight.key] = round(float(shares @ kms), 6)
+    charges, true = true_charges(model, route), dict[Key, float]()
+    for stretch in route.stretches:
+        vertices, kms = stretch.vertices, leg_lengths(stretch.vertices) * model.cell_size / 1000
+        for weight in model.modes[stretch.mode == CABLE].weights:
+            shares = weight.cells.along(vertices[:-1], vertices[1:]).shares(len(kms))
+            true[weight.key] = true.get(weight.key, 0.0) + round(float(shares @ kms), 6)
     return [replace(charge, amount=true.get(charge.key, charge.amount)) for charge in charges]
 
 
@@ -105,7 +106,7 @@ def _beside(report: Report, by_row: _Sums) -> Iterator[Measure]:
     around = report.surroundings
     for row in around[0].beside:
         kms = [each.beside[row] for each in around]
-        yield Measure(row, kms, "km", MORE, by_row[row][1], subject=row)
+        yield Measure(row, kms, "km", MORE, by_row.get(row, ((), ()))[1], subject=row)
 
 
 def _land(report: Report, by_row: _Sums) -> Iterator[Measure]:

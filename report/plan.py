@@ -13,7 +13,7 @@ from .contents import Report
 from .legend import Legend, codes_in, hatched
 from .markup import Markup, svg_points, tag
 from .picture import image
-from .sheet import LEFT, WIDTH, Sheet
+from .sheet import LEFT, WIDTH, Sheet, cable_stations
 
 PLAN_HEIGHT = 110
 _PIXEL = 2  # units
@@ -38,6 +38,8 @@ class Plan:
             edges = "".join(f"M{LEFT} {middle + y:.1f}H{sheet.right:.1f}" for y in (-half, half))
             parts += [tag("path", d=edges, class_="way")] if half < middle else []
         parts.append(tag("path", d=f"M{LEFT} {middle}H{sheet.right:.1f}", class_="centre"))
+        for left, right in sheet.x(sheet.cut(cable_stations(self._spotting))).tolist():
+            parts.append(tag("path", d=f"M{left:.1f} {middle}H{right:.1f}", class_="cable"))
         parts += self._towers(sheet)
         frame = tag("rect", x=LEFT, width=sheet.right - LEFT, height=PLAN_HEIGHT, class_="frame")
         return [*parts, frame], codes
@@ -105,8 +107,9 @@ class Plan:
                     free_from[row] = centre + 80
                     y = (14, PLAN_HEIGHT - 6)[row]
                     yield tag("text", label, x=centre, y=y, class_="halo mid")
-            style = "strain" if tower.strain_reason else "suspension"
-            yield tag("rect", x=x - 3, y=middle - 3, width=6, height=6, class_=style)
+            if tower.height:  # or else it is a point of a cable
+                style = "strain" if tower.strain_reason else "suspension"
+                yield tag("rect", x=x - 3, y=middle - 3, width=6, height=6, class_=style)
 
 
 def _overlap(ends: Floats, size: float) -> Mask:

@@ -13,12 +13,22 @@ from ..core.spotting import Spotting
 from .legend import Legend
 from .markup import Markup, svg_points, tag
 from .numbers import round_step
-from .sheet import HALF_PAGE, LEFT, UNITS_PER_METRE, WHOLE_PAGE, Sheet, round_scale
+from .sheet import (
+    HALF_PAGE,
+    LEFT,
+    UNITS_PER_METRE,
+    WHOLE_PAGE,
+    Sheet,
+    cable_stations,
+    overhead_stations,
+    round_scale,
+)
 
 _ABOVE, _BELOW = 22, 12  # room for the towers' numbers, and under the lowest ground
 _LETTER = 5.5  # about the width of one
 _COARSEST = 5000  # the vertical scale beyond which a sheet rather grows
 _MOST_STRETCH = 10
+_CABLE_DEPTH = 5  # as it is drawn, and not to scale
 _GROUND_STEP, _WIRE_STEP = 3, 6  # between the points of a curve
 
 
@@ -33,10 +43,12 @@ class Profile:
             for step in (_GROUND_STEP, _WIRE_STEP)
         )
         self._tracks = self._tracks_at(self._stations)
+        self._overhead = sheet.cut(overhead_stations(spotting)).tolist()
         self._crossed = [
             (crossed, stretches)
             for crossed in spotting.profile.crossed
-            if len(stretches := sheet.cut(crossed.stretches))
+            for start, end in self._overhead
+            if len(stretches := sheet._replace(start=start, end=end).cut(crossed.stretches))
         ]
         self._hot = spotting.conductor_at(self._wire_stations)
         self._cold = spotting.conductor_at(self._wire_stations, cold=True)
@@ -69,6 +81,13 @@ class Profile:
         points = svg_points(self._sheet.x(stations), self._y(heights))
         return tag("polyline", points=points, class_=style)
 
+    def _curves(
+        self, stretches: list[list[float]], stations: Floats, heights: Floats, style: str
+    ) -> Iterator[Markup]:
+        for start, end in stretches:
+            own = (stations > start - 0.01) & (stations < end + 0.01)
+            yield self._curve(stations[own], heights[own], style)
+
     def drawn(self) -> Iterator[Markup]:
         sheet, spotting, (ground, *sides) = self._sheet, self._spotting, self._tracks
         outline = svg_points(sheet.x(self._stations), self._y(ground))
@@ -83,10 +102,13 @@ class Profile:
         for heights, style in zip(sides, ("left", "right")):
             yield self._curve(self._stations, heights, style)
         least = self._tracks.max(axis=0) + spotting.rules.clearance
-        yield self._curve(self._stations, least, "least")
+        yield from self._curves(self._overhead, self._stations, least, "least")
         if spotting.rules.stringing:
-            yield self._curve(self._wire_stations, self._cold, "cold")
-        yield self._curve(self._wire_stations, self._hot, "hot")
+            yield from self._curves(self._overhead, self._wire_stations, self._cold, "cold")
+        yield from self._curves(self._overhead, self._wire_stations, self._hot, "hot")
+        under = ground - _CABLE_DEPTH * self.scale / UNITS_PER_METRE
+        cables = sheet.cut(cable_stations(spotting)).tolist()
+        yield from self._curves(cables, self._stations, under, "cable")
         faults = np.array([finding.station for finding in spotting.findings])
         faults = faults[sheet.within(faults)]
         for x, y in zip(sheet.x(faults), self._y(spotting.conductor_at(faults))):
@@ -120,6 +142,7 @@ class Profile:
 
     def _towers(self) -> Iterator[Markup]:
         towers = [self._spotting.towers[at] for at in self._sheet.within(self._spotting.stations)]
+        towers = [tower for tower in towers if tower.height]  # and not the points of a cable
         stations, grounds, heights = (
             np.array([(tower.station, tower.ground, tower.height) for tower in towers])
             .reshape(-1, 3)

@@ -22,13 +22,13 @@ _MOST_NEIGHBOURS = 200
 def crossing_schedule(
     report: Report, label: str, spotting: Spotting, names: Sequence[str]
 ) -> list[Markup]:
-    towers = list(spotting.labels.values())
+    towers, buried = list(spotting.labels.values()), spotting.buried
     spans = spotting.hanging.span_of(np.array([each.station for each in spotting.crossings]))
     rows: list[list[object]] = [
         [
             *_crossing(number, each.name, name, each.station, each.angle, each.min_angle),
-            _at_least(each.clearance, each.required, LENGTH_ROOM),
-            brief(each.required),
+            tr("cable") if buried[span] else _at_least(each.clearance, each.required, LENGTH_ROOM),
+            "" if buried[span] else brief(each.required),
             f"{towers[span]}–{towers[span + 1]}",
         ]
         for number, (each, name, span) in enumerate(zip(spotting.crossings, names, spans), 1)
@@ -120,22 +120,28 @@ def tower_schedule(report: Report, label: str, spotting: Spotting) -> Markup:
     places = report.frame.to_map(spotting.points).tolist()
     degrees = report.frame.to_degrees(spotting.points).tolist()
     ahead = [
-        [figure(span.length, 1), figure(min(span.clearance, span.side_clearance), 1)]
-        for span in spotting.spans
+        [
+            figure(span.length, 1),
+            tr("cable") if buried else figure(min(span.clearance, span.side_clearance), 1),
+        ]
+        for span, buried in zip(spotting.spans, spotting.buried)
     ]
+    at_transitions = {spotting.towers[at].number for at in np.flatnonzero(spotting.is_transition)}
     reasons, decimals = _strain_reasons(), money_decimals(spotting.cost)
     rows = [
         [
             spotting.labels[tower.number],
-            ", ".join(filter(None, [tower.kind, reasons.get(tower.strain_reason)])),
+            f"{tower.kind}, {tr('transition')}"
+            if tower.number in at_transitions
+            else ", ".join(filter(None, [tower.kind, reasons.get(tower.strain_reason)])),
             figure(tower.station, 1),
             *(ungrouped(coordinate, 2) for coordinate in place),
             *(ungrouped(coordinate, 6) for coordinate in angles[::-1]),
             figure(tower.ground, 1) if report.has_terrain else "",
-            figure(tower.height, 1),
+            figure(tower.height, 1) if tower.height else "",
             figure(tower.angle, 1) if tower.angle >= 0.05 else "",
             *span,
-            figure(tower.cost, decimals),
+            figure(tower.cost, decimals) if tower.height else "",
         ]
         for tower, place, angles, span in zip(spotting.towers, places, degrees, [*ahead, ["", ""]])
     ]

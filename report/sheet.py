@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.common.arrays import Floats
 from ..core.spotting import Spotting
+from ..core.spotting.mixed import overhead_runs
 from .numbers import round_step
 
 WIDTH, LEFT, PLOT = 900, 88, 800
@@ -66,6 +67,16 @@ def sheets_of(spotting: Spotting) -> list[Sheet]:
         edges = np.linspace(0, length, count + 1).round()
     starts = edges[:-1].tolist()
     return [Sheet(start, end, scale) for start, end in zip(starts, [*starts[1:], length])]
+
+
+def cable_stations(spotting: Spotting) -> Floats:
+    """As (from, to), in metres."""
+    return 1000 * np.array(spotting.line.cable_stations_km).reshape(-1, 2)
+
+
+def overhead_stations(spotting: Spotting) -> Floats:
+    runs = overhead_runs(spotting.kinds)
+    return np.array([spotting.stations[own][[0, -1]] for own in runs]).reshape(-1, 2)
 
 
 def round_scale(at_least: float) -> float:

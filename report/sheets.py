@@ -16,7 +16,7 @@ from .markup import Markup, section, tag
 from .numbers import brief, round_step
 from .plan import PLAN_HEIGHT, Plan
 from .profile import Profile
-from .sheet import LEFT, WHOLE_PAGE, WIDTH, Sheet, sheets_of
+from .sheet import LEFT, WHOLE_PAGE, WIDTH, Sheet, cable_stations, sheets_of
 
 _ROW = 16  # the height of a row of figures under the profile
 _DIGIT = 7
@@ -85,7 +85,8 @@ def _rows_of_figures(spotting: Spotting, sheet: Sheet) -> dict[str, list[tuple[f
     """By the row's name: each text, and its place."""
     step = round_step(130 / sheet.units_per_metre)
     marks = np.arange(math.ceil(sheet.start / step - 1e-9), sheet.end / step + 1e-9) * step
-    towers, lengths = spotting.stations, spotting.hanging.lengths
+    towers, lengths, strung = spotting.stations, spotting.hanging.lengths, ~spotting.buried
+    heights = np.round([each.height for each in spotting.towers], 1)
     crossings = np.array([each.station for each in spotting.crossings])
 
     def placed(stations: Floats, values: Floats) -> list[tuple[float, str]]:
@@ -94,8 +95,8 @@ def _rows_of_figures(spotting: Spotting, sheet: Sheet) -> dict[str, list[tuple[f
 
     rows = {
         "km": placed(marks, marks / 1000),
-        tr("Height (m)"): placed(towers, np.round([each.height for each in spotting.towers], 1)),
-        tr("Span (m)"): placed(towers[:-1] + lengths / 2, lengths.round()),
+        tr("Height (m)"): placed(towers[heights > 0], heights[heights > 0]),
+        tr("Span (m)"): placed((towers[:-1] + lengths / 2)[strung], lengths[strung].round()),
     }
     if crossed := placed(crossings, np.arange(len(crossings)) + 1.0):
         rows[tr("Crossing")] = _as_ranges(crossed)
@@ -134,6 +135,8 @@ def _row(cells: list[tuple[float, str]], y: int) -> Iterator[Markup]:
 def _shows(spotting: Spotting, sheet: Sheet, style: str) -> bool:
     if style == "fault":
         return bool(sheet.within(np.array([finding.station for finding in spotting.findings])))
+    if style == "cable":
+        return len(sheet.cut(cable_stations(spotting))) > 0
     return style != "barred" or len(sheet.cut(spotting.profile.no_tower)) > 0
 
 
@@ -152,6 +155,7 @@ def _keys(report: Report, spotting: Spotting) -> dict[str, Markup]:
         names["right"] = tr("ground {offset} m right", offset=brief(rules.phase_offset))
     names["least"] = tr("{height} m clearance", height=brief(rules.clearance))
     names |= {"suspension": tr("suspension tower"), "strain": tr("other tower")}
+    names["cable"] = tr("cable")
     names["barred"] = tr("no-tower ground")
     if report.right_of_way:
         names["way"] = tr("right of way")

@@ -116,6 +116,8 @@ def _option(report: Report, measures: Measures, at: int, order: Sequence[int]) -
     sizes = f"{figure(line.route.length_km, 2)} km"
     if own:
         sizes = tr("{length}, {count:,} towers", length=sizes, count=len(own.standing))
+    if km := line.route.cable_km:
+        sizes += ", " + tr("{km:,.2f} km of cable", km=km)
     facts = [tag("strong", swatch(line.colour, line.label))]
     facts += [tag("div", text) for text in (report.in_money(price, money_decimals(price)), sizes)]
     gains, losses = _differences(report, measures, at, order[1:] if at == order[0] else order[:1])

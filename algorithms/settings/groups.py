@@ -13,6 +13,7 @@ class Group(Enum):
     LINES = auto()
     GIVEN_TOWERS = auto()
     PRICES = auto()
+    CABLE = auto()
     GROUND = auto()
     GRID = auto()
     ALIGNMENT = auto()
@@ -37,6 +38,7 @@ class Group(Enum):
             Group.LINES: tr("Lines"),
             Group.GIVEN_TOWERS: tr("Your towers"),
             Group.PRICES: tr("Prices"),
+            Group.CABLE: tr("Underground cable"),
             Group.GROUND: tr("Land"),
             Group.GRID: tr("Terrain and grid"),
             Group.ALIGNMENT: tr("Alignment"),

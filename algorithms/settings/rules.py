@@ -15,8 +15,8 @@ from .values import Values
 
 
 def span_settings() -> list[Setting]:
-    """Those that `read_span_rules` reads."""
-    return in_groups(Group.TOWERS, Group.CONDUCTOR)
+    """Those that `read_span_rules` reads, and cable's: whatever takes towers takes mixed lines."""
+    return in_groups(Group.TOWERS, Group.CONDUCTOR, Group.CABLE)
 
 
 def read_section_rules(values: Values) -> SectionRules:

@@ -12,6 +12,7 @@ from qgis.core import (
 
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
+from ...core.costs.cable import CablePrices
 from ...core.engines.capacity import SEARCH_BYTES_PER_CELL
 from ...gis.common.crs import Projector
 from ...gis.sources.constraints import (
@@ -78,7 +79,29 @@ def read_study(values: Values, bytes_per_cell: int = SEARCH_BYTES_PER_CELL) -> S
         right_of_way=values.number("RIGHT_OF_WAY"),
         typical_span=values.number("TYPICAL_SPAN"),
         items=read_items(values),
+        cable=_cable(values),
     )
+
+
+def _cable(values: Values) -> CablePrices | None:
+    """None also for an algorithm that stays overhead."""
+    if not values.takes("CABLE_COST"):
+        return None
+    names = "CABLE_COST", "TRANSITION_COST", "MIN_CABLE"
+    given = {name: values.number(name) for name in names if values.raw(name) is not None}
+    if not given.get("CABLE_COST"):
+        if given and "CABLE_COST" not in given:
+            values.feedback.warn(tr("With no CABLE_COST, the line stays overhead."))
+        return None
+    if given["CABLE_COST"] < values.number("BASE_COST"):
+        values.feedback.warn(
+            tr("CABLE_COST is under BASE_COST. It is the whole price of 1 km, not what is added.")
+        )
+    if "TRANSITION_COST" not in given:
+        values.feedback.warn(
+            tr("With no TRANSITION_COST, a change to cable pays only for its terminal tower.")
+        )
+    return CablePrices(*(given.get(name, 0.0) for name in names))
 
 
 def _terrain(values: Values) -> str:

@@ -78,6 +78,8 @@ def stored_values(
     found: dict[str, tuple[Any, str]] = {}
     for entry, setting in filled:
         if (name := setting.id) not in taken:
+            if name == "CABLE_COST" and "BASE_COST" in taken and text_of(entry.value) != "0":
+                warn(tr("The study has a CABLE_COST, but this tool takes only overhead lines."))
             continue
         value = _value(entry, setting, numbers, path.parent, context)
         if isinstance(setting, _SEVERAL):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...core.common.errors import RoutingError
+from ...core.common.errors import RoutingError, RulesError
 from ...core.common.language import tr
 from ...core.costs.pricing import Route
 from ...core.design import Designer
@@ -31,7 +31,7 @@ def priced_whole(line: DrawnLine, study: Study, job: Job) -> Route:
 
 
 def priced_parts(line: DrawnLine, study: Study, job: Job) -> list[Route]:
-    parts = line.on_grid(study.grid, study.inputs.projector, job.feedback.warn)
+    parts, buried = line.with_modes(study.grid, study.inputs.projector, job.feedback.warn)
     if not parts:
         raise RoutingError(f"{line.name}: " + tr("A line needs two distinct points."))
     if len(parts) > 1:
@@ -41,7 +41,10 @@ def priced_parts(line: DrawnLine, study: Study, job: Job) -> list[Route]:
                 label=line.name,
             )
         )
-    routes = [design.line for design in Designer(study.model).price(parts)]
+    try:
+        routes = [design.line for design in Designer(study.model).price(parts, buried)]
+    except RulesError as error:
+        raise RoutingError(f"{line.name}: {error}") from None
     if forbidden_km := sum(route.forbidden_km for route in routes):
         job.feedback.warn(
             tr(

@@ -15,6 +15,7 @@ from ...gis.results.schemas.towers import span_table, tower_table
 from ...gis.study.study import Study
 from ..framework.job import Job
 from ..settings import fields
+from .cabled import log_cable
 
 Towered = Sequence[tuple[str, Spotting]]
 _LONG_SPANS = 1.35  # times the typical span
@@ -40,6 +41,7 @@ def log_towers(job: Job, study: Study, lines: Towered) -> None:
 def describe_lines(job: Job, study: Study, lines: Towered) -> None:
     for label, spotting in lines:
         job.headlines.append(job.say(describe_towers(label, spotting, job.currency)))
+        log_cable(job, study, [(label, spotting.line)])
         if spotting.no_estimate:
             job.feedback.warn(f"{label}: {spotting.no_estimate}")
         else:
@@ -49,7 +51,8 @@ def describe_lines(job: Job, study: Study, lines: Towered) -> None:
 
 
 def _warn_of_long_spans(job: Job, label: str, spotting: Spotting) -> None:
-    mean, typical = spotting.stations[-1] / len(spotting.spans), spotting.rules.typical_span
+    lengths, typical = [span.length for span in spotting.strung], spotting.rules.typical_span
+    mean = sum(lengths) / max(len(lengths), 1)
     if min(mean, spotting.tower_types.ordinary.wind_span) > _LONG_SPANS * typical:
         job.feedback.warn(
             tr(
@@ -64,7 +67,7 @@ def _warn_of_long_spans(job: Job, label: str, spotting: Spotting) -> None:
 
 
 def describe_towers(label: str, spotting: Spotting, currency: str) -> str:
-    count, total = len(spotting.towers), spotting.built_cost
+    count, total = len(spotting.standing), spotting.built_cost
     if total is None:
         return tr("{label}: {count:,} towers.", label=label, count=count)
     return tr(

@@ -8,3 +8,4 @@ NO_TOWER_COLOUR = "#d98e04"
 STRAIN_COLOURS = {"end": "#101820", "angle": "#ffd23f", "uplift": "#e0218a", "other": "#00c2d1"}
 CONDUCTOR_COLOUR = "#e66101"
 FINDING_COLOUR = "#e3001b"
+CABLE_COLOUR = "#b5179e"

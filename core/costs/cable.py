@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..common.language import tr
+from ..common.progress import Progress, unreported
 from .charges import CABLE, TRANSITION, Charge, Key
 from .items import PaidPerTower, PerKm
 from .model import Cable, CostModel
@@ -38,7 +39,11 @@ class _Trench(PerKm):
 
 
 def with_cable(
-    model: CostModel, prices: CablePrices, spared: Collection[Key] = (), own: Sequence[Term] = ()
+    model: CostModel,
+    prices: CablePrices,
+    spared: Collection[Key] = (),
+    own: Sequence[Term] = (),
+    progress: Progress = unreported,
 ) -> CostModel:
     """Cable pays its `own` terms, and the model's but for those `spared` and those for towers.
 
@@ -51,6 +56,8 @@ def with_cable(
     ]
     trench = _Trench(CABLE_KEY, tr("Cable"), prices.per_km, model.base_cost)
     buried = model.with_only([trench, *shared, *own])
+    if "additional_cost" not in vars(buried):
+        buried = buried.ready(progress)
     return model.with_cable(Cable(buried, prices.transition, prices.shortest))
 
 

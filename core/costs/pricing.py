@@ -3,10 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints, Mask, cells_of, ends_and_bends, expand, leg_lengths
+from ..common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    cells_of,
+    ends_and_bends,
+    expand,
+    leg_lengths,
+    pairwise,
+)
 from ..common.errors import RoutingError
 from ..common.language import tr
 from .cable import joined_charges
@@ -57,6 +67,12 @@ class Route:
     def cable_km(self) -> float:
         """In plan."""
         return sum((each.length_km for each in self.stretches if each.mode == CABLE), 0.0)
+
+    @property
+    def cable_stations_km(self) -> list[tuple[float, float]]:
+        """Where each cable starts and ends."""
+        ends = pairwise(accumulate((each.length_km for each in self.stretches), initial=0.0))
+        return [own for own, each in zip(ends, self.stretches) if each.mode == CABLE]
 
     @property
     def transitions(self) -> int:

@@ -11,6 +11,11 @@ _PORTABLE_EXTRA = 40  # its table of moves, and its copy of the bound
 MOST_CELLS = 1_000_000_000
 
 
+def cable_bytes_per_cell() -> int:
+    """Its own rates, bound and label, and the sites of transitions."""
+    return 25 + (0 if is_compiled() else _PORTABLE_EXTRA)
+
+
 def cell_limit(bytes_per_cell: int) -> int:
     bytes_per_cell += 0 if is_compiled() else _PORTABLE_EXTRA
     return min(usable_memory() // bytes_per_cell, MOST_CELLS)

@@ -13,12 +13,14 @@ from typing import NamedTuple
 from ..common.arrays import Floats, Mask, cell_of
 from ..common.errors import RulesError
 from ..common.progress import Progress, nth, part
+from ..costs.mixed import repriced
 from ..costs.model import CostModel
-from ..costs.pricing import Route, loops_over_itself, price_line
+from ..costs.pricing import Route, loops_over_itself
 from ..costs.zones import ClaimedZone
 from ..design import Designer, DesignRules, LineDesign
 from ..design.line import GRID_ROUTE
 from ..design.separation import cells_near, share_apart
+from ..search.mixed import mixed_aqspp
 from ..search.routes import bound_for, checked_stops, find_aqspp
 from ..search.searcher import Searcher
 
@@ -80,9 +82,10 @@ class _Finder:
     ) -> None:
         self._model, self._ends, self._wish = model, ends, wish
         self._distance, self._lightest_tax = wish.separation / model.cell_size, 0
-        self._start, self._end = checked_stops(model, [cell_of(point) for point in ends])
+        searcher = Searcher(model, mixed=model.cable is not None)
+        self._start, self._end = checked_stops(model, list(map(cell_of, ends)), searcher.mixed)
         # A tax only raises costs, so this one bound serves every search.
-        self._bound = bound_for(Searcher(model), self._start, self._end, nth(progress, 0, 3))
+        self._bound = bound_for(searcher, self._start, self._end, nth(progress, 0, 3))
         route = self._grid_route(model, nth(progress, 1, 3))
         try:
             self.optimum = self._finished(model, route, nth(progress, 2, 3))
@@ -128,6 +131,8 @@ class _Finder:
         return self._model.with_terms(ClaimedZone.from_mask("", rate, near, "tax", billed=False))
 
     def _grid_route(self, model: CostModel, progress: Progress) -> Route:
+        if model.cable:
+            return mixed_aqspp(model, self._start, self._end, self._bound, progress)
         return find_aqspp(Searcher(model), self._start, self._end, self._bound, progress)
 
     def _finished(self, model: CostModel, route: Route, progress: Progress) -> LineDesign:
@@ -142,7 +147,7 @@ class _Finder:
         return LineDesign(self._model, self._untaxed(design.line), towers)
 
     def _untaxed(self, route: Route) -> Route:
-        return price_line(self._model, route.vertices, route.method)
+        return repriced(self._model, route)
 
 
 def _lines_of(finds: Sequence[LineDesign]) -> list[Floats]:

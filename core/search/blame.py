@@ -11,13 +11,22 @@ from ..costs.model import CostModel
 
 
 def bans_at(model: CostModel, cell: Cell) -> list[str]:
-    return [name for name, _ in _bans(model, np.array(cell[:1]), np.array(cell[1:]))]
+    rows, columns = np.array(cell[:1]), np.array(cell[1:])
+    names = (name for mode in model.modes for name, _ in _bans(mode, rows, columns))
+    return list(dict.fromkeys(names))
 
 
 def bans_between(model: CostModel, start: Cell, end: Cell) -> list[str]:
     """The bans that would each open a way if lifted; failing that, all that close in on an end."""
+    names = (name for mode in model.modes for name in _bans_between(mode, start, end))
+    return list(dict.fromkeys(names))
+
+
+def _bans_between(model: CostModel, start: Cell, end: Cell) -> list[str]:
     # Since no move squeezes between two forbidden cells, only cells that share a side connect.
     passable = np.isfinite(model.additional_cost)
+    if closed := [cell for cell in (start, end) if not passable[cell]]:  # to this mode only
+        return [name for name, _ in _bans(model, *np.array(closed).T)]
     inside = min(map(Regions(passable, diagonal=False).around, (start, end)), key=np.count_nonzero)
     rim = [name for name, _ in _bans(model, *np.nonzero(grown_by_one(inside) & ~passable))]
     rows, columns = np.nonzero(~passable)

@@ -167,9 +167,10 @@ class _Line:
         points, stations, numbers = self._points[place], self.stations[place], self._numbers[place]
         lengths, buried = np.diff(stations).tolist(), self._model.underground.model
         self.spans += [Span(length, *[math.nan] * (len(Span._fields) - 1)) for length in lengths]
-        for leg, share, owner, angle in zip(*(a.tolist() for a in buried.crossings.along(points))):
+        crossings = self._model.crossings  # cable has the same lines, at its own prices
+        for leg, share, owner, angle in zip(*(a.tolist() for a in crossings.along(points))):
             lines, station = (
-                buried.crossings.lines[owner],
+                crossings.lines[owner],
                 float(stations[leg] + share * lengths[leg]),
             )
             self.crossings.append(

@@ -81,6 +81,22 @@ def amount_columns() -> list[Column]:
             tr("Paid for each tower that stands on this ground."),
         ),
         Column(
+            "cable_cost_per_km",
+            tr("Cable: cost per km"),
+            tr(
+                "What cable pays here, beside CABLE_COST. The row's own cost, ban and weight then "
+                "bind only the overhead line, so 0 lets cable through."
+            ),
+            "price",
+            low=-DEAREST,
+        ),
+        Column(
+            "cable_crossing_cost",
+            tr("Cable: cost per crossing"),
+            tr("What cable pays to cross a line, as by drilling. If empty, the cost per crossing."),
+            "price",
+        ),
+        Column(
             "clearance_m",
             tr("Clearance (m)"),
             tr("The conductor's least height above the ground, over the buffered features."),

@@ -29,6 +29,7 @@ COLUMNS = (*_LISTED, *(column.name for column in _AMOUNTS if column.name not in 
 _REMARKS = r"id|(note|remark|comment|description|source|reference|nota|observa\w+|coment\w+)s?"
 LAYOUT = Layout((*COLUMNS, "notes"), required="layer", others=_REMARKS)
 NUMBERS = tuple(column.name for column in _AMOUNTS if column.is_numeric)
+_MAY_BE_ZERO = ("beyond_m", "cable_cost_per_km", "cable_crossing_cost")  # unlike an empty cell
 MOST_ROWS = 1000
 FORBIDDEN, SLOPE = "forbidden", "slope"
 _FORBIDDEN_WORDS = {FORBIDDEN, "inf", "infinity", "∞", "proibido", "prohibido"}
@@ -51,6 +52,8 @@ class Constraint:
     tower_cost: float = 0.0
     label: str = ""
     count_within_m: tuple[float, ...] = ()  # rising
+    cable_cost_per_km: float | None = None  # with none, cable pays what the overhead line pays
+    cable_crossing_cost: float | None = None
     where: str = field(default="", compare=False)
     folder: Path | None = field(default=None, compare=False)  # what its path is relative to
 
@@ -77,7 +80,7 @@ class Constraint:
         return {
             name: FORBIDDEN if value == math.inf else value
             for name, value in values.items()
-            if value or (name == "beyond_m" and value is not None)
+            if value or (name in _MAY_BE_ZERO and value is not None)
         }
 
 

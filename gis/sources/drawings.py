@@ -10,9 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from qgis.core import NULL, QgsFeature, QgsGeometry, QgsProcessingFeatureSource
 
-from ...core.common.arrays import Floats, leg_lengths
+from ...core.common.arrays import Floats, Mask, leg_lengths
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
+from ...core.costs.charges import CABLE, OVERHEAD
+from ...core.costs.mixed import stretches_of
 from ...core.costs.pricing import without_repeats
 from ..common.crs import Crs, Projector, metres_per_unit, required_crs
 from ..common.grid import Grid
@@ -33,6 +35,7 @@ class DrawnLine:
     feature: QgsFeature  # of several that were joined, with the values that they share
     parts: list[Floats]  # (x, y); parts that meet end to end are joined
     crs: Crs
+    cables: tuple[bool, ...] = ()  # by part, if it has any. Its parts then meet end to end
 
     @property
     def area(self) -> Area:
@@ -42,6 +45,29 @@ class DrawnLine:
         self, grid: Grid, projector: Projector, warn: Callable[[str], None]
     ) -> list[Floats]:
         """Each part's (row, column), less the vertices that are slips and not turns."""
+        return [part for part in self._parts_on(grid, projector, warn) if len(part) > 1]
+
+    def with_modes(
+        self, grid: Grid, projector: Projector, warn: Callable[[str], None]
+    ) -> tuple[list[Floats], Mask | None]:
+        """As `on_grid`. But a line with cable is one part, and a mask says which legs are cable."""
+        if not self.cables:
+            if _has_cable(self.feature):
+                warn(
+                    tr(
+                        "{label} has cable, but this layer does not say where, so it is taken as "
+                        "wholly overhead. To keep the cable, give the run's SECTIONS.",
+                        label=self.name,
+                    )
+                )
+            return self.on_grid(grid, projector, warn), None
+        first, *rest = parts = self._parts_on(grid, projector, warn)
+        buried = np.repeat(self.cables, [len(part) - 1 for part in parts])
+        return [np.concatenate([first, *(part[1:] for part in rest)])] * bool(len(buried)), buried
+
+    def _parts_on(
+        self, grid: Grid, projector: Projector, warn: Callable[[str], None]
+    ) -> list[Floats]:
         size, rounding, parts, slips = grid.cell_size, self._rounding(), [], 0
         for part in self.parts:
             cells = cells_near_grid(self.name, part, self.crs, grid, projector)
@@ -63,7 +89,7 @@ class DrawnLine:
                     count=slips,
                 )
             )
-        return [part for part in parts if len(part) > 1]
+        return parts
 
     def _rounding(self) -> float:
         """Metres. Coordinates that are rounder than a metre, or 0.0001°, were typed so."""
@@ -91,11 +117,14 @@ def read_lines(
             )
         parts = [part for part in _joined(shapes) if leg_lengths(part).any()]
         name = next(filter(None, (as_text(feature[field]) for field in labels)), "")
-        if parts:
-            lines.append(DrawnLine(name or tr("Line {id}", id=feature.id()), feature, parts, crs))
+        name = name or tr("Line {id}", id=feature.id())
+        if _mode_of(feature) == CABLE:
+            lines += [DrawnLine(name, feature, [part], crs, (True,)) for part in parts]
+        elif parts:
+            lines.append(DrawnLine(name, feature, parts, crs))
     if not lines:
         raise RoutingError(tr("“{name}” must hold lines.", name=source.sourceName()))
-    if skipped := len(features) - len(lines):
+    if skipped := len(features) - len({line.feature.id() for line in lines}):
         said = tr("{count} features with no length were left out.", count=skipped)
         warn(f"{parameter}: {said}")
     return _whole_lines(lines, warn)
@@ -110,6 +139,8 @@ def _whole_lines(lines: list[DrawnLine], warn: Callable[[str], None]) -> list[Dr
         for chain in _chains(pieces):
             first = pieces[min(chain)[0]]
             wholes |= {pieces[index]: None for index, _ in chain} | {first: _whole(pieces, chain)}
+            if any(pieces[index].cables for index, _ in chain):
+                continue  # that is how a mixed line is given
             warn(
                 tr(
                     "{label}: {count:,} features that meet end to end were taken for one line.",
@@ -131,10 +162,22 @@ def _whole_lines(lines: list[DrawnLine], warn: Callable[[str], None]) -> list[Dr
     return lines
 
 
+def _text(feature: QgsFeature, field: str) -> str:
+    return as_text(feature[field]) if feature.fields().lookupField(field) >= 0 else ""
+
+
+def _mode_of(feature: QgsFeature) -> str:
+    return _text(feature, "mode").strip().lower()
+
+
+def _has_cable(feature: QgsFeature) -> bool:
+    """Whether it is a route of our own with cable."""
+    return bool(_text(feature, "line_cost")) and _text(feature, "cable_km") not in ("", "0")
+
+
 def _may_be_a_piece(line: DrawnLine) -> bool:
     """Not a route of our own, which is whole even where it meets the next at a substation."""
-    has_method = line.feature.fields().lookupField("method") >= 0
-    method = as_text(line.feature["method"]) if has_method else ""
+    method = _text(line.feature, "method")
     return len(line.parts) == 1 and method not in ("SPP", "AQSPP", "Alignment")
 
 
@@ -144,6 +187,8 @@ def _identity(feature: QgsFeature) -> tuple[str, ...]:
     if name := as_text(cells.get("name")):
         return (name.casefold(),)
     texts = {field: cell for field, cell in cells.items() if isinstance(cell, str)}
+    if _mode_of(feature) in (CABLE, OVERHEAD):
+        texts.pop("mode", None)
     return "", *(cell for field, cell in texts.items() if not re.fullmatch(_OF_A_PIECE, field))
 
 
@@ -159,7 +204,12 @@ def _whole(pieces: Sequence[DrawnLine], chain: Chain) -> DrawnLine:
     line = pieces[min(chain)[0]]
     feature, cells = QgsFeature(line.feature), [pieces[i].feature.attributes() for i, _ in chain]
     feature.setAttributes([a if all(a == b for b in more) else NULL for a, *more in zip(*cells)])
-    return replace(line, feature=feature, parts=[np.concatenate([first, *(p[1:] for p in rest)])])
+    whole = np.concatenate([first, *(part[1:] for part in rest)])
+    modes = [bool(pieces[index].cables) for index, _ in chain]
+    buried = np.repeat(modes, [len(part) - 1 for part in (first, *rest)])
+    stretches = stretches_of(buried)
+    cables = tuple(bool(buried[own.start]) for own in stretches) if any(modes) else ()
+    return replace(line, feature=feature, parts=[whole[own] for own in stretches], cables=cables)
 
 
 def _joined(shapes: list[QgsGeometry]) -> list[Floats]:

@@ -13,6 +13,8 @@ from ...core.common.arrays import Floats, Ints, leg_lengths
 from ...core.common.errors import RoutingError
 from ...core.common.language import quoted, tr
 from ...core.common.names import distinct
+from ...core.costs.charges import CABLE
+from ...core.spotting.records import CABLE_POINT
 from ...core.spotting.rules import TALLEST
 from ..common.crs import Crs, Projector, metres_per_unit
 from ..common.grid import Grid
@@ -64,7 +66,7 @@ class GivenTowers:
     points: Floats  # (x, y)
     crs: Crs
     heights: Floats  # metres
-    kinds: Ints | None  # rows of the tower table
+    kinds: Ints | None  # rows of the tower table, or CABLE_POINT
     labels: list[str]  # what the owner calls each; no two are alike
     numbers: list[int]  # the owner's, if each has its own whole one; else counted from 1
     rows: list[Row]  # where each came from, with its feature's id and its other cells
@@ -113,8 +115,13 @@ def read_towers(
         if len(row.points) != 1:
             problem = tr("a tower must be one point. Draw it again, or remove it.")
             raise RoutingError(f"{row.where}: {problem}")
-    height = _height_field(listed, chosen.height, feet_are_likely, warn)
     kind = listed.chosen(chosen.kind) or _usual_kind_field(listed, type_names, warn)
+
+    def is_cable(row: Row) -> bool:
+        return bool(kind) and _kind(row, kind, type_names) == CABLE_POINT
+
+    towers = [row for row in listed.rows if not is_cable(row)]
+    height = _height_field(listed, towers, chosen.height, feet_are_likely, warn)
     line = listed.chosen(chosen.line) or _usual_line_field(listed, warn)
     label = _label_field(listed, line)
     order = listed.chosen(chosen.order) or listed.column("number")
@@ -127,7 +134,7 @@ def read_towers(
             name,
             np.array([row.points[0] for row in rows]),
             listed.crs,
-            np.array([_height(row, height) for row in rows]),
+            np.array([0.0 if is_cable(row) else _height(row, height) for row in rows]),
             np.array([_kind(row, kind, type_names) for row in rows], np.int64) if kind else None,
             _labels(rows, label or order),
             _numbers(rows, order),
@@ -185,7 +192,9 @@ def _numbers(rows: Sequence[Row], field: str) -> list[int]:
     return own if len(set(own)) == len(rows) else list(range(1, len(rows) + 1))
 
 
-def _height_field(listed: PointList, chosen: str, feet_are_likely: bool, warn: Warn) -> str:
+def _height_field(
+    listed: PointList, rows: Sequence[Row], chosen: str, feet_are_likely: bool, warn: Warn
+) -> str:
     field = listed.chosen(chosen) or listed.column(*_HEIGHTS)
     if not field:
         raise RoutingError(
@@ -195,13 +204,13 @@ def _height_field(listed: PointList, chosen: str, feet_are_likely: bool, warn: W
                 name=listed.name,
             )
         )
-    units = {_unit(row, field) for row in listed.rows}
+    units = {_unit(row, field) for row in rows}
     if FOOT in units:
         warn(tr("The heights in “{field}” were read as feet. Results are in metres.", field=field))
     if None in units and (
         feet_are_likely
         or (not listed.crs.isGeographic() and metres_per_unit(listed.crs) != 1)
-        or np.median([_height(row, field) for row in listed.rows]) > _LIKE_FEET
+        or np.median([_height(row, field) for row in rows]) > _LIKE_FEET
     ):
         warn(
             tr(
@@ -253,6 +262,8 @@ def _usual_kind_field(listed: PointList, names: Sequence[str], warn: Warn) -> st
 
 def _kind(row: Row, field: str, names: Sequence[str]) -> int:
     given, loose = row.text(field), list(map(folded, names))
+    if folded(given) == CABLE and CABLE not in loose:
+        return CABLE_POINT
     if folded(given) not in loose:
         raise RoutingError(
             tr(

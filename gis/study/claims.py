@@ -129,8 +129,9 @@ class Claim:
         self, site: Site, within: Callable[[float, float, Progress], Claimed], progress: Progress
     ) -> Claimed:
         row, margin = self.row, self.margin(site)
-        # A ban's own cells matter only to the rules that still hold where it is lifted.
+        # A ban's own cells matter only to cable, and to the rules that hold where it is lifted.
         keeps_own = row.clearance_m or row.weight_pct or row.tower_cost or not row.towers
+        keeps_own = keeps_own or row.cable_cost_per_km is not None or bool(row.cable_crossing_cost)
         buffers = row.buffer_m + (0 if keeps_own else margin), row.buffer_m + margin
         if row.beyond_m is None:
             return within(*buffers, progress)
@@ -147,7 +148,13 @@ class Claim:
         priced = cells if widest == buffer else footprint.cells(widest, part(progress, 1, 1))
         tall = cells if row.clearance_m and (footprint.has_areas or footprint.has_points) else None
         is_listed = row.label and row.beyond_m is None
-        is_crossed = row.crossing_cost or row.min_angle or row.clearance_m or is_listed
+        is_crossed = (
+            row.crossing_cost
+            or row.cable_crossing_cost
+            or row.min_angle
+            or row.clearance_m
+            or is_listed
+        )
         return Claimed(cells, priced, tall, footprint.lines() if is_crossed else np.empty((0, 4)))
 
     def _with_shapes(
@@ -179,6 +186,14 @@ class Claim:
         return Claimed(grown[buffer], grown[widest], tall, np.empty((0, 4)))
 
     def _require_no_crossing_rule(self) -> None:
+        if self.row.cable_crossing_cost:
+            raise RoutingError(
+                tr(
+                    "cable_crossing_cost needs lines, and “{name}” holds something else. Use "
+                    "cable_cost_per_km, or convert it to lines.",
+                    name=self.name,
+                )
+            )
         if self.row.crossing_cost:
             raise RoutingError(
                 tr(

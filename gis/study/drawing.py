@@ -17,7 +17,8 @@ def reading_of_loops(row: Constraint, name: str, drawn: Drawn) -> tuple[bool, li
     it, or a buffer that gives it a width.
     """
     needs_ground = row.cost_per_km or row.weight_pct or row.tower_cost or not row.towers
-    if not (drawn.loops and needs_ground) or row.crossing_cost or row.min_angle:
+    is_crossed = row.crossing_cost or row.cable_crossing_cost or row.min_angle
+    if not (drawn.loops and (needs_ground or row.cable_cost_per_km)) or is_crossed:
         return False, []
     if drawn.is_mostly_loops and not row.buffer_m:
         taken = tr(
@@ -33,13 +34,14 @@ def reading_of_loops(row: Constraint, name: str, drawn: Drawn) -> tuple[bool, li
         where=row.where,
         name=name,
     )
-    return False, [kept] if drawn.is_mostly_loops or not row.buffer_m else []
+    return False, [kept] if drawn.is_mostly_loops or not (row.buffer_m or row.beyond_m) else []
 
 
 def warnings_of_width(row: Constraint, name: str, footprint: Footprint, margin: float) -> list[str]:
     """A line or a point has no ground to pay for or to keep off. `margin` widens a ban."""
     is_ban = row.cost_per_km == math.inf
     on_ground = (row.cost_per_km and not is_ban) or row.tower_cost or not row.towers
+    on_ground = on_ground or row.cable_cost_per_km not in (None, 0, math.inf)
     is_void = on_ground and (footprint.has_lines or footprint.has_points)
     is_void = is_void or (is_ban and not margin and footprint.has_points)
     if not is_void or row.buffer_m or row.beyond_m is not None:

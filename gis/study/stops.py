@@ -99,7 +99,7 @@ def require_open(
     model: CostModel, stop: Stop, point: Floats, right_of_way: float, ends: Sequence[Floats]
 ) -> None:
     """`ends` are the substations, this stop among them; none if it is a waypoint."""
-    if model.additional_cost[cell_of(point)] == np.inf:
+    if all(mode.additional_cost[cell_of(point)] == np.inf for mode in model.modes):
         where = tr(
             "{name} at {place} is in a cell forbidden by {layers}.",
             name=stop.name,

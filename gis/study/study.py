@@ -12,10 +12,12 @@ from ...core.common.distances import grown_by
 from ...core.common.errors import RoutingError
 from ...core.common.language import quoted, tr
 from ...core.common.progress import Progress, nth, part
+from ...core.costs.cable import CablePrices, with_cable
 from ...core.costs.items import cost_item
 from ...core.costs.model import CostModel
 from ...core.costs.turns import TowerTable, TowerType
-from ...core.costs.zones import ClaimedZone, RasterZone
+from ...core.costs.zones import ClaimedZone, RasterZone, Zone
+from ...core.engines.capacity import cable_bytes_per_cell
 from ...core.spotting import SpanRules
 from ..common.crs import Projector, label_of
 from ..common.feedback import Feedback
@@ -23,6 +25,7 @@ from ..common.grid import Grid
 from ..common.places import Area
 from ..sources.rasters import Raster
 from ..sources.vectors import Vector
+from .cable_terms import CableTerms
 from .claims import Claim, Site, footprints_of
 from .doubts import warn_of_scores
 from .grid_choice import GridRequest, choose_grid
@@ -45,6 +48,7 @@ class StudyInputs:
     right_of_way: float = 0.0
     typical_span: float = SpanRules.typical_span  # metres
     items: tuple[tuple[str, str, float], ...] = ()  # a name, a basis and a rate
+    cable: CablePrices | None = None
 
     @property
     def raster(self) -> Raster | None:
@@ -63,6 +67,7 @@ class Study:
     grid: Grid
     model: CostModel
     gathered: Gathered  # what the model was made of
+    of_cable: CableTerms
 
 
 def load_study(
@@ -101,7 +106,7 @@ def load_study(
                 tr("With no DEM, the cost raster is the whole rate; BASE_COST is unused.")
             )
     site = Site(grid, heights, projector, inputs.right_of_way)
-    return _with_rows(inputs, 0, site, gathered, feedback, part(progress, 0.6, 1))
+    return _with_rows(inputs, 0, site, gathered, CableTerms(), feedback, part(progress, 0.6, 1))
 
 
 def with_claims(study: Study, claims: list[Claim], feedback: Feedback, progress: Progress) -> Study:
@@ -112,7 +117,7 @@ def with_claims(study: Study, claims: list[Claim], feedback: Feedback, progress:
     site = Site(study.grid, heights, own.projector, own.right_of_way)
     gathered = Gathered(**{name: copy(value) for name, value in vars(study.gathered).items()})
     inputs = replace(own, claims=[*own.claims, *claims])
-    return _with_rows(inputs, len(own.claims), site, gathered, feedback, progress)
+    return _with_rows(inputs, len(own.claims), site, gathered, study.of_cable, feedback, progress)
 
 
 def _with_rows(
@@ -120,6 +125,7 @@ def _with_rows(
     first: int,
     site: Site,
     gathered: Gathered,
+    of_cable: CableTerms,
     feedback: Feedback,
     progress: Progress,
 ) -> Study:
@@ -128,7 +134,10 @@ def _with_rows(
     footprints = footprints_of(claims, site)
     for index, claim in enumerate(claims):
         step = nth(progress, index, len(claims))
-        gathered.add(first + index, claim, claim.on(site, footprints, step), feedback)
+        claimed = claim.on(site, footprints, step)
+        gathered.add(first + index, claim, claimed, feedback)
+        if inputs.cable:
+            of_cable = of_cable.with_row(first + index, claim, claimed)
     items = [
         cost_item(number, *item, inputs.right_of_way, inputs.typical_span)
         for number, item in enumerate(inputs.items, 1)
@@ -144,6 +153,9 @@ def _with_rows(
         inputs.terminal_radius,
     ).ready(part(progress, 1, 1))
     _require_no_negative_rate(model, grid)
+    if inputs.cable:
+        model = with_cable(model, inputs.cable, *of_cable, part(progress, 1, 1))
+        _require_no_negative_rate(model.underground.model, grid)
     if model.weights and not base_cost:
         feedback.warn(
             tr(
@@ -151,12 +163,13 @@ def _with_rows(
                 "Give a DEM and a BASE_COST."
             )
         )
-    return Study(inputs, grid, model, gathered)
+    return Study(inputs, grid, model, gathered, of_cable)
 
 
 def _own_bytes(inputs: StudyInputs) -> int:
-    """For each cell, beyond the usual: the cost raster's copy, and up to two bits for a row."""
-    return 8 * bool(inputs.cost_raster) + len(inputs.claims) // 4
+    """For each cell, beyond the usual: the cost raster's copy, two bits for a row, and cable."""
+    cable = cable_bytes_per_cell() if inputs.cable else 0
+    return 8 * bool(inputs.cost_raster) + len(inputs.claims) // 4 + cable
 
 
 def describe_priced(inputs: StudyInputs) -> str:
@@ -165,6 +178,8 @@ def describe_priced(inputs: StudyInputs) -> str:
     parts = [tr("the terrain of “{name}”", name=dem.name) if dem else tr("flat ground (no DEM)")]
     if dem or not costs:
         parts.append(tr("a base cost of {rate:,.0f} per km", rate=inputs.base_cost))
+    if inputs.cable:
+        parts.append(tr("cable at {rate:,.0f} per km", rate=inputs.cable.per_km))
     if costs:
         parts.append(tr("the cost raster “{name}”", name=costs.name))
     parts.append(
@@ -198,9 +213,13 @@ def describe_grid(grid: Grid) -> str:
 
 
 def _require_no_negative_rate(model: CostModel, grid: Grid) -> None:
-    discounts = [zone for zone in model.zones if isinstance(zone, ClaimedZone) and zone.rate < 0]
+    discounts: list[Zone] = [
+        zone for zone in model.zones if isinstance(zone, ClaimedZone) and zone.rate < 0
+    ]
     if discounts and model.weights:
         _require_no_negative_rate(model.unweighted(), grid)  # a weight must not hide it
+    if model.ground_rate < model.base_cost:  # cheap cable, which a weight can take below zero
+        discounts += [weight.cells for weight in model.weights if weight.price < 0]
     if discounts and (least := model.ground_rate + model.additional_cost.min()) < 0:
         row, column = np.divmod(np.array([model.additional_cost.argmin()]), grid.shape[1])
         raise RoutingError(

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from ..groups import Group
 from ..kinds import Setting, Table
-from . import alignment, conductor, ground, handover, lines, prices, questions, study, towers
+from . import alignment, cable, conductor, ground, handover, lines, prices, questions, study, towers
 
-_SUBJECTS = study, lines, prices, ground, alignment, towers, conductor, questions, handover
+_SUBJECTS = study, lines, prices, cable, ground, alignment, towers, conductor, questions, handover
 
 
 def declarations() -> list[Setting]:

@@ -33,6 +33,7 @@ from qgis.PyQt.QtGui import QColor
 from ....core.common.arrays import NDArray
 from ....core.common.language import figure, tr
 from ....core.common.palette import (
+    CABLE_COLOUR,
     COST_RAMP,
     FINDING_COLOUR,
     FORBIDDEN_COLOUR,
@@ -40,6 +41,7 @@ from ....core.common.palette import (
     SERIES_COLOURS,
     STRAIN_COLOURS,
 )
+from ....core.costs.charges import CABLE
 from ....core.costs.turns import STRAIN, TowerTable
 
 Style = Callable[[QgsMapLayer], None]
@@ -168,6 +170,7 @@ def _tower_kinds(
     field = next((name for name in layer.fields().names() if name.startswith("strain_rea")), "")
     if not field:
         return [(tr("Tower"), "", plain)]
+    has_cable = CABLE in layer.uniqueValues(layer.fields().lookupField("type"))
     is_a = QgsExpression.createFieldEqualityExpression
     kinds = [(tr("End"), is_a(field, "end"), ("square", STRAIN_COLOURS["end"], 3.0))]
     for index, name in enumerate(kind.name for kind in table.types if kind.role == STRAIN):
@@ -176,6 +179,9 @@ def _tower_kinds(
         kinds.append((tr("Angle: {name}", name=name), condition, look))
     kinds.append((tr("Uplift"), is_a(field, "uplift"), ("diamond", STRAIN_COLOURS["uplift"], 3.4)))
     hangs = f"coalesce(\"{field}\", '') = ''"
+    if has_cable:
+        kinds.append((tr("Cable"), is_a("type", CABLE), ("circle", CABLE_COLOUR, 1.2)))
+        hangs += f" AND NOT coalesce({is_a('type', CABLE)}, false)"
     heavier = [k.name for k in table.types if k.role != STRAIN and k.name != table.ordinary.name]
     for name in heavier:
         kinds.append((name, f"{hangs} AND {is_a('type', name)}", ("circle", "#9a9a9a", 2.4)))

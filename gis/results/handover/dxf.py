@@ -19,7 +19,7 @@ from ..publishing.dxf_header import correct_header
 from ..publishing.staging import unwritable
 from .placed import HandedLine, Handover
 
-_COLOURS = {"TOWERS": "#ff0000", "CONDUCTORS": "#0000ff", "GROUND": "#00a500"}
+_COLOURS = {"TOWERS": "#ff0000", "CONDUCTORS": "#0000ff", "GROUND": "#00a500", "CABLE": "#ff00ff"}
 _TEXT_HEIGHT = 8.0  # metres
 # GDAL would let these act as formatting, so they pass through it as private-use characters.
 _ESCAPES = {"\\": "\\\\", "{": "\\{", "}": "\\}", '"': '"', "%": "%{}", " ": " "}
@@ -49,14 +49,18 @@ def write_dxf(path: Path, handover: Handover) -> None:
 
 
 def _entities(line: HandedLine, handover: Handover) -> Iterator[_Entity]:
-    for label, foot, top in zip(line.labels, line.feet, line.tops):
+    towers, run_ends = line.spotting.towers, np.append(line.spotting.buried, True)
+    for at in line.standing:
+        label, foot, top = line.labels[at], line.feet[at], line.tops[at]
         yield _Entity("TOWERS", np.array([foot, top]))
         yield _Entity("TOWER_POINTS", foot)
         yield _Entity("TOWER_NUMBERS", top, label)
-    for phases, ahead in zip(line.conductors, line.spotting.towers[1:]):
+    yield from (_Entity("CABLE", course) for course in line.cables)
+    yield from (_Entity("TRANSITIONS", foot) for foot in line.feet[line.spotting.is_transition])
+    for phases, ahead in zip(line.conductors, line.strung + 1):
         yield from (_Entity("CONDUCTORS", phase) for phase in phases)
         if len(phases) > 1:
-            ends = (0, -1) if ahead.angle > 0.01 or ahead is line.spotting.towers[-1] else (0,)
+            ends = (0, -1) if towers[ahead].angle > 0.01 or run_ends[ahead] else (0,)
             yield from (_Entity("CROSS_ARMS", phases[1:, end]) for end in ends)
     yield _Entity("CENTRE_LINE", line.feet)
     yield _Entity("GROUND", line.grounds()[0].points)

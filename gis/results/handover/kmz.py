@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -17,6 +18,7 @@ _STYLES = {
     "suspension": ("ffffffff", 3, 0.5),
     "strain": ("ff3fd2ff", 4, 0.8),
     "conductor": ("ff2a7fff", 2, 0),
+    "cable": ("ff9e17b5", 5, 0.9),
     "centre": ("b0ffffff", 1, 0),
     "crossing": ("ffffc864", 1, 0.5),
 }
@@ -64,6 +66,10 @@ def _placemark(name: str, facts: Iterable[tuple[str, str]], style: str, shape: E
     )
 
 
+def _draped(degrees: Floats) -> Element:
+    return element("LineString", element("tessellate", 1), _coordinates(degrees))
+
+
 def _line(line: HandedLine, handover: Handover) -> Element:
     spotting, has_ground = line.spotting, handover.study.inputs.dem is not None
     mode = element("altitudeMode", "absolute" if has_ground else "relativeToGround")
@@ -76,6 +82,7 @@ def _line(line: HandedLine, handover: Handover) -> Element:
             element("Point", element("extrude", 1), mode, _coordinates(top)),
         )
         for label, facts, tower, top in zip(line.labels, line.tower_facts(), spotting.towers, tops)
+        if tower.height
     ]
     spans = [
         _placemark(
@@ -86,14 +93,24 @@ def _line(line: HandedLine, handover: Handover) -> Element:
                 "MultiGeometry", *(element("LineString", mode, _coordinates(p)) for p in phases)
             ),
         )
-        for index, phases in enumerate(handover.in_degrees(line.conductors))
+        for index, phases in zip(line.strung, handover.in_degrees(line.conductors))
+    ]
+    cables = [
+        _placemark(tr("Cable"), [], "cable", _draped(handover.in_degrees(course)))
+        for course in line.cables
+    ]
+    cables += [
+        _placemark(tr("Transition"), [], "cable", element("Point", _coordinates(top)))
+        for top in tops[spotting.is_transition]
     ]
     crossings = [
         _placemark(
             name,
             [
                 (tr("Angle (°)"), figure(crossing.angle, 1)),
-                (tr("Clearance (m)"), figure(crossing.clearance, 1)),
+                (tr("Clearance (m)"), figure(crossing.clearance, 1))
+                if math.isfinite(crossing.clearance)
+                else (tr("Type"), tr("Cable")),
             ],
             "crossing",
             element("Point", _coordinates(place)),
@@ -102,11 +119,11 @@ def _line(line: HandedLine, handover: Handover) -> Element:
             line.crossing_names, spotting.crossings, handover.in_degrees(line.crossings.points)
         )
     ]
-    draped = element("LineString", element("tessellate", 1), _coordinates(tops))
     folders = {tr("Towers"): towers, tr("Conductors"): spans, tr("Crossings"): crossings}
+    folders[tr("Cable")] = cables
     return element(
         "Folder",
         element("name", line.name),
-        _placemark(tr("Centre line"), [], "centre", draped),
+        _placemark(tr("Centre line"), [], "centre", _draped(tops)),
         *(element("Folder", element("name", name), *own) for name, own in folders.items() if own),
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from ....core.common.arrays import Floats, pairwise
 from ....core.common.language import tr
+from ....core.spotting.mixed import overhead_runs
 from ...common.crs import Crs, label_of
 from .elements import Element, document, element
 from .placed import HandedLine, Handover
@@ -68,14 +69,18 @@ def _alignment(line: HandedLine, handover: Handover) -> Element:
         )
     )
     surface = np.column_stack([ground.stations, ground.points[:, 2]]) / unit
-    stations = np.unique(spotting.hanging.stations_along_spans())
-    wire = np.column_stack([stations, spotting.conductor_at(stations)]) / unit
+    wires, runs = [], overhead_runs(spotting.kinds)
+    for number, run in enumerate(runs, 1):
+        stations = np.unique(spotting.hanging.stations_along_spans()[run.start : run.stop - 1])
+        wire = np.column_stack([stations, spotting.conductor_at(stations)]) / unit
+        name = tr("Conductor") + f" {number}" * (len(runs) > 1)
+        wires.append(element("ProfAlign", *(element("PVI", _listed(p)) for p in wire), name=name))
     profile = element(
         "Profile",
         element(
             "ProfSurf", element("PntList2D", _listed(surface)), name=tr("Ground"), state="existing"
         ),
-        element("ProfAlign", *(element("PVI", _listed(p)) for p in wire), name=tr("Conductor")),
+        *wires,
         name=line.name,
     )
     return element(

@@ -17,8 +17,10 @@ from ....core.common.arrays import Floats, Ints, cells_of, on_grid
 from ....core.common.errors import RoutingError
 from ....core.common.language import figure, tr
 from ....core.costs.legs import heights_at
+from ....core.costs.mixed import stretches_of
 from ....core.spotting import Spotting
 from ....core.spotting.profile import track_legs
+from ....core.spotting.records import CABLE_POINT
 from ...common.crs import Crs, label_of, misplaced
 from ...sources.units import FOOT, US_FOOT
 from ...study.study import Study
@@ -55,10 +57,27 @@ class HandedLine:
         return np.column_stack([self.feet[:, :2], self.spotting.hanging.tops])
 
     @cached_property
+    def standing(self) -> Ints:
+        """Which of its points are towers, and not those of a cable."""
+        return np.flatnonzero(self.spotting.kinds != CABLE_POINT)
+
+    @cached_property
+    def strung(self) -> Ints:
+        """Which of its spans are overhead."""
+        return np.flatnonzero(~self.spotting.buried)
+
+    @cached_property
+    def cables(self) -> list[Floats]:
+        """The course of each, along the ground."""
+        (stations, points), buried = self.grounds()[0], self.spotting.buried
+        ends = (self.spotting.stations[own] for own in stretches_of(buried) if buried[own.start])
+        return [points[(stations >= own[0]) & (stations <= own[-1])] for own in ends]
+
+    @cached_property
     def conductors(self) -> Floats:
-        """Hot, by [span, phase, point]. The centre one comes first."""
-        stations = self.spotting.hanging.stations_along_spans()
-        spans = np.repeat(np.arange(len(stations)), stations.shape[1])
+        """Hot, by [span, phase, point], for the `strung` spans. The centre one comes first."""
+        stations = self.spotting.hanging.stations_along_spans()[self.strung]
+        spans = np.repeat(self.strung, stations.shape[1])
         heights = self.spotting.conductor_at(stations.ravel())
         phases = [
             np.column_stack([self.study.grid.to_map(cells), heights]).reshape(*stations.shape, 3)

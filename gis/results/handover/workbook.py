@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ def write_schedules(
     """`about` has further rows of a name, a value and its origin."""
     grid, lines = handover.study.grid, handover.lines
     named = [(line.name, line.spotting) for line in lines]
-    header, *towers = _sheet(tower_table(grid, named), "built_cost")
+    header, *towers = _sheet(tower_table(grid, named), "built_cost", "label")
     places = (
         [label, *place]
         for line in lines
@@ -59,11 +60,13 @@ def write_schedules(
 
 
 def _rounded(values: Iterable[Any]) -> list[Any]:
-    return [round(value, 3) if isinstance(value, float) else value for value in values]
+    """A cable has no clearance, which is NaN and becomes an empty cell."""
+    rounded = (round(value, 3) if isinstance(value, float) else value for value in values)
+    return [None if isinstance(value, float) and math.isnan(value) else value for value in rounded]
 
 
-def _sheet(table: Table, left_out: str = "") -> _Rows:
-    names = dict.fromkeys(["line", *(f.name() for f in table.fields if f.name() != left_out)])
+def _sheet(table: Table, *left_out: str) -> _Rows:
+    names = dict.fromkeys(["line", *(f.name() for f in table.fields if f.name() not in left_out)])
     return [list(names), *(_rounded(values[name] for name in names) for _, values in table.rows)]
 
 

@@ -31,6 +31,8 @@ ROUTE_FIELDS: dict[str, type] = {
     "angle_points": int,
     "max_angle": float,
     "score": float,
+    "cable_km": float,
+    "transitions": int,
 }
 
 
@@ -77,12 +79,13 @@ def with_built_costs(table: Table, costs: Sequence[float | None]) -> Table:
     return replace(table, fields=table.fields + fields_of({"built_cost": float}), rows=rows)
 
 
-def angle_point_table(grid: Grid, towers: TowerTable, lines: Sequence[tuple[str, Floats]]) -> Table:
+def angle_point_table(grid: Grid, towers: TowerTable, lines: Sequence[tuple[str, Route]]) -> Table:
     names, rows = [kind.name for kind in towers.types] + [tr("Too sharp")], []
-    for name, vertices in lines:
+    for name, route in lines:
+        vertices, buried = route.vertices, route.buried
         angles, stations = deflections_of(vertices), stations_of(vertices)[1:] * grid.cell_size
         kinds, costs = towers.type_index(angles), towers.turn_costs(angles)
-        turns = towers.is_angle_point(angles)
+        turns = towers.is_angle_point(angles) & ~(buried[:-1] | buried[1:])
         for at, point in zip(np.flatnonzero(turns), points_on(grid, vertices[1:-1][turns])):
             values = {"line": name, "station_m": stations[at], "angle": round(angles[at], 6)}
             rows.append((point, values | {"type": names[kinds[at]], "turn_cost": costs[at]}))

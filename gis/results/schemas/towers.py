@@ -91,7 +91,10 @@ def tower_table(grid: Grid, lines: Lines, locks: Sequence[int] = ()) -> Table:
 def span_table(grid: Grid, lines: Lines) -> Table:
     rows = []
     for name, spotting in lines:
+        buried = spotting.buried
         for index, (span, curve) in enumerate(zip(spotting.spans, _curves(grid, spotting))):
+            if buried[index]:
+                continue
             values: list[Any] = [tower.number for tower in spotting.towers[index : index + 2]]
             values += [span.length, span.clearance, name]
             values += [span.side_clearance, min(span.clearance, span.side_clearance), span.margin]

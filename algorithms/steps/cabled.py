@@ -1,0 +1,57 @@
+"""What every algorithm says and writes of a line that may have cable."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...core.common.language import tr
+from ...core.costs.pricing import Route
+from ...gis.results.display import cable_styles
+from ...gis.results.schemas.sections import section_table
+from ...gis.study.study import Study
+from ..framework.job import Job
+from ..settings import fields
+
+Named = Sequence[tuple[str, Route]]
+_UNCOMPENSATED_KM = 30.0  # AC cable needs compensation from 30 to 40 km on
+
+
+def sections_sink() -> fields.Definition:
+    text = tr("A line for each stretch of overhead line or of cable, with its length and cost.")
+    sink = fields.sink("SECTIONS", tr("Sections"), text, fields.LINES)
+    sink.setCreateByDefault(False)
+    return sink
+
+
+def write_sections(job: Job, study: Study, lines: Named) -> None:
+    if job.outputs.wants("SECTIONS"):
+        cable = study.model.cable
+        table = section_table(study.grid, lines, cable.transition_cost if cable else 0.0)
+        job.outputs.table("SECTIONS", table, cable_styles.sections())
+
+
+def log_cable(job: Job, study: Study, lines: Named) -> None:
+    for label, route in lines if study.model.cable else ():
+        if not route.cable_km:
+            job.say(tr("{label}: no cable.", label=label))
+            continue
+        job.say(
+            tr(
+                "{label}: cable at km {places}, which is {km:,.2f} km of {total:,.2f}. "
+                "Transitions: {count:,}.",
+                label=label,
+                places="; ".join(f"{a:,.2f}–{b:,.2f}" for a, b in route.cable_stations_km),
+                km=route.cable_km,
+                total=route.length_km,
+                count=route.transitions,
+            )
+        )
+        if route.cable_km > _UNCOMPENSATED_KM:
+            job.feedback.warn(
+                tr(
+                    "{label} has {km:,.1f} km of cable. From 30 to 40 km on, AC cable needs "
+                    "reactive compensation, which is not priced. Add it to COST_ITEMS.",
+                    label=label,
+                    km=route.cable_km,
+                )
+            )
