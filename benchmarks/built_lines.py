@@ -1,6 +1,7 @@
 """Nineteen built lines against ours, routed from `fromosm`'s defaults between the same ends.
 
-Buildings and power lines are read from each extract here, apart from the product.
+Buildings and power lines are read from each extract here, apart from the product. The picture
+that the manual shows is left in `build/built-lines.png`.
 """
 
 import csv
@@ -10,7 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from measure import Bench, show
+from built_lines_picture import AREAS, LINES, Panel, draw
+from measure import BUILD, Bench, show
 from osgeo import gdal, ogr
 from scipy.spatial import cKDTree
 
@@ -28,6 +30,7 @@ Case = dict[str, str]
 class Score(NamedTuple):
     km: float
     beside_km: float
+    crossings: int  # of other power lines
     buildings: int
     offset: float  # from the built line, over a straight line's
 
@@ -99,20 +102,21 @@ def share_beside(line: Floats, wires: list[Floats]) -> float:
     return statistics.fmean((angles <= PARALLEL).any() for angles in turned)
 
 
-def buildings_near(line: Floats, buildings: list[ogr.Geometry]) -> int:
-    def shape(kind: str, points: Floats) -> ogr.Geometry:
-        return ogr.CreateGeometryFromJson(
-            json.dumps({"type": kind, "coordinates": points.tolist()})
-        )
-
-    wire, ends = shape("LineString", line), shape("MultiPoint", line[[0, -1]])
-    return sum(one.Distance(wire) <= NEAR and one.Distance(ends) > ENDS for one in buildings)
+def _shape(kind: str, points: Floats) -> ogr.Geometry:
+    return ogr.CreateGeometryFromJson(json.dumps({"type": kind, "coordinates": points.tolist()}))
 
 
 def score(line: Floats, built: Floats, wires: list[Floats], buildings: list[ogr.Geometry]) -> Score:
-    km = np.hypot(*np.diff(line, axis=0).T).sum() / 1000
-    offset = mean_distance(line, built) / mean_distance(built[[0, -1]], built)
-    return Score(km, km * share_beside(line, wires), buildings_near(line, buildings), offset)
+    ours, ends = _shape("LineString", line), _shape("MultiPoint", line[[0, -1]])
+    km, open_part = ours.Length() / 1000, ours.Difference(ends.Buffer(ENDS))
+    met = [open_part.Intersection(_shape("LineString", wire)) for wire in wires]
+    return Score(
+        km,
+        km * share_beside(line, wires),
+        sum(ogr.ForceToMultiPoint(one).GetGeometryCount() for one in met if not one.IsEmpty()),
+        sum(one.Distance(ours) <= NEAR and one.Distance(ends) > ENDS for one in buildings),
+        mean_distance(line, built) / mean_distance(built[[0, -1]], built),
+    )
 
 
 def route(bench: Bench, case: Case) -> tuple[Floats, int]:
@@ -137,12 +141,13 @@ def summarise(routed: list[tuple[Case, Floats, int]]) -> None:
         rows.append([case["name"], case["preset"], *figures, towers, case["towers"], ratios[-1]])
     header = ["line", "preset", "km", "offset", "beside", "buildings", "towers", "built", "ratio"]
     show(header, rows)
-    beside = (sum(s.beside_km for s in all_) / sum(s.km for s in all_) for all_ in (ours, theirs))
+    beside = (sum(s.beside_km for s in side) / sum(s.km for s in side) for side in (ours, theirs))
     close = sum(abs(ratio - 1) <= 0.25 for ratio in ratios)
     totals = [
         ["offset, geometric mean", statistics.geometric_mean(s.offset for s in ours), ""],
         ["length beside other lines", *(f"{share:.0%}" for share in beside)],
-        ["buildings within 10 m", *(sum(s.buildings for s in all_) for all_ in (ours, theirs))],
+        ["crossings of other lines", *(sum(s.crossings for s in side) for side in (ours, theirs))],
+        ["buildings within 10 m", *(sum(s.buildings for s in side) for side in (ours, theirs))],
         ["towers over the built line's, median", statistics.median(ratios), ""],
         ["lines with towers within a quarter of the built", f"{close} of {len(ratios)}", ""],
     ]
@@ -150,7 +155,14 @@ def summarise(routed: list[tuple[Case, Floats, int]]) -> None:
 
 
 def compare(bench: Bench) -> None:
-    summarise([(case, *route(bench, case)) for case in cases()])
+    routed = [(case, *route(bench, case)) for case in cases()]
+    summarise(routed)
+    panels = []
+    for case, line, _ in routed:
+        layers = bench.folder / case["name"] / "layers.gpkg"
+        around = {name: shapes(layers, name, "", case["crs"]) for name in (*AREAS, *LINES)}
+        panels.append(Panel(case["name"], line, built_line(case), around))
+    draw(panels, BUILD / "built-lines.png")
 
 
 BENCHMARKS = {"built": compare}

@@ -53,7 +53,7 @@ class _Sorter:
     def __init__(self, themes: Sequence[Theme], take: Callable[[Found], None]) -> None:
         self._themes, self._take = themes, take
         terms = [term for theme in themes for term in (*theme.tags, *theme.unless)]
-        self.keys = sorted({"area", *_KEPT, *(key for term in terms for key in term)})
+        self.keys = sorted({"area", *_BUILDING, *_KEPT, *(key for term in terms for key in term)})
         self._whole_relations: set[str] = set()
         self._coast: list[Way] = []
         self._road_cells: set[tuple[int, int]] = set()
