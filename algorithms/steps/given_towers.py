@@ -100,11 +100,11 @@ def _kinds_of(line: GivenTowers, table: TowerTable, points: Floats) -> Ints:
     by_angle, names = kinds_by_angle(table, points), np.array([kind.name for kind in table.types])
     if line.kinds is None:
         return by_angle
-    if names[0] in names[1:]:  # no angle tells which towers were made strain for another reason
+    if (names == table.ordinary.name).sum() > 1:  # no angle tells which were made strain
         raise RoutingError(
             tr(
                 "TOWER_TYPES: another row has the first row's name, “{name}”. Rename one.",
-                name=names[0],
+                name=table.ordinary.name,
             )
         )
     return np.where(names[by_angle] == names[line.kinds], by_angle, line.kinds)
