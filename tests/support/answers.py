@@ -12,7 +12,7 @@ import numpy as np
 from powerline_router.core import find_routes
 from powerline_router.core.alignment.aligner import align
 from powerline_router.core.alignment.sections import SectionRules
-from powerline_router.core.spotting.conductor import Conductor, Stringing
+from powerline_router.core.spotting.conductor import CONDUCTORS, Stringing
 from powerline_router.core.spotting.rules import SpanRules
 from powerline_router.core.spotting.spotter import spot_towers
 
@@ -20,7 +20,7 @@ from .grids import open_cells, rolling_case, surface_of
 from .solvers import Case
 
 SEEDS = range(4)
-RAIL = Stringing(Conductor("Rail", 517.0, 1.599, 115.21, 62.7, 20.8))
+RAIL = Stringing(next(each for each in CONDUCTORS if each.name == "Rail"))
 RULES = [SpanRules(), SpanRules(stringing=RAIL, phase_offset=11, max_weight_span=900, max_run=3000)]
 
 

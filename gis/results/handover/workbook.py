@@ -26,7 +26,7 @@ def write_schedules(
     """`about` has further rows of a name, a value and its origin."""
     grid, lines = handover.study.grid, handover.lines
     named = [(line.name, line.spotting) for line in lines]
-    header, *towers = _sheet(tower_table(grid, named), "built_cost", "label")
+    header, *towers = _sheet(tower_table(grid, named), "built_cost", "label", "locked")
     places = (
         [label, *place]
         for line in lines
