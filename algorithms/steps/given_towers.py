@@ -15,6 +15,7 @@ from ...core.costs.turns import TowerTable
 from ...core.design import Designer, DesignRules, TowerList
 from ...core.spotting import SpanRules, Spotting
 from ...core.spotting.assessment import kinds_by_angle
+from ...core.spotting.records import buried_spans
 from ...gis.sources.towers import GivenTowers, TowerFields, read_towers
 from ...gis.sources.units import FOOT, US_FOOT
 from ...gis.study.study import Study, StudyInputs
@@ -107,4 +108,6 @@ def _kinds_of(line: GivenTowers, table: TowerTable, points: Floats) -> Ints:
                 name=table.ordinary.name,
             )
         )
-    return np.where(names[by_angle] == names[line.kinds], by_angle, line.kinds)
+    buried = np.pad(buried_spans(line.kinds), 1)
+    is_free = ~(buried[:-1] | buried[1:])  # a cable's points and its terminal towers stay as given
+    return np.where(is_free & (names[by_angle] == names[line.kinds]), by_angle, line.kinds)

@@ -93,6 +93,8 @@ def test_one_row_buries_the_last_kilometres_and_one_keeps_the_trench_out(flat, e
     marsh = row("Polygon", box(4000, 1500, 4500, 2600), "Marsh", cable_cost_per_km="forbidden")
     study = {"DEM": flat, "CONSTRAINTS": [last, marsh], **PRICES}
     done = run("route", **study, **ENDS, SECTIONS=True, TOWERS=True)
+    checked = run("check", **study, INPUT=done["TOWERS"], REPORT=True)
+    assert (checked["VIOLATIONS"], checked["BUILT_COST"]) == (0, pytest.approx(done["BUILT_COST"]))
     overhead, cable = rows(done["SECTIONS"])
     assert (overhead["mode"], cable["mode"]) == ("overhead", "cable")
     assert 2 < cable["length_km"] < 2.2
