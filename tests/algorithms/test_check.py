@@ -73,7 +73,7 @@ FAULTS = {
 
 def test_sound_towers_pass_and_every_rule_has_a_planted_fault(flat):
     assert findings(flat) == findings(flat, PRESET="paper-500") == []
-    assert {*FAULTS, "side_clearance", "tension", "blowout"} == rule_names().keys()
+    assert {*FAULTS, "side_clearance", "tension", "blowout", "min_cable"} == rule_names().keys()
 
 
 @pytest.mark.parametrize("rule", FAULTS)
