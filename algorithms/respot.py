@@ -50,7 +50,8 @@ class Respot(Algorithm[Inputs]):
             "Keeps a line's ends, its angle points and every locked tower, and places the rest "
             "again by the rules.\n"
             "In the field locked, 1 fixes a tower's place, and 2 its height and type too. A "
-            "straight tower that was dragged a little off the line is put back on it."
+            "straight tower that was dragged a little off the line is put back on it, and the "
+            "sections swing with a dragged angle point. A new tower needs only its place."
         )
 
     def definitions(self) -> list[Any]:
@@ -67,7 +68,7 @@ class Respot(Algorithm[Inputs]):
         ]
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
-        lines, study = read_given_towers(values)
+        lines, study = read_given_towers(values, may_be_blank=True)
         return Inputs(lines, study, rules.read_span_rules(values))
 
     def work(self, inputs: Inputs, job: Job) -> None:
@@ -77,7 +78,7 @@ class Respot(Algorithm[Inputs]):
         for index, line in enumerate(inputs.lines):
             try:
                 towers, locked = _respotted(
-                    designer, study, line, job, nth(step, index, len(inputs.lines))
+                    designer, study, inputs.spans, line, job, nth(step, index, len(inputs.lines))
                 )
             except RulesError as error:
                 raise RoutingError(f"{line.name}: {error}") from None
@@ -92,10 +93,16 @@ class Respot(Algorithm[Inputs]):
 
 
 def _respotted(
-    designer: Designer, study: Study, line: GivenTowers, job: Job, progress: Progress
+    designer: Designer,
+    study: Study,
+    spans: SpanRules,
+    line: GivenTowers,
+    job: Job,
+    progress: Progress,
 ) -> tuple[Spotting, list[int]]:
     """The new towers, and the lock of each."""
-    given = tower_list(line, study, line.locks())
+    given, is_blank = tower_list(line, study, line.locks()), np.isnan(line.heights)
+    given = given._replace(heights=np.where(is_blank, min(spans.heights)[0], given.heights))
     found, origins, notes = designer.respot(given, progress, line.labels)
     for note in notes[:_MOST_NOTES]:
         job.feedback.warn(f"{line.name}: {note}")
@@ -132,7 +139,7 @@ def _respotted(
             removed=len(given.points) - len(shifts),
         )
     )
-    if before.built_cost is not None:
+    if before.built_cost is not None and not is_blank.any():
         job.say(
             tr(
                 "{label}: as given, the estimate was {total}. Broken rules: {count:,}.",

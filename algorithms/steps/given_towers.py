@@ -16,7 +16,7 @@ from ...core.design import Designer, DesignRules, TowerList
 from ...core.spotting import SpanRules, Spotting
 from ...core.spotting.assessment import kinds_by_angle
 from ...core.spotting.records import buried_spans
-from ...gis.sources.towers import GivenTowers, TowerFields, read_towers
+from ...gis.sources.towers import UNTYPED, GivenTowers, TowerFields, read_towers
 from ...gis.sources.units import FOOT, US_FOOT
 from ...gis.study.study import Study, StudyInputs
 from ..framework.job import Job
@@ -26,10 +26,12 @@ from ..settings.study import read_study
 from ..settings.values import Values
 
 
-def read_given_towers(values: Values) -> tuple[list[GivenTowers], StudyInputs]:
+def read_given_towers(
+    values: Values, may_be_blank: bool = False
+) -> tuple[list[GivenTowers], StudyInputs]:
     """The lines of INPUT, and the study to measure them on."""
     study = read_study(values)
-    lines = read_lines(values, study)
+    lines = read_lines(values, study, may_be_blank)
     # With no raster, the cell size would follow the towers' extent, and not be their own.
     sizes = {size for line in lines for size in line.numbers_in("cell_m")}
     if (
@@ -41,7 +43,7 @@ def read_given_towers(values: Values) -> tuple[list[GivenTowers], StudyInputs]:
     return lines, study
 
 
-def read_lines(values: Values, study: StudyInputs) -> list[GivenTowers]:
+def read_lines(values: Values, study: StudyInputs, may_be_blank: bool = False) -> list[GivenTowers]:
     """Those of INPUT alone."""
     listed = read_points(values, "INPUT", study)
     assert listed is not None
@@ -52,6 +54,7 @@ def read_lines(values: Values, study: StudyInputs) -> list[GivenTowers]:
         [kind.name for kind in study.tower_types],
         values.feedback.warn,
         feet_are_likely=study.height_unit in (FOOT, US_FOOT),
+        may_be_blank=may_be_blank,
     )
 
 
@@ -108,6 +111,7 @@ def _kinds_of(line: GivenTowers, table: TowerTable, points: Floats) -> Ints:
                 name=table.ordinary.name,
             )
         )
-    buried = np.pad(buried_spans(line.kinds), 1)
+    kinds = np.where(line.kinds == UNTYPED, by_angle, line.kinds)
+    buried = np.pad(buried_spans(kinds), 1)
     is_free = ~(buried[:-1] | buried[1:])  # a cable's points and its terminal towers stay as given
-    return np.where(is_free & (names[by_angle] == names[line.kinds]), by_angle, line.kinds)
+    return np.where(is_free & (names[by_angle] == names[kinds]), by_angle, kinds)

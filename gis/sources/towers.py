@@ -14,6 +14,7 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import quoted, tr
 from ...core.common.names import distinct
 from ...core.costs.charges import CABLE
+from ...core.spotting.pinning import WHOLLY_LOCKED
 from ...core.spotting.records import CABLE_POINT
 from ...core.spotting.rules import TALLEST
 from ..common.crs import Crs, Projector, metres_per_unit
@@ -27,6 +28,7 @@ from .point_lists import PointList, Row, Warn
 from .tower_order import lines_in, too_few
 from .units import FOOT
 
+UNTYPED = CABLE_POINT - 1  # among kinds: left for spotting to choose
 _SAME_PLACE = 0.1
 _HEIGHTS = ("height_m", "height_ft")
 _LINES = ("line", "line_name", "line_id", "line_no", "line_route", "linha", "línea")
@@ -47,7 +49,7 @@ class TowerFields(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """Those that were read. Only the first is never empty."""
+    """Those that were read. The first is empty only where cells may be blank."""
 
     height: str
     order: str
@@ -65,8 +67,8 @@ class GivenTowers:
     name: str
     points: Floats  # (x, y)
     crs: Crs
-    heights: Floats  # metres
-    kinds: Ints | None  # rows of the tower table, or CABLE_POINT
+    heights: Floats  # metres, or NaN where left for spotting to choose
+    kinds: Ints | None  # rows of the tower table, CABLE_POINT or UNTYPED
     labels: list[str]  # what the owner calls each; no two are alike
     numbers: list[int]  # the owner's, if each has its own whole one; else counted from 1
     rows: list[Row]  # where each came from, with its feature's id and its other cells
@@ -107,8 +109,12 @@ def read_towers(
     type_names: Sequence[str],
     warn: Warn,
     feet_are_likely: bool = False,
+    may_be_blank: bool = False,
 ) -> list[GivenTowers]:
-    """`warn` hears what was assumed. `feet_are_likely` if the study has other heights in feet."""
+    """`warn` hears what was assumed. `feet_are_likely` if the study has other heights in feet.
+
+    Heights and types `may_be_blank` where they will be chosen anew, unless a lock fixes them.
+    """
     if not listed.rows:
         raise too_few(listed)
     for row in listed.rows:
@@ -116,26 +122,37 @@ def read_towers(
             problem = tr("a tower must be one point. Draw it again, or remove it.")
             raise RoutingError(f"{row.where}: {problem}")
     kind = listed.chosen(chosen.kind) or _usual_kind_field(listed, type_names, warn)
+    height = listed.chosen(chosen.height) or listed.column(*_HEIGHTS)
+    locked = listed.column("locked")
 
-    def is_cable(row: Row) -> bool:
-        return bool(kind) and _kind(row, kind, type_names) == CABLE_POINT
+    def is_left_open(row: Row, field: str) -> bool:
+        return may_be_blank and not row.text(field) and _lock(row, locked) != WHOLLY_LOCKED
 
-    towers = [row for row in listed.rows if not is_cable(row)]
-    height = _height_field(listed, towers, chosen.height, feet_are_likely, warn)
+    def kind_of(row: Row) -> int:
+        return UNTYPED if not kind or is_left_open(row, kind) else _kind(row, kind, type_names)
+
+    def height_of(row: Row) -> float:
+        if kind_of(row) == CABLE_POINT:
+            return 0.0
+        return np.nan if is_left_open(row, height) else _height(row, height)
+
+    towers = [r for r in listed.rows if kind_of(r) != CABLE_POINT and not is_left_open(r, height)]
+    if towers:
+        _check_heights(listed, towers, height, feet_are_likely, warn)
     line = listed.chosen(chosen.line) or _usual_line_field(listed, warn)
     label = _label_field(listed, line)
     order = listed.chosen(chosen.order) or listed.column("number")
     if not order:
         warn(tr("With no ORDER_FIELD, towers are taken in the layer's order."))
     unit = _unit(listed.rows[0]._replace(cells={}), height) or 1.0
-    columns = Columns(height, order, kind, line, label, listed.column("locked"), unit)
+    columns = Columns(height, order, kind, line, label, locked, unit)
     return [
         GivenTowers(
             name,
             np.array([row.points[0] for row in rows]),
             listed.crs,
-            np.array([0.0 if is_cable(row) else _height(row, height) for row in rows]),
-            np.array([_kind(row, kind, type_names) for row in rows], np.int64) if kind else None,
+            np.array([height_of(row) for row in rows]),
+            np.array([kind_of(row) for row in rows], np.int64) if kind else None,
             _labels(rows, label or order),
             _numbers(rows, order),
             rows,
@@ -192,10 +209,10 @@ def _numbers(rows: Sequence[Row], field: str) -> list[int]:
     return own if len(set(own)) == len(rows) else list(range(1, len(rows) + 1))
 
 
-def _height_field(
-    listed: PointList, rows: Sequence[Row], chosen: str, feet_are_likely: bool, warn: Warn
-) -> str:
-    field = listed.chosen(chosen) or listed.column(*_HEIGHTS)
+def _check_heights(
+    listed: PointList, rows: Sequence[Row], field: str, feet_are_likely: bool, warn: Warn
+) -> None:
+    """That the field exists, and which unit it is read in."""
     if not field:
         raise RoutingError(
             tr(
@@ -219,7 +236,6 @@ def _height_field(
                 field=field,
             )
         )
-    return field
 
 
 def _unit(row: Row, field: str) -> float | None:

@@ -109,3 +109,28 @@ def test_straight_towers_that_become_angle_points_are_named(flat):
     found = run("respot", INPUT=edited(dog_leg(), {3: (0, 40, {})}), DEM=flat, TOWERS=True)
     assert list(bends_of(found)) == ["2", "3", "4", "7"]
     assert "kept as angle points of heavier types: 2, 3, 4." in found["warnings"]
+
+
+def sited(*towers, fields="&field=height_m:double&field=type:string"):
+    items = [(f"Point({x} 2050)", *cells) for x, *cells in towers]
+    return layer("Point", *items, fields=f"&field=locked:int{fields}")
+
+
+@pytest.mark.parametrize("has_columns", [True, False])
+def test_a_tower_needs_only_its_place(flat, has_columns):
+    full = sited((450, 0, 30, "Dead-end"), (777, 1, 45, "Tangent"), (2500, 0, 30, "Dead-end"))
+    bare = sited((450, 0), (777, 1), (2500, 0), fields="")
+    if has_columns:
+        bare = sited((450, 0, 30, "Dead-end"), (777, 1, None, None), (2500, 0, 30, "Dead-end"))
+    found, tidy = (run("respot", INPUT=each, DEM=flat, TOWERS=True) for each in (bare, full))
+    assert found["BUILT_COST"] == pytest.approx(tidy["BUILT_COST"])
+    assert [x_of(t) for t in rows(found["TOWERS"]) if t["locked"]] == [pytest.approx(777)]
+    assert not any("as given" in line for line in found["log"])
+    with pytest.raises(QgsProcessingException, match=r"height_m|type"):
+        run("check", INPUT=bare, DEM=flat)
+
+
+def test_a_height_that_is_locked_must_be_given(flat):
+    towers = sited((450, 0, 30, "Dead-end"), (777, 2, None, "Tangent"), (1200, 0, 30, "Dead-end"))
+    with pytest.raises(QgsProcessingException, match="give the conductor's height"):
+        run("respot", INPUT=towers, DEM=flat, TOWERS=True)
