@@ -91,6 +91,19 @@ def refining(bench: Bench) -> None:
     show(["preset", "Andorra pair", "saves, %", "ratio added", "portable"], rows)
 
 
+def cell_sizes(bench: Bench) -> None:
+    """What it costs to find a line on coarse cells."""
+    rows = []
+    for table, rules in (("constraints.csv", PAPER), ("design_constraints.csv", DESIGN)):
+        excesses = []
+        for study, _ in andorra_pairs():
+            briefs = (bench.brief(study | rules | {"RESOLUTION": size}) for size in (20, 50))
+            built = (build(brief, _aligned(brief, 1)[2], True, unreported) for brief in briefs)
+            excesses.append(-_saving(*built))
+        rows.append([table, *excesses, float(np.mean(excesses))])
+    show(["50 m over 20 m, %", *(f"pair {number}" for number in range(1, 7)), "mean"], rows)
+
+
 class _Watch(QgsProcessingFeedback):
     """Notes each time that the run asks whether it was cancelled."""
 
@@ -169,6 +182,7 @@ BENCHMARKS = {
     "lattice": lattice,
     "job": whole_job,
     "refine": refining,
+    "cells": cell_sizes,
     "cancel": cancelling,
     "pyorps": against_pyorps,
 }

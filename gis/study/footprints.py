@@ -17,6 +17,7 @@ from ..sources.vectors import Vector
 from .burning import cells_touched, mark
 
 _SAME_PLACE = 1e-6  # cells
+_MIXERS = np.array([0x1E3779B97F4A7C15, 0x42B2AE3D27D4EB4F, 0x165667B19E3779F9, 1], np.int64)
 
 
 class Footprint:
@@ -56,10 +57,10 @@ class Footprint:
     def lines(self) -> Floats:
         """Their segments. Twins, as two circuits on the same towers are, count as one."""
         segments = self._drawn.edges[self._outlines.of_areas : self._drawn.ends[2]]
-        # As complex numbers, so that points can be compared whole.
-        ends = np.round(segments / _SAME_PLACE).view(np.complex128)
-        ends.sort(axis=1)
-        order = np.lexsort(ends.T)
+        ends = np.round(segments / _SAME_PLACE).astype(np.int64)
+        is_reversed = np.where(ends[:, 0] == ends[:, 2], ends[:, 1] > ends[:, 3], ends[:, 0] > ends[:, 2])
+        ends[is_reversed] = np.roll(ends[is_reversed], 2, axis=1)
+        order = np.argsort(ends @ _MIXERS, kind="stable")  # which brings twins together
         is_twin = np.zeros(len(segments), np.bool_)
         is_twin[order[1:]] = (ends[order[1:]] == ends[order[:-1]]).all(axis=1)
         distinct: Floats = segments[~is_twin]
