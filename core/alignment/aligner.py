@@ -22,8 +22,10 @@ from .polish import polished
 from .scatter import MARGINS, scattered_network
 from .sections import SectionRules, Sections
 from .spannable import spannable
+from .tube import chain_beside
 
 _TRIAL_RADIUS = 0.1  # of the first: how far every start is polished before the best goes on
+_POOR = 1.05  # times the grid route's score: if no start does better, one is sought close beside it
 
 
 def align(
@@ -48,6 +50,8 @@ def align(
     wide, spacing = _wide_search(sections, stops, rules, part(progress, 0, 0.6), kept or {})
     from_grid = _from_grid_route(sections, aqspp, stops) if aqspp else None
     starts, radius = [chain for chain in (wide, from_grid) if chain], max(2 * spacing, 4)
+    if aqspp and from_grid and all(chain.score > aqspp.score * _POOR for chain in starts):
+        starts += filter(None, [chain_beside(sections, from_grid, part(progress, 0.6, 0.6))])
     trials = part(progress, 0.6, 0.85)
     chains = [
         polished(sections, chain, radius, nth(trials, index, len(starts)), radius * _TRIAL_RADIUS)

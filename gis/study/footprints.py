@@ -58,7 +58,9 @@ class Footprint:
         """Their segments. Twins, as two circuits on the same towers are, count as one."""
         segments = self._drawn.edges[self._outlines.of_areas : self._drawn.ends[2]]
         ends = np.round(segments / _SAME_PLACE).astype(np.int64)
-        is_reversed = np.where(ends[:, 0] == ends[:, 2], ends[:, 1] > ends[:, 3], ends[:, 0] > ends[:, 2])
+        is_reversed = np.where(
+            ends[:, 0] == ends[:, 2], ends[:, 1] > ends[:, 3], ends[:, 0] > ends[:, 2]
+        )
         ends[is_reversed] = np.roll(ends[is_reversed], 2, axis=1)
         order = np.argsort(ends @ _MIXERS, kind="stable")  # which brings twins together
         is_twin = np.zeros(len(segments), np.bool_)

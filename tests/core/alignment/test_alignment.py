@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from powerline_router.core import CostSurface, find_routes
-from powerline_router.core.alignment import SectionRules, align
+from powerline_router.core.alignment import SectionRules, align, scatter
 from powerline_router.core.common.errors import RulesError
 from support.grids import flat_surface, open_cells, random_case, rolling_case, surface_of
 
@@ -98,3 +98,14 @@ def test_a_vast_price_is_as_good_as_a_ban():
             aligned(CostSurface(None, rates, 100.0), [(20, 4), (20, 54)], SectionRules())[0].cost
         )
     assert costs[1] == pytest.approx(costs[0], rel=1e-3)
+
+
+def test_a_long_line_finds_its_way_among_many_small_bans(monkeypatch):
+    monkeypatch.setattr(scatter, "_POINTS", (12, 12))  # as few to a km as on a very long line
+    rates = np.where(np.random.default_rng(0).random((60, 500)) < 0.07, np.inf, 0.0)
+    rates[:, :5] = rates[:, -5:] = 0
+    surface, ends = CostSurface(None, rates, 30.0), [(30, 1), (30, 498)]
+    aqspp = find_routes(surface, *ends).aqspp
+    line = align(surface, np.array(ends, float), aqspp, SectionRules())
+    assert (line.forbidden_km, line.squeezes) == (0, 0)
+    assert np.hypot(*np.diff(line.vertices, axis=0).T).min() >= 10
