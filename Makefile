@@ -5,7 +5,7 @@ SYSTEM_PYTHON ?= /usr/bin/python3
 VENV ?= .venv
 PYTHON := $(VENV)/bin/python
 PACKAGES := qgis qgis-providers python3-qgis python3-gdal python3-scipy python3-venv python3-dev \
-	build-essential git fonts-dejavu-core python3-pyqt6 qt6-qpa-plugins
+	build-essential git fonts-dejavu-core python3-pyqt6 qt6-qpa-plugins xvfb xauth xdotool
 KERNEL_SOURCES := $(wildcard $(addprefix core/engines/compiled/*.,pyx pxi pxd h c))
 CODE := __init__.py plugin.py algorithms core desktop gis processing_provider report
 SHIPPED := $(CODE) metadata.txt LICENSE resources

@@ -84,7 +84,7 @@ def adopt(algorithm: QgsProcessingAlgorithm, results: Mapping[str, Any]) -> None
     memory, towers = project_memory(), str(results.get("TOWERS"))
     for layer in QgsProject.instance().mapLayers().values():
         if towers == layer.id() or is_same_source(towers, layer.source()):
-            keep_study_of(layer, memory.values)
+            keep_study_of(layer, {n: v for n, v in memory.values.items() if n != "ORDER_FIELD"})
     if study := results.get("OUTPUT" if algorithm.name() == "savestudy" else "STUDY"):
         memory.replace({"STUDY": study})
     elif (table := results.get("CONSTRAINTS_FILE")) and not any(

@@ -10,7 +10,7 @@ root=${LTR_ROOT:-/var/tmp/powerline-ltr}
 data=${POWERLINE_DATA:-../shared/data}
 packages="qgis qgis-providers python3-qgis python3-gdal python3-scipy python3-pytest
     python3-pytest-xdist python3-openpyxl python3-markdown python3-ezdxf python3-gpxpy
-    fonts-dejavu-core unzip"
+    fonts-dejavu-core unzip xvfb xauth xdotool"
 
 mkdir -p "$root"
 (

@@ -1,0 +1,1 @@
+"""The map tool and the panel with which a planner edits a layer of towers."""

@@ -1,0 +1,238 @@
+"""Edits through the editor's session, judged by the layer that they leave."""
+
+import re
+
+import numpy as np
+import pytest
+from qgis.core import NULL, QgsGeometry, QgsProject, QgsVectorLayer
+from scipy.ndimage import gaussian_filter
+
+from powerline_router.core.design.edits import corners
+from powerline_router.desktop.line_editor import drawn
+from powerline_router.desktop.line_editor.studies import studies_for
+from powerline_router.desktop.line_editor.verdict import Verdict
+from powerline_router.desktop.memory import project_memory
+from support.checker import PRESETS, violations
+from support.dialogs import opened_dialog, press_run
+from support.editing import opened_on, settled, slide
+from support.maps import box, layer, raster, rows, run, shape
+
+BENT = "LineString(450 3000, 2000 900, 3700 2900, 5500 1200)"
+# The checker's words, and the panel's.
+RULES = {
+    "long": (r"span (\d+) is \S+ long", "(?:Longest|Shortest) span"),
+    "low": (r"span (\d+) clears", "Ground clearance"),
+    "angle": (r"tower (\d+) turns", "Line angle"),
+    "weight": (r"tower (\d+) has a weight", "Uplift|Longest weight"),
+    "wind": (r"tower (\d+) has a wind", "Longest wind"),
+    "run": (r"tower (\d+) is too long", "Longest run"),
+    "ground": (r"tower (\d+) stands", "Towers on no-tower"),
+}
+
+
+@pytest.fixture
+def hills(tmp_path):
+    heights = 300 + gaussian_filter(np.random.default_rng(5).normal(0, 260, (40, 60)), 3)
+    return raster(tmp_path / "hills.tif", heights.astype(np.float32))
+
+
+def spotted(path, **study):
+    run("towers", INPUT=layer("LineString", BENT), TOWERS=path, **study)
+    return QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), "Towers"))
+
+
+def in_order(towers):
+    return sorted(rows(towers), key=lambda tower: tower["number"])
+
+
+def by_name(towers):
+    return {str(one.get("label") or one["number"]): one for one in rows(towers)}
+
+
+def edit_at_random(focus, random):
+    """Returns the name of the tower that was in hand."""
+    towers, rules = focus.line.towers, focus.line.design.spotting.rules
+    what = random.choice(["slide", "slide", "bend", "corner", "add", "remove", "refit", "field"])
+    inner = np.flatnonzero((corners(towers) | (what != "corner"))[1:-1]) + 1
+    focus.choose(index := int(random.choice(inner)))
+    name, near = focus.line.given.labels[index], towers.points[index] + random.normal(0, 1.3, 2)
+    if what == "add":
+        focus.add(near)
+    elif what == "remove":
+        focus.remove()
+    elif what == "refit":
+        focus.refit(random.choice(rules.heights)[0], int(random.integers(2)))
+    elif what == "field":
+        centre = focus.session.study.grid.to_map(near[None])[0]
+        field = QgsGeometry.fromWkt("Point({} {})".format(*centre)).buffer(170, 2)
+        focus.session.draw(focus.line, drawn.NO_TOWERS, field)
+    else:
+        focus.drag(near, freely=what == "bend")
+        focus.drop()
+    settled(focus)
+    return name
+
+
+def in_panel(focus):
+    verdict = Verdict()
+    verdict.focus = focus
+    verdict.show_verdict()
+    texts = [verdict.findings.item(at).text() for at in range(verdict.findings.count())]
+    found = set()
+    for text in (text for text in texts if "No rule is broken" not in text):
+        (rule,) = (rule for rule, (_, words) in RULES.items() if re.search(words, text))
+        found.add((rule, focus.line.given.labels.index(re.match(r"Tower (\w+)", text)[1]) + 1))
+    return found
+
+
+def by_checker(towers, dem, preset, folder):
+    table = folder / "fields.csv"
+    row = "Fields,no_towers.gpkg|layername=no_towers,,no\n" * (folder / "no_towers.gpkg").exists()
+    table.write_text(f"name,layer,cost_per_km,towers\n{row}")
+    found = set()
+    for text in violations(in_order(towers), dem, PRESETS[preset], table):
+        matches = ((rule, re.search(words, text)) for rule, (words, _) in RULES.items())
+        (own,) = ((rule, int(match[1])) for rule, match in matches if match)
+        found.add(own)
+    return found
+
+
+@pytest.mark.parametrize(("seed", "preset"), [(1, "paper-500"), (2, None)])
+def test_after_random_edits_the_panel_shows_what_the_checker_finds(seed, preset, hills, tmp_path):
+    study, random = {"DEM": hills, "PRESET": preset}, np.random.default_rng(seed)
+    towers = spotted(tmp_path / "towers.gpkg", **study)
+    focus, states, seen = opened_on(towers, **study), [by_name(towers)], []
+    for _ in range(16):
+        in_hand, before = edit_at_random(focus, random), states[-1]
+        states.append(now := by_name(towers))
+        assert towers.undoStack().index() == len(states) - 1, focus.session.trouble
+        for name in (name for name in before if before[name]["locked"] and name != in_hand):
+            assert now[name]["shape"].asPoint() == before[name]["shape"].asPoint()
+            kept = ("locked", "height_m", "type")[: 1 if before[name]["locked"] == 1 else 3]
+            assert [now[name][field] for field in kept] == [before[name][field] for field in kept]
+        seen.append(in_panel(focus))
+        assert seen[-1] == by_checker(towers, hills, preset, tmp_path)
+    assert not all(seen)
+    assert len({rule for found in seen for rule, _ in found}) >= 2
+
+    checked = run("check", INPUT=towers, **project_memory().values)
+    assert checked["VIOLATIONS"] == len(focus.view.findings)
+    assert checked["BUILT_COST"] == pytest.approx(focus.view.estimate, abs=0.5)
+    assert "another study" not in checked["warnings"]
+    towers.rollBack()
+    assert settled(focus).view.estimate == pytest.approx(focus.first_estimate, abs=0.5)
+    assert repr(by_name(towers)) == repr(states[0])
+    assert not drawn.claims()
+
+
+def owners_list(crs="EPSG:4326", fields="tower:string&field=height_ft:int&field=type:string"):
+    places = (f"Point({500 + 400 * at} 2000)" for at in range(9))
+    items = [(place, f"K-{101 + at}", 98, "steel", f"farm {at}") for at, place in enumerate(places)]
+    return layer("Point", *items, crs=crs, fields=f"&field={fields}&field=owner:string")
+
+
+def test_an_owners_layer_keeps_its_names_units_and_fields(flat):
+    towers = owners_list()
+    before, focus = rows(towers), opened_on(towers, DEM=flat)
+    slide(focus, 3, 0.25)
+    focus.add(focus.line.towers.points[5:7].mean(axis=0))
+    settled(focus).refit(35.0, 1)
+    assert not settled(focus).session.trouble
+    assert towers.commitChanges()
+    now = {one["tower"]: one for one in rows(towers)}
+    for old in before:
+        new = now[old["tower"]]
+        assert all(new[field] == old[field] for field in ("type", "owner", "height_ft"))
+        assert new["shape"].equals(old["shape"]) == (old["tower"] != "K-104")
+    added = [now["K-106a"][field] for field in ("height_ft", "tower_type", "locked", "owner")]
+    assert added == [115, "Strain", 2, NULL]
+    assert settled(focus).line.given.labels[5:8] == ["K-106", "K-106a", "K-107"]
+    checked = run("check", INPUT=towers, DEM=flat, SPANS=True)
+    assert checked["BUILT_COST"] == pytest.approx(focus.view.estimate)
+    spans = [span["span_m"] for span in rows(checked["SPANS"])]
+    assert spans == pytest.approx([400, 400, 500, 300, 400, 200, 200, 400, 400], abs=0.01)
+
+
+def test_an_owners_numbers_are_not_recounted(flat):
+    items = [(f"Point({500 + 400 * at} 2000)", 101 + at, 30.0) for at in range(6)]
+    towers = layer("Point", *items, fields="&field=number:int&field=height_m:double")
+    focus = opened_on(towers, DEM=flat)
+    focus.add(focus.line.towers.points[1:3].mean(axis=0))
+    assert settled(focus).line.given.labels[1:4] == ["102", "102a", "103"]
+    assert sorted(one["number"] or 0 for one in rows(towers)) == [0, *range(101, 107)]
+
+
+def test_two_ends_are_filled_with_towers_and_another_line_is_left_alone(flat):
+    ends = [(f"Point({x} {y})", f"L{y}", 30.0) for y in (1000, 3000) for x in (500, 4500)]
+    towers = layer("MultiPoint", *ends, fields="&field=line:string&field=height_m:double")
+    focus = opened_on(towers, DEM=flat)
+    focus.choose(0, focus.session.lines[1])
+    focus.session.respot(focus.line)
+    lines = settled(focus).session.lines
+    assert [bool(line.view.findings) for line in lines] == [True, False]
+    assert [len(line.towers.points) > 2 for line in lines] == [False, True]
+    towers.undoStack().undo()
+    assert towers.fields().names() == ["line", "height_m"]
+
+
+def test_a_shapefile_is_edited_and_measured_anew(hills, tmp_path):
+    towers = spotted(tmp_path / "towers.shp", DEM=hills)
+    focus = slide(opened_on(towers, DEM=hills), 2, 0.5)
+    assert towers.commitChanges()
+    tower = by_name(towers)["3"]
+    assert tower["station_m"] == pytest.approx(settled(focus).view.stretch.stations[focus.index])
+    assert tower["shape"].get().z() == pytest.approx(tower["ground_m"] + tower["height_m"])
+    assert (tower["locked"], focus.view.findings) == (1, ())
+
+
+def test_a_field_joins_the_workbooks_own_and_leaves_the_workbook_alone(flat, tmp_path):
+    book, pond = tmp_path / "study.xlsx", layer("Polygon", box(950, 1900, 1000, 2100))
+    run("savestudy", DEM=flat, FORBIDDEN=[pond.id()], OUTPUT=book)
+    saved, towers = book.read_bytes(), owners_list()
+    focus = opened_on(towers, STUDY=str(book))
+    focus.session.draw(focus.line, drawn.KEEP_OUT, shape(box(2200, 1900, 2300, 2100)))
+    assert [round(one.value) for one in settled(focus).view.findings] == [50, 100]
+    assert press_run(opened_dialog("check", INPUT=towers.id(), REPORT=""))["VIOLATIONS"] == 2
+    assert book.read_bytes() == saved
+    fields = drawn.layers()[drawn.KEEP_OUT]
+    fields.startEditing()
+    fields.deleteFeatures(fields.allFeatureIds())
+    assert len(settled(focus).view.findings) == 1
+
+
+def test_the_study_is_that_of_the_layers_run_or_the_projects_or_a_workbook_beside(flat, tmp_path):
+    line = layer("LineString", "LineString(450 2050, 3450 2050)").id()
+    for preset in ("miso-230", "paper-500"):
+        assert press_run(opened_dialog("towers", INPUT=line, DEM=flat, PRESET=preset, REPORT=""))
+    first = next(
+        one
+        for one in reversed(QgsProject.instance().layerTreeRoot().findLayers())
+        if one.name() == "Towers"
+    ).layer()
+    titles = ["miso-230 (from this layer's run)", "paper-500 (the project's latest)"]
+    assert [one.title for one in studies_for(first)] == titles
+    project_memory().replace({})
+    assert studies_for(loose := spotted(tmp_path / "towers.gpkg", DEM=flat)) == []
+    run("savestudy", DEM=flat, OUTPUT=tmp_path / "study.xlsx")
+    assert [one.title for one in studies_for(loose)] == ["study.xlsx"]
+
+
+def test_what_cannot_be_done_is_said_and_changes_nothing(flat, tmp_path):
+    towers = owners_list(fields="tower:string&field=tall:int&field=type:string")
+    assert "Choose the one with the towers' heights" in opened_on(towers, DEM=flat).session.trouble
+    focus = opened_on(towers, DEM=flat, HEIGHT_FIELD="tall")
+    focus.drag(np.array([-9.0, -9]))
+    assert "leaves the terrain model" in focus.refusal
+    focus.drop()
+    towers.setReadOnly(True)
+    assert "cannot be changed" in slide(focus, 3, 0.2).session.trouble
+    assert not towers.isModified()
+
+
+def test_undoing_while_it_mends_drops_the_edit(flat):
+    towers = owners_list()
+    before, focus = repr(rows(towers)), slide(opened_on(towers, DEM=flat), 3, 0.2)
+    focus.remove()
+    towers.undoStack().undo()
+    assert len(settled(focus).line.towers.points) == 9
+    assert repr(rows(towers)) == before
