@@ -12,6 +12,7 @@ from .markup import Markup, joined, note, section, table, tag, warning_list, wit
 
 MOST_BYTES = 4 * 1024**3  # a national mosaic would take longer to read than the whole study
 _CHUNK = 1024**2
+_WORDY = ("layer", "filter", "label", "notes")
 _PASSING = ("-shm", "-journal")  # SQLite's, which last only while a file is open
 
 
@@ -26,15 +27,24 @@ def value_section(record: Sequence[Sequence[str]]) -> Markup:
 
 
 def constraint_section(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> Markup:
-    """As two tables, of numbers and of texts: together they would not fit across the page."""
-    wordy = [at for at, name in enumerate(columns) if name in ("layer", "filter", "label", "notes")]
-    plain = [at for at in range(1, len(columns)) if at not in wordy]
-    tables = []
-    for own, style in ((plain, "long"), (wordy, "words layers")):
-        listed = [[row[0], *(row[at] for at in own)] for row in (columns, *rows)]
-        header, *body = without_empty_columns(listed)
-        tables.append(table(header, body, style))
-    return section(tr("Constraints"), *tables)
+    """As two tables, of numbers and of sources: together they would not fit across the page."""
+    records = [dict(zip(columns, row)) for row in rows]
+    plain = [name for name in columns if name not in _WORDY]
+    header, *body = without_empty_columns([plain, *([r[name] for name in plain] for r in records)])
+    wrapping = [Markup(joined([name]).replace("_", "_<wbr>")) for name in header]
+    shared = {record["notes"] for record in records}
+    common = shared.pop() if len(records) > 1 == len(shared) else ""
+    sources = [
+        [record["name"], "\n".join(_source_lines(record, "notes" if common else ""))]
+        for record in records
+    ]
+    tables = table(wrapping, body, "dense constraints"), table(["name", "layer"], sources, "words")
+    return section(tr("Constraints"), *tables, *[note(common)] * bool(common))
+
+
+def _source_lines(record: dict[str, str], left_out: str) -> list[str]:
+    layer, *more = (name for name in _WORDY if name != left_out)
+    return [record[layer], *(f"{name}: {record[name]}" for name in more if record[name])]
 
 
 def file_section(files: Iterable[Path], progress: Progress) -> Markup:

@@ -118,8 +118,8 @@ def _gathered(
     listed = [
         each.neighbour
         for each in found
-        if (each.neighbour.label and (each.bands or each.shape.type() != LINE))
-        or (each.bands and each.neighbour.distance <= each.bands[0])
+        if each.neighbour.distance <= max(each.bands, default=-1)
+        or (each.neighbour.label and each.shape.type() != LINE)
     ]
     return Surroundings(
         {band: counts[band] for band in bands},

@@ -102,7 +102,7 @@ def test_counts_against_arithmetic(flat, crs, indexed):
         assert table[f"Homes within {metres} m"] == [str((gaps <= metres).sum())]
     assert f"Homes within 50 m: {(gaps <= 50).sum()}." in text(page.front)
     listed = sorted(int(r["Distance (m)"]) for r in page.records("On and near the line"))
-    assert listed == pytest.approx(np.sort(gaps[gaps <= 50]), abs=0.51)
+    assert listed == pytest.approx(np.sort(gaps)[:200], abs=0.51)
 
 
 def test_beside_is_parallel_and_within_the_buffer_and_weights_have_true_lengths(flat):
