@@ -18,7 +18,7 @@ class _Parser(HTMLParser):
         self.tree, self.open = TreeBuilder(), []
 
     def handle_starttag(self, tag, attributes):
-        if tag != "meta":
+        if tag not in ("meta", "wbr"):
             self.tree.start(tag, dict(attributes))
             self.open.append(tag)
 
