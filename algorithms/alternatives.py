@@ -130,7 +130,15 @@ class Alternatives(Algorithm[Inputs]):
         towered.write_towers(job, study, spottings)
         lines = in_series(names, [design.line for design in designs])
         job.compare_options(lines, [design.built_cost for design in designs])
-        apart = [[tr("Route"), tr("Share kept apart (%)")]]
+        apart = [
+            [
+                tr("Route"),
+                tr(
+                    "Share over {metres:,.0f} m from the earlier routes (%)",
+                    metres=inputs.wish.separation,
+                ),
+            ]
+        ]
         apart += [[names[i], figure(found[i].separate_pct, 1)] for i in range(1, len(found))]
         tables = [(tr("Separation from earlier routes"), apart)]
         write_report(job, study, lines, spottings, tables, stops=journey.stops)

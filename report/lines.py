@@ -6,7 +6,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..core.common.arrays import Floats
+import numpy as np
+
+from ..core.common.arrays import Floats, points_along, stations_of
 from ..core.common.language import figure, tr
 from ..core.common.palette import ROUTE_COLOURS, SERIES_COLOURS
 from ..core.costs.pricing import Route
@@ -17,6 +19,10 @@ class Line(NamedTuple):
     route: Route
     colour: str
     drawn: Floats  # its vertices on the grid of the report's map
+
+    def points(self, count: int) -> Floats:
+        """Evenly spaced on that grid, from end to end."""
+        return points_along(self.drawn, np.linspace(0, stations_of(self.drawn)[-1], count))
 
 
 def by_method(route: Route, suffix: str = "") -> Line:

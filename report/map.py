@@ -106,8 +106,11 @@ def _names(report: Report, view: View, labels: Labels) -> Iterator[Markup]:
     places = [view.along(line, 15) for line in report.lines]
     for at, line in enumerate(report.lines):
         others = np.concatenate(places[:at] + places[at + 1 :])
-        gaps = np.linalg.norm(places[at][:, None] - others, axis=2).min(axis=1)
-        place, sides = places[at][gaps.argmax()], [RIGHT, LEFT, ABOVE, BELOW]
+        gaps = np.linalg.norm(places[at][:, None] - others, axis=2)
+        furthest = gaps.min(axis=1).argmax()
+        place = places[at][furthest]
+        toward = others[gaps[furthest].argmin()] - place
+        sides = sorted([RIGHT, LEFT, ABOVE, BELOW], key=lambda side: float(toward @ side))
         yield from labels.beside(
             place, line.label, 16, sides, fill=line.colour, class_="halo mid option"
         )

@@ -37,7 +37,7 @@ class Measure(NamedTuple):
         return never_zero(self.values[at], 2) if self.unit else figure(self.values[at])
 
     def in_words(self, at: int) -> str:
-        return f"{self.bare(at)} {self.unit}".strip()
+        return f"{self.bare(at)}\xa0{self.unit}".strip()
 
 
 class Measures(NamedTuple):

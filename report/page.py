@@ -38,8 +38,9 @@ def render_plain(heading: Heading, body: Sequence[Markup]) -> str:
 def _parts(report: Report) -> Iterator[Markup]:
     legend, measures = Legend(report), Measures.of(report)
     yield front_page(report, measures)
-    yield side_by_side(report, measures)
-    yield route_map(report, legend)
+    # One line's estimate fills the first page; otherwise the table goes on from the words.
+    pages = side_by_side(report, measures), route_map(report, legend)
+    yield from pages[:: -1 if report.spottings and not report.is_choice else 1]
     if len(report.lines) > 1 or not measures.standing.by_estimate:
         yield costs.cost_split(report, measures.standing)
     for title, (header, *rows) in report.tables:
@@ -50,11 +51,11 @@ def _parts(report: Report) -> Iterator[Markup]:
         if spotting:
             parts = [estimate_section(report, line.label, spotting)] if report.is_choice else []
             parts += check_sections(report, line.label, spotting)
+            parts.append(plan_and_profile(report, legend, line.label, spotting))
             parts += schedules.crossing_schedule(report, line.label, spotting, around.crossed)
             parts += schedules.neighbour_schedule(line.label, around.neighbours)
-            parts.append(plan_and_profile(report, legend, line.label, spotting))
             parts.append(schedules.tower_schedule(report, line.label, spotting))
-            yield tag("article", *parts)
+            yield tag("article" if report.is_choice else "div", *parts)
         elif has_schedules and line.route.method != "SPP":
             yield from schedules.bare_crossing_schedule(report, line, around.crossed)
             yield from schedules.neighbour_schedule(line.label, around.neighbours)

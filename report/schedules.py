@@ -92,8 +92,8 @@ def neighbour_schedule(label: str, found: Sequence[Neighbour]) -> list[Markup]:
     if not found:
         return []
     said = tr(
-        "Listed are the named features whose ground or buffer the centre line enters, and of those "
-        "that are counted, the named ones and all in the nearest band."
+        "Listed are the named features whose ground or buffer the centre line enters, and all "
+        "that are counted."
     )
     if len(found) > _MOST_NEIGHBOURS:
         cut = tr(

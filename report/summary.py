@@ -14,10 +14,11 @@ from .markup import Markup, alarm, joined, note, section, swatch, table, tag
 from .measures import Measure, Measures
 from .numbers import money_decimals
 
-_MOST_OPTIONS, _MOST_POINTS = 8, 5
+_MOST_OPTIONS, _MOST_POINTS, _MOST_TOWNS = 8, 5, 3
+_SAMPLES = 400  # along a line
 _CLOSE = 0.02  # of a score
 _LEAST_KM = 0.1  # a smaller difference is not worth a word
-_SAME_END = 250.0  # metres
+_SAME_END, _NEAR = 250.0, 2000.0  # metres
 
 
 def options_in_words(report: Report, measures: Measures) -> list[Markup]:
@@ -28,7 +29,8 @@ def options_in_words(report: Report, measures: Measures) -> list[Markup]:
         said.append(note(measures.standing.score_means()))
     else:
         said.append(note(tr("No weight bears on these options, so they rank by cost alone.")))
-    rows = [_option(report, measures, at, order) for at in order[:_MOST_OPTIONS]]
+    towns = _towns_by_line(report)
+    rows = [_option(report, measures, at, order, towns[at]) for at in order[:_MOST_OPTIONS]]
     how = tr(
         "{best} is set against the best of the others in each respect, and they against it. Only "
         "the largest differences are named.",
@@ -111,7 +113,24 @@ def _gap_between_ends(report: Report) -> float:
     return float(np.minimum(*gaps).max()) * report.model.cell_size
 
 
-def _option(report: Report, measures: Measures, at: int, order: Sequence[int]) -> list[Markup]:
+def _towns_by_line(report: Report) -> list[list[str]]:
+    """Of the places that are nearer to it than to the others, the nearest few, in its order."""
+    towns = np.array([town.point for town in report.towns]).reshape(-1, 1, 2)
+    gaps, places = np.empty((2, len(report.lines), len(towns)))
+    for at, line in enumerate(report.lines):
+        apart = np.linalg.norm(towns - line.points(_SAMPLES), axis=2) * report.model.cell_size
+        gaps[at], places[at] = apart.min(axis=1), apart.argmin(axis=1)
+    found = []
+    for own, place in zip(gaps, places):
+        near = np.flatnonzero((own <= gaps.min(axis=0)) & (own < _NEAR))
+        near = near[np.argsort(own[near])[:_MOST_TOWNS]]
+        found.append([report.towns[town].label for town in near[np.argsort(place[near])]])
+    return found
+
+
+def _option(
+    report: Report, measures: Measures, at: int, order: Sequence[int], towns: Sequence[str]
+) -> list[Markup]:
     line, own, price = report.lines[at], report.towered[at], measures.standing.prices[at]
     sizes = f"{figure(line.route.length_km, 2)} km"
     if own:
@@ -119,7 +138,14 @@ def _option(report: Report, measures: Measures, at: int, order: Sequence[int]) -
     if km := line.route.cable_km:
         sizes += ", " + tr("{km:,.2f} km of cable", km=km)
     facts = [tag("strong", swatch(line.colour, line.label))]
-    facts += [tag("div", text) for text in (report.in_money(price, money_decimals(price)), sizes)]
+    texts = [report.in_money(price, money_decimals(price)), sizes]
+    if measures.standing.is_weighted:
+        texts.append(
+            f"{tr('Score')}: {figure(measures.standing.scores[at], money_decimals(price))}"
+        )
+    facts += [tag("div", text) for text in texts]
+    if towns:
+        facts.append(note(tr("By {places}", places=", ".join(towns))))
     gains, losses = _differences(report, measures, at, order[1:] if at == order[0] else order[:1])
     return [joined(facts), _points(gains), _points(losses)]
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.common.arrays import Floats, points_along, stations_of
+from ..core.common.arrays import Floats, stations_of
 from .lines import Line
 from .markup import Markup, tag
 
@@ -40,9 +40,7 @@ class View:
 
     def along(self, line: Line, step: float) -> Floats:
         """Places on a line, about `step` apart."""
-        corners = self.of(line.drawn)
-        length = stations_of(corners)[-1]
-        return points_along(corners, np.linspace(0, length, int(length / step) + 2))
+        return self.of(line.points(int(stations_of(line.drawn)[-1] * self.scale / step) + 2))
 
 
 class Labels:

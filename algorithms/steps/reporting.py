@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 from qgis.core import Qgis, QgsDataSourceUri
 
-from ...core.common.arrays import Floats, points_along, stations_of
+from ...core.common.arrays import Floats
 from ...core.common.credits import credits_in
 from ...core.common.language import tr
 from ...core.common.names import distinct
@@ -58,9 +58,9 @@ def write_report(
         spottings,
         places=_places(study, stops),
         surroundings=surroundings,
-        towns=_towns(study, shapes, part(progress, 0.5, 0.5)),
+        towns=_towns(study, lines, part(progress, 0.5, 0.5)),
         rows={claim.name: _row(claim) for claim in given.claims},
-        remarks=job.remarks,
+        remarks=[*job.remarks, *_of_placeholders(job)],
         currency=job.currency,
         right_of_way=given.right_of_way,
         terminal_radius=given.terminal_radius,
@@ -93,6 +93,16 @@ def _heading(job: Job, grid: str = "") -> Heading:
     return Heading(job.report_title or job.title, provenance, warnings, job.input_notes)
 
 
+def _of_placeholders(job: Job) -> list[str]:
+    count = sum(origin.endswith(": " + tr("placeholder")) for *_, origin in job.values.record)
+    said = tr(
+        "The preset's placeholders stand in for some of the values used ({count:,}). The inputs "
+        "say which; replace them before quoting a cost.",
+        count=count,
+    )
+    return [said] if count else []
+
+
 def _frame(study: Study) -> Frame:
     grid = study.grid
 
@@ -110,11 +120,9 @@ def _places(study: Study, stops: Sequence[Stop]) -> list[Place]:
     ]
 
 
-def _towns(study: Study, lines: Sequence[Floats], progress: Progress) -> list[Place]:
+def _towns(study: Study, lines: Sequence[Line], progress: Progress) -> list[Place]:
     """Those of earlier rows come first, and then those nearer to a line."""
-    along = np.concatenate(
-        [points_along(line, np.linspace(0, stations_of(line)[-1], 50)) for line in lines]
-    )
+    along = np.concatenate([line.points(50) for line in lines])
     found = sorted(
         place_names(study, progress),
         key=lambda town: (town[0], np.hypot(*(along - town[2]).T).min()),

@@ -36,7 +36,7 @@ class Surroundings:
     counts: Mapping[tuple[str, float], int]  # by row, and metres from the centre line
     beside: Mapping[str, float]  # km, by row
     beside_any: float
-    neighbours: Sequence[Neighbour]  # by station: those with a label, and the nearest counted
+    neighbours: Sequence[Neighbour]  # by station: those with a label, and all counted
     crossed: Sequence[str]  # the label of each crossing, in order along the line
 
 

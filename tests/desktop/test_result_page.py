@@ -1,9 +1,9 @@
 """What the Result tab opens with."""
 
+from qgis.core import QgsProject
+
 from support.dialogs import opened_dialog, press_run
 from support.maps import ENDS, rows
-
-from qgis.core import QgsProject
 
 
 def test_a_route_ends_on_its_estimate_and_explains_the_other_figures(flat):

@@ -28,7 +28,9 @@ def village(**cells):
 def points_of(page):
     """By option, in the page's order: its gains, and what it gives up."""
     return {
-        text(row[0][0]): [[text(item) for item in cell.iter("li")] for cell in row[1:]]
+        text(row[0][0]): [
+            [text(item).replace("\xa0", " ") for item in cell.iter("li")] for cell in row[1:]
+        ]
         for row in page.section("Summary").iterfind("table/tbody/tr")
     }
 
@@ -65,6 +67,23 @@ def test_page_one_says_which_is_cheapest_which_scores_best_and_why(flat):
             ],
         ),
     ]
+
+
+def test_each_option_is_known_by_the_places_it_passes_and_placeholders_are_owned_up_to(flat):
+    places = [
+        ("Point(4000 2300)", "Seaton"),
+        ("Point(1500 2400)", "Wing"),
+        ("Point(2950 300)", "Ayston"),
+    ]
+    towns = layer("Point", *places, fields="&field=name:string")
+    study = {"DEM": flat, "CONSTRAINTS": [{"layer": towns.id(), "label": "name"}]}
+    page = Page(
+        "towers", INPUT=options(Direct=DIRECT, Northern=NORTHERN), PRESET="paper-500", **study
+    )
+    said = [text(row[0][-1]) for row in page.section("Summary").iterfind("table/tbody/tr")]
+    assert said == ["By Wing, Seaton", "By Ayston"]
+    count = sum(origin.endswith("placeholder") for _, origin in page.named("Inputs").values())
+    assert f"placeholders stand in for some of the values used ({count})" in text(page.front)
 
 
 def test_an_option_that_breaks_a_rule_or_ends_elsewhere_is_not_quietly_put_first(flat):

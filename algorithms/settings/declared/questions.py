@@ -59,7 +59,6 @@ def _alternatives() -> list[Setting]:
             tr("Make them alignments"),
             tr("Straight sections at any bearing, instead of grid routes. Slower."),
             False,
-            on_top=True,
             dialog_start=True,
         ),
         Features(
