@@ -113,11 +113,13 @@ def _respotted(
         job.feedback.warn(f"{line.name}: {more}")
 
     before, after = (designer.check(*towers[:3]).spotting for towers in (given, found))
-    kinks = {finding.tower - 1 for finding in before.findings if finding.rule == "angle"}
+    table = study.model.towers
+    overturned = (finding.tower - 1 for finding in before.findings if finding.rule == "angle")
+    kinks = {at for at in overturned if not table.is_strain[given.kinds[at]]}
     if bent := [
         line.labels[origin]
         for origin, tower in zip(origins.tolist(), after.towers)
-        if origin in kinks and tower.angle > study.model.towers.types[given.kinds[origin]].max_angle
+        if origin in kinks and tower.angle > table.types[given.kinds[origin]].max_angle
     ]:
         job.feedback.warn(
             tr(

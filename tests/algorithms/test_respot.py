@@ -105,6 +105,12 @@ def test_a_section_swings_only_from_its_nearest_locked_tower(flat):
     assert bends_of(found) == {"3": pytest.approx(1250), "7": pytest.approx(2870)}
 
 
+def test_an_angle_point_that_outgrows_its_type_is_no_surprise(flat):
+    found = run("respot", INPUT=dog_leg((60, 220)), DEM=flat, TOWERS=True)
+    assert [t["type"] for t in rows(found["TOWERS"]) if t["angle"] > 0.01] == ["Dead-end"]
+    assert "heavier types" not in found["warnings"]
+
+
 def test_straight_towers_that_become_angle_points_are_named(flat):
     found = run("respot", INPUT=edited(dog_leg(), {3: (0, 40, {})}), DEM=flat, TOWERS=True)
     assert list(bends_of(found)) == ["2", "3", "4", "7"]
