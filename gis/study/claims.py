@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -33,6 +32,7 @@ from ..sources.vectors import POINT, Vector
 from .drawing import reading_of_loops, warnings_of_width
 from .footprints import Footprint, Footprints
 from .sampling import cells_touching
+from .value_filter import value_filter
 
 _LOCAL = 2_000_000  # metres
 
@@ -70,7 +70,7 @@ class Claim:
             self.source.where = row.where
         self.name = row.name or (self.source.name if self.source else SLOPE)
         if not isinstance(self.source, Vector):
-            self._chosen = _value_filter(row.filter)
+            self._chosen = value_filter(row.filter)
             self._require_no_crossing_rule()
         self.neighbours: Neighbours | None = None  # its features, for reports to name and count
         self.names_places = False  # it only puts names on the report's map
@@ -260,37 +260,3 @@ def _blamed_on(row: Constraint) -> Iterator[None]:
     except RoutingError as error:
         where = error.vector.where if isinstance(error, FilterError) else row.where
         raise RoutingError(f"{where}: {error}") from None
-
-
-def _value_filter(text: str) -> Callable[[Floats], Mask]:
-    """`41 42 90..95 35..` as a test. With no filter, every value but zero passes."""
-    number, spans = r"-?\d+(?:\.\d+)?", list[tuple[float, float]]()
-    text = re.sub(r"(^|\s+)\.\.(\s+|$)", "..", text.replace("…", ".."))
-    for term in filter(None, re.split(r"[\s;]+|,\s|,$", text)):
-        match = re.fullmatch(rf"(?!\.\.$)({number})?\.\.({number})?|({number})", term)
-        low = float(match[1] or match[3] or "-inf") if match else math.inf
-        high = float(match[2] or match[3] or "inf") if match else -math.inf
-        # In "35.. 45" one term holds the other, so a single range was probably meant.
-        nested = any(low <= a <= b <= high or a <= low <= high <= b for a, b in spans[-1:])
-        if low > high or (nested and math.isinf(high - low + spans[-1][1] - spans[-1][0])):
-            raise RoutingError(
-                tr(
-                    "“{term}” in the filter is not a value or a range. Separate them by spaces and "
-                    "use a point for decimals, as in 41 42 90..95 or 35.5..",
-                    term=term,
-                )
-            )
-        # A file in single precision holds 0.1 only nearly.
-        spans.append((min(low, _single(low)), max(high, _single(high))))
-
-    def chosen(values: Floats) -> Mask:
-        passed: Mask = np.zeros(values.shape, np.bool_) if spans else np.abs(values) > 0
-        for low, high in spans:
-            passed |= (values >= low) & (values <= high)
-        return passed
-
-    return chosen
-
-
-def _single(value: float) -> float:
-    return float(np.float32(value)) if value % 1 > 0 else value

@@ -102,7 +102,7 @@ def test_a_vast_price_is_as_good_as_a_ban():
 
 def test_a_long_line_finds_its_way_among_many_small_bans(monkeypatch):
     monkeypatch.setattr(scatter, "_POINTS", (12, 12))  # as few to a km as on a very long line
-    rates = np.where(np.random.default_rng(0).random((60, 500)) < 0.07, np.inf, 0.0)
+    rates = np.where(np.random.default_rng(0).random((60, 500)) < 0.1, np.inf, 0.0)
     rates[:, :5] = rates[:, -5:] = 0
     surface, ends = CostSurface(None, rates, 30.0), [(30, 1), (30, 498)]
     aqspp = find_routes(surface, *ends).aqspp
