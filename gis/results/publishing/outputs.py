@@ -28,7 +28,7 @@ from .destinations import FOLDER, LAYER, RASTER, Destination, resolve, vector_dr
 from .input_files import InputFiles, identities
 from .rehearsal import files_of
 from .replacing import displaced_by
-from .spreadsheets import SPREADSHEETS, require_plain
+from .spreadsheets import SPREADSHEETS, require_expendable, require_plain
 from .staging import Staging, renamed, require_replaceable, unwritable, writing
 from .table_formats import fitted, is_points
 from .tables_out import fields_in, fill, write_table
@@ -162,6 +162,8 @@ class Outputs:
                 self._require_free(to.name, file)
             if to.remapping is not None and vector_driver(path) in SPREADSHEETS:
                 require_plain(path, to.name)
+            elif to.kind == LAYER and vector_driver(path) in SPREADSHEETS:
+                require_expendable(path, to.name)
         if not to.by_qgis:
             self._staging.path_for(path, to.name)
         return files

@@ -9,11 +9,12 @@ import re
 from functools import cache
 from io import BytesIO
 from pathlib import Path
-from zipfile import BadZipFile, ZipFile
+from zipfile import BadZipFile, ZipFile, is_zipfile
 
 from osgeo import gdal, ogr
 
 from ....core.common.language import tr
+from ...common.gdal_calls import gdal_errors
 from .destinations import vector_driver
 from .drafts import Draft
 from .staging import unwritable, writing
@@ -28,15 +29,29 @@ _OF_CELLS = re.compile(
 
 def require_plain(path: Path, label: str) -> None:
     """Fails if any program but GDAL saved the workbook last."""
+    if not _is_plain(path, label):
+        reason = tr("adding a sheet would lose the workbook's formulas, charts and formats")
+        raise unwritable(label, path, reason)
+
+
+def require_expendable(path: Path, label: str) -> None:
+    """Before one table replaces a whole file: fails if that is a user's own, of many sheets."""
+    if is_zipfile(path) and not _is_plain(path, label):
+        with gdal_errors(lambda why: str(unwritable(label, path, why))):
+            book = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+        if book and book.GetLayerCount() > 1:
+            raise unwritable(
+                label, path, tr("it would replace all the sheets of your own workbook")
+            )
+
+
+def _is_plain(path: Path, label: str) -> bool:
     with writing(label, path):
         try:
             with ZipFile(path) as archive:
-                is_plain = _fixed_parts(archive) == _plain_parts(path.suffix.lower())
+                return _fixed_parts(archive) == _plain_parts(path.suffix.lower())
         except BadZipFile:
-            is_plain = False
-    if not is_plain:
-        reason = tr("adding a sheet would lose the workbook's formulas, charts and formats")
-        raise unwritable(label, path, reason)
+            return False
 
 
 def _fixed_parts(archive: ZipFile) -> dict[str, int]:

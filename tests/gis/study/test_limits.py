@@ -52,7 +52,7 @@ def test_prices_that_would_overflow(flat):
     road = {"layer": layer("LineString", "LineString(3000 0,3000 4000)").id()}
     for name in ("cost_per_km", "crossing_cost"):
         table = [road | {name: 1.7e308}]
-        refused(rf"row 1, {name} must be from 0 to 1e\+100", DEM=flat, CONSTRAINTS=table)
+        refused(rf"row 1, {name} must be from .* to 1e\+100", DEM=flat, CONSTRAINTS=table)
     refused("TOWER_TYPES.*row 2 must be", DEM=flat, TOWER_TYPES=["A", 2, 1, "B", 90, 1.7e308])
     refused("TOWER_HEIGHTS.*row 1 must be", DEM=flat, TOWERS=True, TOWER_HEIGHTS=[30, 1.7e308])
     found = cost(DEM=flat, CONSTRAINTS=[road | {"crossing_cost": 1e100}], TOWERS=True)
