@@ -107,12 +107,13 @@ def _names(report: Report, view: View, labels: Labels) -> Iterator[Markup]:
     for at, line in enumerate(report.lines):
         others = np.concatenate(places[:at] + places[at + 1 :])
         gaps = np.linalg.norm(places[at][:, None] - others, axis=2)
-        furthest = gaps.min(axis=1).argmax()
-        place = places[at][furthest]
-        toward = others[gaps[furthest].argmin()] - place
-        sides = sorted([RIGHT, LEFT, ABOVE, BELOW], key=lambda side: float(toward @ side))
-        yield from labels.beside(
-            place, line.label, 16, sides, fill=line.colour, class_="halo mid option"
+        spots = []
+        for index in np.argsort(-gaps.min(axis=1)):
+            toward = others[gaps[index].argmin()] - places[at][index]
+            spots.append((places[at][index], RIGHT if toward[1] < 0 else LEFT))
+            spots.append((places[at][index], BELOW if toward[0] < 0 else ABOVE))
+        yield from labels.at_one_of(
+            spots, line.label, 16, fill=line.colour, class_="halo mid option"
         )
 
 

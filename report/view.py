@@ -57,9 +57,15 @@ class Labels:
         self, place: Floats, text: str, size: int, sides: Sequence[Side], **looks: object
     ) -> list[Markup]:
         """On the first of the sides that has room; or nothing."""
+        return self.at_one_of([(place, side) for side in sides], text, size, **looks)
+
+    def at_one_of(
+        self, spots: Sequence[tuple[Floats, Side]], text: str, size: int, **looks: object
+    ) -> list[Markup]:
+        """The same, where each side has a place of its own."""
         text = text if len(text) <= 40 else text[:39] + "…"
         half, room = np.array([size / 2 + 1, _LETTER * size * len(text) / 2]), []
-        for side in sides:
+        for place, side in spots:
             middle = (place + np.multiply(side, half + 9)).clip(half + 4, self._size - half - 4)
             if (np.abs(self._boxes[:, :2] - middle) >= self._boxes[:, 2:] + half).any(axis=1).all():
                 room.append(middle)
