@@ -28,6 +28,8 @@ from .settings.groups import Group
 from .settings.study import read_study, study_settings
 from .settings.values import Values
 
+_FIELDS = ("tolerance_pct", "optimum_cost", "area_km2", "optimum_score")
+
 
 class Inputs(NamedTuple):
     study: StudyInputs
@@ -81,10 +83,9 @@ class Corridor(Algorithm[Inputs]):
             path = job.outputs.file("EXTRA_COST", styles.extra_cost(inputs.tolerance))
             write_raster(path, "EXTRA_COST", extra, study.grid, nth(step, 0, 2))
         if job.outputs.wants("CORRIDOR"):
-            values = {"tolerance_pct": inputs.tolerance, "optimum_cost": optimum, "area_km2": area}
-            values["optimum_score"] = score
+            values = dict(zip(_FIELDS, (inputs.tolerance, optimum, area, score)))
             row = polygon_of(within, study.grid, nth(step, 1, 2)), values
-            columns = fields_of(dict.fromkeys(values, float))
+            columns = fields_of(dict.fromkeys(_FIELDS, float))
             table = Table(columns, QgsWkbTypes.Type.MultiPolygon, study.grid.crs, [row])
             job.outputs.table("CORRIDOR", table, styles.area(ROUTE_COLOURS["AQSPP"], 0.15))
         job.summary = tr(

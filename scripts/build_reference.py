@@ -1,4 +1,4 @@
-"""Writes docs/reference.md from the settings' declarations and the algorithms' outputs."""
+"""Writes docs/reference.md from what the code and resources/ declare."""
 
 import sys
 from collections import Counter
@@ -12,6 +12,9 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "reference.md"
 sys.path.append(str(ROOT / "build" / "plugins"))
 
+from reference import catalogues, limits, results  # noqa: E402
+from reference.markup import shown, table  # noqa: E402
+
 from powerline_router.algorithms import ALGORITHMS  # noqa: E402
 from powerline_router.algorithms.framework.groups import GROUPS, group_title  # noqa: E402
 from powerline_router.algorithms.settings import declared, kinds  # noqa: E402
@@ -23,7 +26,13 @@ HEAD = """<!-- Written by scripts/build_reference.py. Edit the declarations, and
 
 Each algorithm has the id `powerline:<name>` in models, scripts and `qgis_process`. Parameters and
 outputs are optional unless marked. A default counts only if no [workbook or preset](study.md) gives
-the value. [Algorithms](algorithms.md) lists the fields of the results.
+the value.
+
+After the algorithms come their [shared parameters](#shared-parameters), the
+[constraint columns](#constraint-columns), the [rules](#rules), the
+[fields of the results](#fields-of-the-results), the [limits](#limits), the
+[OpenStreetMap table](#the-openstreetmap-table), the [conductors](#conductors), the
+[weather](#weather) and the [presets](#presets).
 """
 
 
@@ -35,13 +44,16 @@ def page() -> str:
         [group_title(group).partition(" ")[2], ", ".join(f"[{name}](#{name})" for name in names)]
         for group, names in GROUPS.items()
     )
-    blocks = [HEAD.strip(), _table(["to", "run"], contents), "## Algorithms"]
+    blocks = [HEAD.strip(), table(["to", "run"], contents), "## Algorithms"]
     for names in GROUPS.values():
         for name in names:
             blocks += _algorithm(algorithms[name], shared)
     blocks.append("## Shared parameters")
     for group in shared:
         blocks += [f"### {group.title}", _parameters(map(_row, declared.in_groups(group)))]
+    blocks += [*catalogues.columns(), *results.rules(), *results.fields(), *limits.limits()]
+    blocks += [*catalogues.openstreetmap(), *catalogues.conductors(), *catalogues.weather()]
+    blocks += catalogues.presets()
     return "\n\n".join(blocks) + "\n"
 
 
@@ -84,17 +96,17 @@ def _algorithm(algorithm: Any, shared: list[Group]) -> Iterator[str]:
         yield _parameters(inputs)
     returned = (d for d in algorithm.definitions() if isinstance(d, QgsProcessingOutputDefinition))
     outputs += [[_name(one.name()), one.description(), "Returned."] for one in returned]
-    yield _table(["output", "in the dialog", "holds"], outputs)
+    yield table(["output", "in the dialog", "holds"], outputs)
 
 
 def _row(setting: kinds.Setting) -> list[str]:
-    default, meaning = _value(setting.default), setting.help
+    default, meaning = shown(setting.default), setting.help
     if setting.dialog_start is not None:
-        default = "; ".join(filter(None, [default, f"{_value(setting.dialog_start)} in a dialog"]))
+        default = "; ".join(filter(None, [default, f"{shown(setting.dialog_start)} in a dialog"]))
     if isinstance(setting, kinds.Number) and setting.high < kinds.Number.high:
-        meaning += f" From {_value(setting.low)} to {_value(setting.high)}."
+        meaning += f" From {shown(setting.low)} to {shown(setting.high)}."
     elif isinstance(setting, kinds.Number) and setting.low:
-        meaning += f" At least {_value(setting.low)}."
+        meaning += f" At least {shown(setting.low)}."
     elif isinstance(setting, kinds.Choice):
         options = enumerate(setting.options)
         listed = (f"`{text}`" if setting.by_name else f"{at} = {text}" for at, text in options)
@@ -105,29 +117,12 @@ def _row(setting: kinds.Setting) -> list[str]:
     return [_name(setting.id, setting.required), setting.title, default, meaning]
 
 
-def _value(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, (int, float)):
-        return f"{value:,.10g}".replace("-", "−")
-    if isinstance(value, (list, tuple)):
-        return "; ".join(" / ".join(map(_value, row)) for row in value)
-    return value or ""
-
-
 def _name(name: str, required: bool = False) -> str:
     return f"`{name}`" + " (required)" * required
 
 
 def _parameters(rows: Iterable[list[str]]) -> str:
-    return _table(["parameter", "in the dialog", "default", "meaning"], rows)
-
-
-def _table(header: list[str], rows: Iterable[list[str]]) -> str:
-    lines = [" | ".join(cell.replace("|", r"\|") for cell in row) for row in (header, *rows)]
-    return "\n".join(
-        [f"| {lines[0]} |", f"|{'---|' * len(header)}", *map("| {} |".format, lines[1:])]
-    )
+    return table(["parameter", "in the dialog", "default", "meaning"], rows)
 
 
 if __name__ == "__main__":

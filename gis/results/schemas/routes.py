@@ -34,6 +34,13 @@ ROUTE_FIELDS: dict[str, type] = {
     "cable_km": float,
     "transitions": int,
 }
+_ANGLE_POINT_FIELDS: dict[str, type] = {
+    "line": str,
+    "station_m": float,
+    "angle": float,
+    "type": str,
+    "turn_cost": float,
+}
 
 
 @dataclass(frozen=True)
@@ -89,5 +96,4 @@ def angle_point_table(grid: Grid, towers: TowerTable, lines: Sequence[tuple[str,
         for at, point in zip(np.flatnonzero(turns), points_on(grid, vertices[1:-1][turns])):
             values = {"line": name, "station_m": stations[at], "angle": round(angles[at], 6)}
             rows.append((point, values | {"type": names[kinds[at]], "turn_cost": costs[at]}))
-    fields = {"line": str, "station_m": float, "angle": float, "type": str, "turn_cost": float}
-    return Table(fields_of(fields), QgsWkbTypes.Type.Point, grid.crs, rows)
+    return Table(fields_of(_ANGLE_POINT_FIELDS), QgsWkbTypes.Type.Point, grid.crs, rows)
