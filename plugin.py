@@ -30,7 +30,8 @@ class PowerlineRouterPlugin:
         self.initProcessing()
         factories.register_widgets()
         self._desktop.callback(factories.unregister_widgets)
-        memory.project_memory()  # so that it follows a project that is saved elsewhere
+        memory.project_memory()  # so that both follow a project that is saved elsewhere
+        memory.layer_memory()
         self._desktop.callback(memory.release_project_memory)
         if self._iface is not None:
             self._desktop.callback(menu.Menu(self._iface, self._provider).remove)

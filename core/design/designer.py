@@ -156,13 +156,20 @@ class Designer:
         progress: Progress = unreported,
         changed: Sequence[int] | None = None,
         labels: Sequence[str] = (),
+        carried: bool = False,
     ) -> Respotted:
-        """As `respot`, but with the least change that mends the runs of the `changed` towers."""
+        """As `respot`, but with the least change that mends the runs of the `changed` towers.
+
+        If those were all `carried` along by an angle point, they go where they cost least.
+        """
         model = self._lifted(towers.points)
 
         def mend(own: TowerList, names: Sequence[str], first: int, step: Progress) -> Respotted:
             among = None if changed is None else [index - first for index in changed]
-            return Mender(model, self._spans, own, names).mend(among, step)
+            mender = Mender(model, self._spans, own, names)
+            return (
+                mender.mend_carried(among, step) if among and carried else mender.mend(among, step)
+            )
 
         return by_stretch(towers, labels, mend, progress)
 

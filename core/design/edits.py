@@ -28,6 +28,7 @@ class Edit(NamedTuple):
     towers: TowerList
     origins: Ints  # by tower: its index before, or NEW
     changed: Sequence[int] = ()  # those round which the line may need mending
+    carried: bool = False  # whether they are whole sections, which have moved with a corner
 
 
 def unedited(towers: TowerList) -> Edit:
@@ -52,7 +53,12 @@ def dragged(
     moved = _at(model, towers, points)
     locked = _with(towers.locked, index, max(towers.locked[index], PLACE_LOCKED))
     changed = np.flatnonzero((points != towers.points).any(axis=1)).tolist()
-    return unedited(moved._replace(locked=locked))._replace(changed=changed or [index])
+    return Edit(
+        moved._replace(locked=locked),
+        unedited(towers).origins,
+        changed or [index],
+        len(changed) > 1,
+    )
 
 
 def added(model: CostModel, towers: TowerList, point: Floats) -> Edit:
@@ -68,16 +74,17 @@ def added(model: CostModel, towers: TowerList, point: Floats) -> Edit:
 
 def removed(model: CostModel, towers: TowerList, index: int) -> Edit:
     """Without an inner tower. If that was an angle point, its two sections become one."""
+    moved, changed = towers, range(0)
     if corners(towers)[index]:
         before, after = _anchors(towers, index)
         stations = stations_of(towers.points[before : after + 1])
         share = stations[index - before] / stations[-1]
         straight = towers.points[before] * (1 - share) + towers.points[after] * share
         moved = _at(model, towers, _carried(towers, index, straight))
-    else:
-        before, after, moved = index - 1, index + 1, towers
+        changed = range(before + 1, after - 1)
     shorter = TowerList._make(np.delete(values, index, axis=0) for values in moved)
-    return Edit(shorter, np.delete(unedited(towers).origins, index), range(before, after))
+    origins = np.delete(unedited(towers).origins, index)
+    return Edit(shorter, origins, changed or [index - 1, index], bool(changed))
 
 
 def refitted(towers: TowerList, index: int, height: float, kind: int) -> Edit:
@@ -110,7 +117,7 @@ def mended(
         return Respotted(edit.towers, edit.origins)
     names = labels_after(edit.origins, labels)
     try:
-        found = designer.mend(edit.towers, progress, edit.changed, names)
+        found = designer.mend(edit.towers, progress, edit.changed, names, edit.carried)
     except RulesError as error:
         return Respotted(edit.towers, edit.origins, (str(error),))
     return found._replace(origins=np.where(found.origins == NEW, NEW, edit.origins[found.origins]))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,7 +12,17 @@ from ..common.language import tr
 from ..common.progress import Progress
 from ..spotting import assess
 from ..spotting.hanging import Hanging
-from ..spotting.pinning import FREE, NEW, WHOLLY_LOCKED, Leeway, TowerList, spot_among
+from ..spotting.pinning import (
+    FREE,
+    LEAST_CHANGE,
+    LEAST_COST,
+    NEW,
+    WHOLLY_LOCKED,
+    Leeway,
+    Tolls,
+    TowerList,
+    spot_among,
+)
 from ..spotting.profile import ground_at
 from ..spotting.program import NoFitError
 from ..spotting.records import Finding
@@ -31,6 +42,17 @@ class Mender(EditedLine):
             waiting = origins[at[at >= last]] if last < len(origins) - 1 else at[:0]
             towers, origins = self._mended(towers, origins, first, last, progress)
         return Respotted(towers, with_moved(origins, towers.points, self._given.points))
+
+    def mend_carried(self, carried: Sequence[int], progress: Progress) -> Respotted:
+        """These towers, all in a row, have moved already. Sliding them beats adding new ones."""
+        towers, origins = self._given, np.arange(len(self._given.points))
+        own = origins[np.isin(origins, carried)]
+        if len(own) and self._faults(towers, *_runs_round(self._run_ends(towers), own[0], own[-1])):
+            with suppress(NoFitError):  # the towers beyond them may have to give way too
+                low, high = max(own[0] - 1, 0), min(own[-1] + 1, origins[-1])
+                found, origins = self._spliced(towers, origins, low, high, progress, LEAST_COST)
+                return Respotted(found, with_moved(origins, found.points, towers.points))
+        return self.mend(carried, progress)
 
     def _mended(
         self, towers: TowerList, origins: Ints, first: int, last: int, progress: Progress
@@ -56,7 +78,13 @@ class Mender(EditedLine):
         raise failure
 
     def _spliced(
-        self, towers: TowerList, origins: Ints, low: int, high: int, progress: Progress
+        self,
+        towers: TowerList,
+        origins: Ints,
+        low: int,
+        high: int,
+        progress: Progress,
+        tolls: Tolls = LEAST_CHANGE,
     ) -> tuple[TowerList, Ints]:
         """With the towers from `low` to `high` spotted again, and the rest as they are."""
         first, last = _runs_round(self._run_ends(towers), low, high)
@@ -64,7 +92,10 @@ class Mender(EditedLine):
         stretch = towers.part(slice(first, last + 1))
         frozen = (numbers < low) | (numbers > high)
         held = stretch._replace(locked=np.where(frozen, WHOLLY_LOCKED, stretch.locked))
-        leeway, start = _leeway(hanging, first, low, high, last), float(hanging.stations[first])
+        leeway, start = (
+            _leeway(hanging, first, low, high, last)._replace(tolls=tolls),
+            float(hanging.stations[first]),
+        )
         try:
             found, came_from = spot_among(self._model, held, self._rules, leeway, progress)
         except NoFitError as error:

@@ -25,9 +25,20 @@ from .spotter import chosen_towers
 FREE, PLACE_LOCKED, WHOLLY_LOCKED = 0, 1, 2
 NEW = -1  # the origin of a tower that stands for no given one
 _SAME_SITE = 2e-3  # metres
-# In the dearest tower's price. So moving one tower outweighs adding several, and adding one
-# outweighs changing the height or type of two.
-_CHANGING, _ADDING, _MOVING = 1.0, 2.5, 1000.0
+
+
+class Tolls(NamedTuple):
+    """What mending counts against a change, in the dearest tower's price."""
+
+    changing: float  # a height or a type
+    adding: float  # a tower at a new site
+    leaving: float  # a site that has a tower
+
+
+# Moving one tower outweighs adding several, and adding one outweighs changing two.
+LEAST_CHANGE = Tolls(1.0, 2.5, 1000.0)
+# For towers that have just been moved anyway: money decides, unless it hardly differs.
+LEAST_COST = Tolls(0.002, 0.02, 0.0)
 
 
 class TowerList(NamedTuple):
@@ -49,6 +60,7 @@ class Leeway(NamedTuple):
     end: float
     wind_outside: tuple[float, float]  # what the first and last tower carry of the spans beyond
     weight_outside: tuple[float, float]
+    tolls: Tolls = LEAST_CHANGE
 
 
 def spot_among(
@@ -56,17 +68,18 @@ def spot_among(
 ) -> tuple[TowerList, Ints]:
     """The cheapest towers that keep the ends, the bends and the locks, and each one's origin.
 
-    With a `leeway`, the fewest towers move, and only then does money decide. They are not checked.
+    With a `leeway`, each change pays its toll. They are not checked.
     """
     stations = stations_of(given.points) * model.cell_size
     stays = np.pad(deflections_of(given.points) > IN_LINE, 1, constant_values=True)
     stays |= given.locked > FREE
-    also_at = np.append(stations, _at_the_limits(stations, rules, leeway) if leeway else [])
+    also_at = np.append(stations, _at_the_limits(stations, rules, leeway))
     program = program_for(model, given.points[stays], rules, -math.inf, also_at=also_at)
     sites = _sites_of(stations, program.problem.stations)
     known = np.flatnonzero((sites >= 0) & (bool(leeway) | (given.locked == WHOLLY_LOCKED)))
     own = TowerList._make(column[known] for column in given)
-    tolls = np.where(own.locked == WHOLLY_LOCKED, np.inf, _CHANGING * _dearest(program, rules))
+    changing = leeway.tolls.changing * _dearest(program, rules) if leeway else 0.0
+    tolls = np.where(own.locked == WHOLLY_LOCKED, np.inf, changing)
     program = _with_own_heights(model, program, rules, own.heights, sites[known], tolls)
     program = _with_own_types(program, rules, own.kinds, sites[known], tolls)
     if leeway:
@@ -87,8 +100,10 @@ def spot_among(
     return TowerList(points, heights, program.kinds_of(choice), locked), origins
 
 
-def _at_the_limits(stations: Floats, rules: SpanRules, leeway: Leeway) -> Floats:
+def _at_the_limits(stations: Floats, rules: SpanRules, leeway: Leeway | None) -> Floats:
     """A few shortest or longest spans from each tower, where a tight fit may need a site."""
+    if not (leeway and leeway.tolls.leaving):
+        return np.zeros(0)
     steps = np.outer([-2, -1, 1, 2], [rules.min_span, rules.max_span]).ravel()
     found: Floats = np.add.outer(stations, steps).ravel()
     return found[(leeway.start < found) & (found < leeway.end)]
@@ -161,8 +176,8 @@ def _loyal(program: Program, rules: SpanRules, taken: Ints, leeway: Leeway) -> P
     """A site that has a tower earns a reward, so that leaving it costs that much."""
     problem, dearest = program.problem, _dearest(program, rules)
     is_open = (leeway.start < problem.stations) & (problem.stations < leeway.end)
-    tolls = np.where(is_open, _ADDING * dearest, np.inf)
-    tolls[taken] = -_MOVING * dearest
+    tolls = np.where(is_open, leeway.tolls.adding * dearest, np.inf)
+    tolls[taken] = -leeway.tolls.leaving * dearest
     wind_spans, weight_spans = problem.wind_spans.copy(), problem.weight_spans.copy()
     wind_spans[[0, -1]] -= np.array(leeway.wind_outside)[:, None]
     weight_spans[[0, -1]] -= np.array(leeway.weight_outside)[:, None]

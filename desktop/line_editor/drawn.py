@@ -63,11 +63,11 @@ def claim_of(kind: str, shape: QgsGeometry, crs: Crs) -> Claim:
 
 
 def layer_for(kind: str, towers: QgsVectorLayer, crs: Crs) -> QgsVectorLayer:
-    """A new one is saved beside the towers or the project. If neither is saved, nor is it."""
+    """A new one is saved beside the project or the towers. If neither is saved, nor is it."""
     if layer := layers().get(kind):
         return layer
     project, layer, source = QgsProject.instance(), _in_memory(kind, crs), saved_source(towers)
-    if folder := Path(source.partition("|")[0]).parent if source else project.homePath():
+    if folder := project.homePath() or (source and Path(source.partition("|")[0]).parent):
         names = (f"{_FILES[kind]}{number if number > 1 else ''}.gpkg" for number in count(1))
         path = next(Path(folder, name) for name in names if not Path(folder, name).exists())
         save_layer(layer, path, _FILES[kind])

@@ -39,6 +39,7 @@ class Panel(QgsDockWidget):
         self.hint = ""  # the news when there is no other
         self.layers, self.studies, self.bar = QgsMapLayerComboBox(), narrow_list(8), QToolBar()
         self.layers.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
+        self.layers.setAllowEmptyLayer(True)
         self.layers.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )

@@ -164,8 +164,8 @@ class Writer:
             ((x, y),) = study.inputs.projector.points(on_map, study.grid.crs, self._line.given.crs)
             point.setX(float(x))
             point.setY(float(y))
-        if point.is3D() and abs(point.z() - old.ground) < 2 * old.height:
-            is_top = point.z() - old.ground > old.height / 2
+        if point.is3D() and abs(point.z() - old.ground) < 2 * old.height + 1:
+            is_top = point.z() - old.ground >= old.height / 2
             point.setZ(point.z() + new.ground - old.ground + is_top * (new.height - old.height))
         shape.moveVertex(point, 0)
         return shape

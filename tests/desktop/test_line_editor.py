@@ -119,6 +119,8 @@ def test_after_random_edits_the_panel_shows_what_the_checker_finds(seed, preset,
     assert checked["VIOLATIONS"] == len(focus.view.findings)
     assert checked["BUILT_COST"] == pytest.approx(focus.view.estimate, abs=0.5)
     assert "another study" not in checked["warnings"]
+    exported = run("export", INPUT=towers, GPX=tmp_path / "line.gpx", **project_memory().values)
+    assert exported["BUILT_COST"] == checked["BUILT_COST"]
     towers.rollBack()
     assert settled(focus).view.estimate == pytest.approx(focus.first_estimate, abs=0.5)
     assert repr(by_name(towers)) == repr(states[0])
@@ -183,6 +185,24 @@ def test_a_shapefile_is_edited_and_measured_anew(hills, tmp_path):
     assert tower["station_m"] == pytest.approx(settled(focus).view.stretch.stations[focus.index])
     assert tower["shape"].get().z() == pytest.approx(tower["ground_m"] + tower["height_m"])
     assert (tower["locked"], focus.view.findings) == (1, ())
+
+
+def test_a_line_with_cable_is_edited_on_both_sides_of_a_transition(flat):
+    kinds = ["Dead-end", "Tangent", "Tangent", "Dead-end", "cable", "Dead-end", "Dead-end"]
+    items = [
+        (f"Point({500 + 400 * at} 2000)", at, 30.0 * (kind != "cable"), kind)
+        for at, kind in enumerate(kinds)
+    ]
+    fields = "&field=number:int&field=height_m:double&field=type:string"
+    towers, study = layer("Point", *items, fields=fields), {"DEM": flat, "CABLE_COST": 8e6}
+    focus = slide(opened_on(towers, **study), 1, 0.8)
+    focus.choose(index := focus.line.given.labels.index("4"))
+    focus.drag(focus.line.towers.points[index] + np.array([3, 0]))
+    while_dragging = focus.view.estimate
+    assert while_dragging - focus.line.view.estimate == pytest.approx(0.2 * 8e6)
+    focus.drop()
+    assert (settled(focus).session.trouble, focus.view.findings) == ("", ())
+    assert run("check", INPUT=towers, **study)["BUILT_COST"] == pytest.approx(while_dragging)
 
 
 def test_a_field_joins_the_workbooks_own_and_leaves_the_workbook_alone(flat, tmp_path):

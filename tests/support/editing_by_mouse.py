@@ -6,7 +6,7 @@ import processing
 from hand import editor, on_screen, place_of
 from qgis import utils
 from qgis.core import QgsGeometry, QgsPointXY, QgsProject, QgsRectangle
-from qgis.PyQt.QtCore import QPoint
+from qgis.PyQt.QtCore import QPoint, QTimer
 from qgis.PyQt.QtWidgets import QAction
 from qgis.utils import iface
 from walking import STUDY, choose, close, layer, press_run, run, walk, window
@@ -133,6 +133,13 @@ def saving_and_reopening():
     assert f"{results['BUILT_COST']:,.0f}" in shown()[0]
     assert results["VIOLATIONS"] == len(shown()[1])
     yield from close()
+    for action in editor().bar.more.actions()[:3]:
+        QTimer.singleShot(0, action.trigger)
+        yield window
+        given = window().createProcessingParameters()
+        assert given["INPUT"] in (layer("Towers").id(), layer("Towers").source())
+        assert given["STUDY"].endswith("study.xlsx")
+        yield from close()
 
 
 def closing_in_mid_drag():

@@ -56,6 +56,22 @@ def test_a_preview_finds_and_prices_what_a_whole_check_does(seed):
     assert shortest < len(towers.points) / 2
 
 
+def test_towers_that_an_angle_point_carries_slide_before_any_is_added():
+    model = CostSurface(rolling_case(1).heights / 2, None, 100.0, tower_types=FAMILY)
+    designer = Designer(model, DesignRules(spans=SpanRules()))
+    towers = spotted(designer, ZIGZAG[:5])
+    index = np.flatnonzero(edits.corners(towers))[2]
+    edit = edits.dragged(model, towers, index, towers.points[index] + 1.5)
+    names = [str(at) for at in range(len(towers.points))]
+    slid, kept = (edits.mended(designer, edit._replace(carried=c), names) for c in (True, False))
+    checked = [designer.check(*found.towers[:3]).towers for found in (slid, kept)]
+    assert [one.findings for one in checked] == [(), ()]
+    assert checked[0].built_cost < checked[1].built_cost
+    stayed = (slid.origins >= 0) & ~np.isin(slid.origins, edit.changed)
+    assert stayed.sum() == len(names) - len(edit.changed)
+    assert (slid.towers.points[stayed] == towers.points[slid.origins[stayed]]).all()
+
+
 @pytest.fixture
 def bend():
     """Towers 0 to 4 run east, and 4 to 8 south-east."""
