@@ -58,7 +58,7 @@ def test_ends_come_from_a_layer(name, flat):
 def test_with_no_study_there_is_a_warning_and_the_log_ends_with_what_was_priced(name):
     places = "Point(450 2050)", "Point(750 2050)"
     given = {"INPUT": layer("LineString", "LineString(450 2050,750 2050)")}
-    if name in ("check", "export"):
+    if name in ("check", "export", "respot"):
         given["INPUT"] = layer("Point", *((p, 30) for p in places), fields="&field=height_m:int")
     given |= {"SUBSTATIONS": layer("Point", *places), "EXTENT": "500000,502000,5001000,5003000"}
     result = run(name, **given, **NEAR, CRS="EPSG:32631", RESOLUTION=100, RUNS=1, GPX=True)

@@ -79,7 +79,7 @@ def test_a_saved_and_moved_study_gives_what_its_parameters_give(name, tmp_path):
         line = layer("LineString", "LineString(450 2050,1500 2600,2500 2500)", name="Line")
         given = {"INPUT": line, "ROW": "Town", "LAYERS": [layer("Polygon", BAND)]}
         given["SUBSTATIONS"] = layer("Point", "Point(450 2050)", "Point(3450 1250)")
-        if name in ("check", "export"):
+        if name in ("check", "export", "respot"):
             places = [(f"Point({450 + 300 * i} 2050)", 20 + 15 * (i % 2)) for i in range(5)]
             given["INPUT"] = layer("Point", *places, fields="&field=height_m:double")
         return given
