@@ -34,8 +34,9 @@ from .framework.job import Job
 from .settings import fields
 from .settings.declared import in_groups, named
 from .settings.groups import Group
+from .settings.kinds import Features
 from .settings.values import Values
-from .steps.drawn import read_input_lines
+from .steps.drawn import read_lines_or_towers
 from .steps.reporting import write_page
 
 _STRIP = {"line": str, "length_km": float, "width_m": float, "area_ha": float}
@@ -67,10 +68,11 @@ class Impacts(Algorithm[Inputs]):
         )
 
     def definitions(self) -> list[Any]:
-        layers, *own = in_groups(Group.IMPACTS)
+        lines, layers, *own = in_groups(Group.LINES, Group.IMPACTS)
+        assert isinstance(lines, Features)
         workbook, preset, width, crs = named("STUDY", "PRESET", "RIGHT_OF_WAY", "CRS")
         return [
-            *in_groups(Group.LINES),
+            replace(lines, label=tr("Lines or towers"), shapes=(fields.LINES, fields.POINTS)),
             layers,
             workbook,
             preset,
@@ -94,7 +96,7 @@ class Impacts(Algorithm[Inputs]):
 
     def read(self, values: Values, outputs: Outputs) -> Inputs:
         values.text("PRESET")  # for the record
-        lines, label = read_input_lines(values), values.text("LABEL_FIELD")
+        lines, label = read_lines_or_towers(values), values.text("LABEL_FIELD")
         given = {layer.id(): layer for layer in values.layers("LAYERS", QgsVectorLayer)}
         labelled = [layer for layer in given.values() if layer.fields().lookupField(label) >= 0]
         layers = [

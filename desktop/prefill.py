@@ -51,8 +51,8 @@ def obvious(algorithm: QgsProcessingAlgorithm, active: QgsMapLayer | None) -> di
         found["DEM"] = rasters[0].id()
     wanted = algorithm.parameterDefinition("INPUT")
     kinds = wanted.dataTypes() if wanted and wanted.type() == "source" else []
-    for kind, shape, telltale in _INPUTS:
-        for layer in (active, *(node.layer() for node in nodes)) if kind in kinds else ():
+    for layer in (active, *(node.layer() for node in nodes)):
+        for kind, shape, telltale in (one for one in _INPUTS if one[0] in kinds):
             if isinstance(layer, QgsVectorLayer) and layer.geometryType() == shape:
                 is_drawn_line = kind == LINES and layer is active and layer in users_own
                 if is_drawn_line or layer.fields().lookupField(telltale) >= 0:

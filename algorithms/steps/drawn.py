@@ -2,19 +2,35 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsFeature, QgsWkbTypes
+
 from ...core.common.errors import RoutingError, RulesError
 from ...core.common.language import tr
 from ...core.costs.pricing import Route
 from ...core.design import Designer
 from ...gis.sources.drawings import DrawnLine, read_lines
+from ...gis.sources.point_lists import Placing, points_in_layer
+from ...gis.sources.towers import paths_through
 from ...gis.study.study import Study
 from ..framework.job import Job
 from ..settings.values import Values
+
+_POINTS = QgsWkbTypes.GeometryType.PointGeometry
 
 
 def read_input_lines(values: Values, parameter: str = "INPUT") -> list[DrawnLine]:
     source = values.features(parameter)
     return [] if source is None else read_lines(source, values.feedback.warn, parameter)
+
+
+def read_lines_or_towers(values: Values) -> list[DrawnLine]:
+    """INPUT's lines; or if it holds towers, which may have been edited, the lines through them."""
+    source, warn = values.features("INPUT"), values.feedback.warn
+    if source is None or QgsWkbTypes.geometryType(source.wkbType()) != _POINTS:
+        return read_input_lines(values)
+    listed = points_in_layer(source, Placing(), warn)
+    paths = paths_through(listed, warn)
+    return [DrawnLine(name, QgsFeature(), [points], listed.crs) for name, points in paths]
 
 
 def priced_whole(line: DrawnLine, study: Study, job: Job) -> Route:

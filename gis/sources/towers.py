@@ -115,12 +115,7 @@ def read_towers(
 
     Heights and types `may_be_blank` where they will be chosen anew, unless a lock fixes them.
     """
-    if not listed.rows:
-        raise too_few(listed)
-    for row in listed.rows:
-        if len(row.points) != 1:
-            problem = tr("a tower must be one point. Draw it again, or remove it.")
-            raise RoutingError(f"{row.where}: {problem}")
+    _require_points(listed)
     kind = listed.chosen(chosen.kind) or _usual_kind_field(listed, type_names, warn)
     height = listed.chosen(chosen.height) or listed.column(*_HEIGHTS)
     locked = listed.column("locked")
@@ -139,11 +134,7 @@ def read_towers(
     towers = [r for r in listed.rows if kind_of(r) != CABLE_POINT and not is_left_open(r, height)]
     if towers:
         _check_heights(listed, towers, height, feet_are_likely, warn)
-    line = listed.chosen(chosen.line) or _usual_line_field(listed, warn)
-    label = _label_field(listed, line)
-    order = listed.chosen(chosen.order) or listed.column("number")
-    if not order:
-        warn(tr("With no ORDER_FIELD, towers are taken in the layer's order."))
+    line, order, label = _ordering_fields(listed, chosen, warn)
     unit = _unit(listed.rows[0]._replace(cells={}), height) or 1.0
     columns = Columns(height, order, kind, line, label, locked, unit)
     return [
@@ -160,6 +151,31 @@ def read_towers(
         )
         for name, rows in lines_in(listed, line, order, label, warn)
     ]
+
+
+def paths_through(listed: PointList, warn: Warn) -> list[tuple[str, Floats]]:
+    """Each line's name and its towers' (x, y), for what needs no heights or types."""
+    _require_points(listed)
+    lines = lines_in(listed, *_ordering_fields(listed, TowerFields(), warn), warn)
+    return [(name, np.array([row.points[0] for row in rows])) for name, rows in lines]
+
+
+def _require_points(listed: PointList) -> None:
+    if not listed.rows:
+        raise too_few(listed)
+    for row in listed.rows:
+        if len(row.points) != 1:
+            problem = tr("a tower must be one point. Draw it again, or remove it.")
+            raise RoutingError(f"{row.where}: {problem}")
+
+
+def _ordering_fields(listed: PointList, chosen: TowerFields, warn: Warn) -> tuple[str, str, str]:
+    line = listed.chosen(chosen.line) or _usual_line_field(listed, warn)
+    label = _label_field(listed, line)
+    order = listed.chosen(chosen.order) or listed.column("number")
+    if not order:
+        warn(tr("With no ORDER_FIELD, towers are taken in the layer's order."))
+    return line, order, label
 
 
 def _lock(row: Row, field: str) -> int:

@@ -121,6 +121,8 @@ def test_after_random_edits_the_panel_shows_what_the_checker_finds(seed, preset,
     assert "another study" not in checked["warnings"]
     exported = run("export", INPUT=towers, GPX=tmp_path / "line.gpx", **project_memory().values)
     assert exported["BUILT_COST"] == checked["BUILT_COST"]
+    (strip,) = rows(run("impacts", INPUT=towers, RIGHT_OF_WAY=60, STRIP=True)["STRIP"])
+    assert strip["length_km"] == pytest.approx(focus.view.stretch.line.length_km, abs=1e-3)
     towers.rollBack()
     assert settled(focus).view.estimate == pytest.approx(focus.first_estimate, abs=0.5)
     assert repr(by_name(towers)) == repr(states[0])

@@ -166,7 +166,8 @@ def test_what_is_obvious_is_preselected(flat, tmp_path):
     QgsProject.instance().removeMapLayer(second)
     made = press_run(opened_dialog("route", REFINE=False, **ENDS))
     assert shown(opened_dialog("check"), "INPUT") == made["TOWERS"]
-    assert shown(opened_dialog("impacts"), "INPUT") == made["ALIGNMENT"]
+    assert shown(opened_dialog("impacts"), "INPUT") == made["TOWERS"]  # which may have been edited
+    assert shown(opened_dialog("evaluate"), "INPUT") == made["ALIGNMENT"]
 
 
 def test_a_run_ends_on_its_answer_and_a_failure_on_none(flat):
