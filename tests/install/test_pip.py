@@ -63,7 +63,7 @@ def test_a_wheel_routes_with_no_qgis_and_loads_in_it(repository, python, tmp_pat
     ends = {"START": "500000,0 [EPSG:32631]", "END": "503000,4000 [EPSG:32631]"}
     found = qgis.run("powerline:route", ALIGNMENT=tmp_path / "line.gpkg", RESOLUTION=100, **ends)
     assert found["ALIGNMENT_COST"] == pytest.approx(5 * 1_230_000)
-    assert (package / "resources/help/algorithms.html").exists()
+    assert (package / "resources/help/reference.html").exists()
 
 
 def test_a_git_url_installs_even_with_no_compiler(repository, python, tmp_path):
