@@ -35,7 +35,12 @@ class _Trench(PerKm):
 
     def charges(self, line: Measured) -> Iterator[Charge]:
         km = line.length_3d_km
-        yield Charge.sole(self.key, self.name, km * self.price, km, tr("km along the ground"))
+        yield _charge(self.key, self.name, km, tr("km along the ground"), km * self.price)
+
+
+def by_cable(name: str) -> str:
+    """The name of what a row asks of cable alone."""
+    return tr("{name}, by cable", name=name)
 
 
 def with_cable(
@@ -74,5 +79,9 @@ def joined_charges(model: CostModel, stretches: Sequence[Iterable[Charge]]) -> l
             sums[name] = charge
     count = len(stretches) - 1
     cost = count * model.underground.transition_cost
-    transitions = Charge.sole(TRANSITION_KEY, tr("Transitions"), cost, count, tr("transitions"))
+    transitions = _charge(TRANSITION_KEY, tr("Transitions"), count, tr("transitions"), cost)
     return [*sums.values(), transitions]
+
+
+def _charge(key: Key, name: str, amount: float, unit: str, cost: float) -> Charge:
+    return Charge(key, name, amount, unit, cost, name, tr("Underground cable"))

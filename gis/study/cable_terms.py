@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ...core.common.language import tr
+from ...core.costs.cable import by_cable
 from ...core.costs.charges import CROSSING, WEIGHT, ZONE, Key
 from ...core.costs.crossings import CrossedLines
 from ...core.costs.terms import Term
@@ -21,7 +21,7 @@ class CableTerms(NamedTuple):
     def with_row(self, index: int, claim: Claim, claimed: Claimed) -> CableTerms:
         spared, terms = self
         row, source = claim.row, row_key(index, claim.row).source
-        name, own = tr("{name}, by cable", name=claim.name), f"{source} by cable"
+        name, own = by_cable(claim.name), f"{source} by cable"
         rate, crossing = row.cable_cost_per_km, row.cable_crossing_cost
         if crossing == math.inf:  # what may not be crossed may not be entered
             rate, crossing = math.inf, None
