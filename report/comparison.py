@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..core.common.language import figure, quoted, tr
+from ..core.costs.cable import by_cable
 from ..core.design.surroundings import PARALLEL
 from .checks import verdict_on
 from .contents import Report
@@ -114,7 +115,10 @@ def _land(report: Report, measure: Measure) -> _Row:
 
 
 def _explanations(report: Report, measures: Measures, counted: set[str]) -> Iterator[str]:
-    if avoided := [each.name for each in (*measures.land, *measures.crossings) if each.is_nil]:
+    rows = *measures.land, *measures.crossings
+    met, of_cable = {each.name for each in rows if not each.is_nil}, set(map(by_cable, report.rows))
+    idle = (each.name for each in rows if each.is_nil and each.name not in of_cable)
+    if avoided := [name for name in idle if by_cable(name) not in met]:
         yield tr("The centre line neither enters nor crosses {names}.", names=quoted(avoided))
     if absent := {e.subject: e.name for e in measures.counts if e.subject not in counted}:
         yield tr("None: {names}.", names="; ".join(absent.values()))

@@ -1,6 +1,6 @@
 """The tutorial's steps, for QGIS's `--code`."""
 
-from qgis.core import QgsProject
+from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QWidget
 from qgis.utils import iface
@@ -19,6 +19,8 @@ from walking import (
 )
 
 from powerline_router.desktop.constraints_field import ConstraintsField
+from powerline_router.gis.sample import sample_ends
+from powerline_router.gis.sources.constraints import as_parameter, read_constraints
 
 
 def map_picture(name: str, widget: QWidget) -> Steps:
@@ -56,6 +58,36 @@ def move_a_tower(number: int, metres_north: float) -> None:
     towers.commitChanges()
 
 
+def bury_past_birch() -> Steps:
+    rows = [
+        row.moved_to(None).cells() for row in read_constraints(STUDY / "constraints.csv", print)
+    ]
+    near = {"name": "Near towns", "buffer_m": 400, "cost_per_km": "forbidden"}
+    rows.append(rows[0] | near | {"cable_cost_per_km": 0})
+    waypoint, point = QgsVectorLayer("Point?crs=EPSG:32631", "By Birch", "memory"), QgsFeature()
+    point.setGeometry(QgsGeometry.fromWkt("Point(507025 109675)"))
+    waypoint.dataProvider().addFeature(point)
+    QgsProject.instance().addMapLayer(waypoint)
+    start, end = sample_ends()
+    skipped = dict.fromkeys(["SPP_ROUTE", "AQSPP_ROUTE", "COST_MAP", "SPANS"])
+    show_only()
+    yield from run(
+        "route",
+        **skipped,
+        START=start,
+        END=end,
+        WAYPOINTS=waypoint.id(),
+        CONSTRAINTS=as_parameter(rows),
+        CABLE_COST=5_500_000,
+        TRANSITION_COST=2_000_000,
+        MIN_CABLE=2000,
+    )
+    iface.messageBar().clearWidgets()
+    iface.mapCanvas().setExtent(QgsRectangle(504_500, 108_200, 509_500, 111_400))
+    iface.mapCanvas().refresh()
+    yield from picture("cable.png", iface.mapCanvas())
+
+
 def tutorial() -> Steps:
     main = iface.mainWindow()
     yield from run("sample", OUTPUT=str(STUDY))
@@ -86,6 +118,7 @@ def tutorial() -> Steps:
     yield from run("sensitivity", SPREAD=30)
     show_only("Test the route")
     yield from map_picture("sensitivity.png", iface.mapCanvas())
+    yield from bury_past_birch()
     yield from run("savestudy", OUTPUT=str(STUDY / "my_line.xlsx"))
 
 

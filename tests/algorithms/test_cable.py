@@ -68,6 +68,7 @@ def test_the_other_tools_take_its_layers_at_the_same_price(study, tmp_path):
     assert (page.results["VIOLATIONS"], page.results["BUILT_COST"]) == (0, estimate)
     parts = {name: number(cells[-2]) for name, cells in page.named("Estimate").items()}
     assert parts["Transitions"] == 2 * TRANSITION
+    assert "neither enters" not in text(page.body)  # its cable enters the town
     assert "nan" not in text(page.body).lower().split()
 
     files = {"KMZ": "a.kmz", "DXF": "a.dxf", "WORKBOOK": "a.xlsx", "LANDXML": "a.xml"}

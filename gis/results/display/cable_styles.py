@@ -8,6 +8,7 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMapLayer,
     QgsRendererCategory,
+    QgsSimpleLineSymbolLayer,
     QgsSymbol,
 )
 
@@ -60,5 +61,5 @@ def _cable() -> QgsSymbol:
     look = {"width": str(_WIDTH), "capstyle": "flat", "joinstyle": "round"}
     symbol = QgsLineSymbol.createSimple(look | {"color": "#ffffff"})
     dashes = {"color": CABLE_COLOUR, "use_custom_dash": "1", "customdash": "2.4;1"}
-    symbol.appendSymbolLayer(QgsLineSymbol.createSimple(look | dashes).symbolLayer(0).clone())
+    symbol.appendSymbolLayer(QgsSimpleLineSymbolLayer.create(look | dashes))
     return symbol
