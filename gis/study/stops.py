@@ -117,7 +117,7 @@ def _of_lifting(model: CostModel, ends: Sequence[Floats], near_only: bool = Fals
     if radius is None:
         return ""
     near = min(math.dist(ends[0], ends[-1]) * model.cell_size / 4, _NEAR_A_SUBSTATION)
-    if near_only and radius > near and not model.substations:
+    if near_only and radius > near and not any(bans_at(model, cell_of(end)) for end in ends):
         return ""
     return " " + tr(
         "To let the line out, set TERMINAL_RADIUS to {radius:g}: bans are then lifted within that "

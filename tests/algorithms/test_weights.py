@@ -113,6 +113,12 @@ def test_the_remedy_for_a_substation_in_a_ban_works_in_one_step(flat, bans):
         run("route", **study, TERMINAL_RADIUS=radius / 2.5)
 
 
+def test_a_ban_in_open_country_is_not_blamed_on_the_radius(flat):
+    with pytest.raises(QgsProcessingException, match="no way from") as refusal:
+        run("route", DEM=flat, FORBIDDEN=[layer("Polygon", BAND)], TERMINAL_RADIUS=200, **ENDS)
+    assert "TERMINAL_RADIUS" not in str(refusal.value)
+
+
 def test_alternatives_give_one_figure_for_over_the_first(flat):
     page = Page("alternatives", DEM=flat, COUNT=2, ALIGN=True, REFINE=True, OUTPUT=True, **ENDS)
     first, second = rows(page.results["OUTPUT"])
