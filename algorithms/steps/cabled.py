@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from ...core.common.language import tr
 from ...core.costs.pricing import Route
+from ...core.spotting.findings import LENGTH_ROOM
 from ...gis.results.display import cable_styles
 from ...gis.results.schemas.sections import section_table
 from ...gis.study.study import Study
@@ -46,6 +47,9 @@ def log_cable(job: Job, study: Study, lines: Named) -> None:
                 count=route.transitions,
             )
         )
+        least = 1000 * min(end - start for start, end in route.cable_stations_km)
+        if route.method not in ("SPP", "AQSPP"):
+            _warn_if_short(job, label, least, study.model.underground.shortest)
         if route.cable_km > _UNCOMPENSATED_KM:
             job.feedback.warn(
                 tr(
@@ -55,3 +59,11 @@ def log_cable(job: Job, study: Study, lines: Named) -> None:
                     km=route.cable_km,
                 )
             )
+
+
+def _warn_if_short(job: Job, label: str, metres: float, shortest: float) -> None:
+    if metres < shortest - LENGTH_ROOM:
+        said = tr(
+            "{label} has a cable of {metres:,.0f} m, under MIN_CABLE.", label=label, metres=metres
+        )
+        job.feedback.warn(said)

@@ -123,11 +123,12 @@ def test_a_tool_that_stays_overhead_says_so(flat, tmp_path, plugin):
     assert (done["warnings"], done["AQSPP_COST"]) == ("", pytest.approx(5 * BASE))
 
 
-def test_a_long_cable_is_warned_of(plugin, empty_project):
+def test_a_drawn_cable_that_is_long_or_short_is_warned_of(plugin, empty_project):
     fields = "&field=mode:string"
     drawn = layer("LineString", ("LineString(0 0, 31000 0)", "Cable"), fields=fields)
-    done = run("evaluate", INPUT=drawn, **PRICES, RESOLUTION=500, OUTPUT=True)
+    done = run("evaluate", INPUT=drawn, **PRICES, RESOLUTION=500, MIN_CABLE=40_000, OUTPUT=True)
     assert "compensation" in done["warnings"]
+    assert "under MIN_CABLE" in done["warnings"]
     assert rows(done["OUTPUT"])[0]["cost"] == pytest.approx(31 * CABLE, rel=1e-3)
 
 
