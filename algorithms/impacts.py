@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from qgis.core import (
@@ -69,10 +69,13 @@ class Impacts(Algorithm[Inputs]):
 
     def definitions(self) -> list[Any]:
         lines, layers, *own = in_groups(Group.LINES, Group.IMPACTS)
-        assert isinstance(lines, Features)
         workbook, preset, width, crs = named("STUDY", "PRESET", "RIGHT_OF_WAY", "CRS")
         return [
-            replace(lines, label=tr("Lines or towers"), shapes=(fields.LINES, fields.POINTS)),
+            replace(
+                cast(Features, lines),
+                label=tr("Lines or towers"),
+                shapes=(fields.LINES, fields.POINTS),
+            ),
             layers,
             workbook,
             preset,

@@ -11,7 +11,7 @@ from qgis.core import QgsVectorLayer
 from powerline_router.core.design.edits import corners
 from powerline_router.desktop.line_editor.focus import Focus
 from powerline_router.desktop.line_editor.panel import Panel
-from support.editing import opened_on, settled
+from support.editing import close_all, opened_on, settled
 from support.studies import FRANCONIA, without_ends
 
 STUDY = FRANCONIA | {"PRESET": "paper-500"}
@@ -50,7 +50,7 @@ def editing(bench: Bench) -> None:
                 ratios = (f"{one / bench.peer:.4f}" for one in both)
                 rows.append([engine, name, step, round(1000 * both[0]), *ratios])
     show(["engine", "dragged", "step", "median ms", "median ratio", "worst ratio"], rows)
-    focus.session.close()
+    close_all()
     layer.rollBack()
 
 

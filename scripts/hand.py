@@ -62,7 +62,7 @@ def pick(box: QComboBox, text: str) -> Steps:
     until = time.monotonic() + QApplication.doubleClickInterval() / 1000  # Qt ignores it before
     yield lambda: time.monotonic() > until
     view.scrollTo(entry, view.ScrollHint.PositionAtCenter)
-    yield from click(view.viewport().mapToGlobal(view.visualRect(entry).center()))
+    yield from click(view.viewport().mapToGlobal(view.visualRect(entry).topLeft() + QPoint(12, 8)))
     yield from idle()
 
 

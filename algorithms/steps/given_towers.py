@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ...core.design import Designer, DesignRules, TowerList
 from ...core.spotting import SpanRules, Spotting
 from ...core.spotting.assessment import kinds_by_angle
 from ...core.spotting.records import buried_spans
+from ...gis.sources.point_lists import PointList
 from ...gis.sources.towers import UNTYPED, GivenTowers, TowerFields, read_towers
 from ...gis.sources.units import FOOT, US_FOOT
 from ...gis.study.study import Study, StudyInputs
@@ -45,8 +47,7 @@ def read_given_towers(
 
 def read_lines(values: Values, study: StudyInputs, may_be_blank: bool = False) -> list[GivenTowers]:
     """Those of INPUT alone."""
-    listed = read_points(values, "INPUT", study)
-    assert listed is not None
+    listed = cast(PointList, read_points(values, "INPUT", study))  # INPUT is required
     names = ("HEIGHT_FIELD", "ORDER_FIELD", "TYPE_FIELD", "LINE_FIELD")
     return read_towers(
         listed,

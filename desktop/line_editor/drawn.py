@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
-from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QUndoCommand, QUndoStack
+from qgis.PyQt import QtGui, QtWidgets, sip
 
 from ...algorithms.settings.precedence import is_empty
 from ...algorithms.settings.study import AREAS, area_claim
@@ -26,7 +25,8 @@ KEEP_OUT, NO_TOWERS = "FORBIDDEN", "NO_TOWERS"
 COLOURS = {KEEP_OUT: FORBIDDEN_COLOUR, NO_TOWERS: NO_TOWER_COLOUR}
 _KIND = "powerline/drawn"  # a custom property of the layer
 _FILES = {KEEP_OUT: "keep_out", NO_TOWERS: "no_towers"}
-_commands: list[QUndoCommand] = []  # or Python collects them, and their undo does nothing
+_Command: Any = getattr(QtGui, "QUndoCommand", None) or QtWidgets.QUndoCommand  # Qt 6 moved it
+_commands: list[Any] = []  # or Python collects them, and their undo does nothing
 
 
 def title_of(kind: str) -> str:
@@ -81,14 +81,14 @@ def layer_for(kind: str, towers: QgsVectorLayer, crs: Crs) -> QgsVectorLayer:
     return layer
 
 
-def add_field(layer: QgsVectorLayer, shape: QgsGeometry, steps: QUndoStack) -> None:
-    """`steps` are the towers', so that one undo takes back both the field and their moves."""
+def add_field(layer: QgsVectorLayer, shape: QgsGeometry, steps: Any) -> None:
+    """`steps` is the towers' undo stack, so that one undo takes back the field and their moves."""
     command = _AddField(layer, shape)
     steps.push(command)
     _commands[:] = [*(old for old in _commands if not sip.isdeleted(old)), command]
 
 
-class _AddField(QUndoCommand):
+class _AddField(_Command):
     def __init__(self, layer: QgsVectorLayer, shape: QgsGeometry) -> None:
         super().__init__()
         self._layer, self._shape = layer.id(), shape

@@ -37,7 +37,7 @@ class Editor(QObject):
         self.focus: Focus | None = None
         self._layer: QgsVectorLayer | None = None
         self._choices: list[StudyChoice] = []
-        self._chosen = -1  # among them
+        self._chosen = 0  # among them; the one past the last asks for a workbook
         self._columns: dict[str, str] = {}
         iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.panel)
         iface.mainWindow().resizeDocks([self.panel], [HEIGHT], Qt.Orientation.Vertical)
@@ -93,9 +93,9 @@ class Editor(QObject):
         if self.focus:
             self.focus.changed.disconnect(self._show)
             self.focus.session.close()
-        self.focus, self._chosen = None, -1 if choice is None else choice
+        self.focus, self._chosen = None, len(self._choices) if choice is None else choice
         titles = [*(one.title for one in self._choices), tr("Choose a study workbook…")]
-        fill(self.panel.studies, list(zip(titles, range(len(titles)))), choice)
+        fill(self.panel.studies, list(zip(titles, range(len(titles)))), self._chosen)
         self.panel.studies.setToolTip(self.panel.studies.currentText())
         self.panel.studies.setEnabled(self._layer is not None)
         if self._layer and choice is not None:

@@ -7,15 +7,16 @@ read and checked again.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from qgis.core import QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...algorithms.framework.base import failure_of
+from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...core.common.progress import Progress, part
-from ...core.design import Designer, LineDesign, Respotted
+from ...core.design import Designer, DesignRules, LineDesign, Respotted
 from ...core.design.changes import advice_on, describe_changes
 from ...core.design.edits import Edit, mended, unedited
 from ...gis.study.study import Study, with_claims
@@ -64,21 +65,20 @@ class Session(QObject):
     @property
     def study(self) -> Study:
         """Of a session that has lines."""
-        study = self._study or self._loaded
-        assert study
-        return study
+        return cast(Study, self._study or self._loaded)
 
     def designer(self, line: Line, edit: Edit | None = None) -> Designer:
         """While its ends stay, the model of the line's check has the bans lifted already."""
-        assert self.reading
         ends = [(edit or line).towers.points[[0, -1]], line.towers.points[[0, -1]]]
         model = line.design.model if (ends[0] == ends[1]).all() else self.study.model
-        return Designer(model, self.reading.rules)
+        return Designer(model, DesignRules(spans=line.design.spotting.rules))
 
     def close(self) -> None:
+        """Lets go of the study's files now, and not when the collector runs, on any thread."""
         self._stale.stop()
         self._background.cancel()
-        self.lines, self._loaded = [], None
+        self.lines, self._known = [], []
+        self.reading = self._loaded = self._study = None
         self.deleteLater()
 
     def edit(self, line: Line, edit: Edit, title: str) -> None:
@@ -94,14 +94,16 @@ class Session(QObject):
         designer = self.designer(line)
 
         def work(progress: Progress) -> Outcome:
-            return _checked(designer, designer.respot(line.towers, progress, line.given.labels))
+            found = designer.respot(line.towers, progress, line.given.labels)
+            if not describe_changes(designer.model, line.towers, line.given.labels, found):
+                raise RoutingError(tr("No cheaper towers were found."))
+            return _checked(designer, found)
 
         self._change(line, tr("Re-spot the unlocked towers"), work)
 
     def draw(self, line: Line, kind: str, shape: QgsGeometry) -> None:
         """Adds a field, in the grid's coordinate system, and moves the line's towers off it."""
-        assert self.reading
-        study, reading, crs = self.study, self.reading, self.study.grid.crs
+        study, reading, crs = self.study, cast(Reading, self.reading), self.study.grid.crs
         claim = drawn.claim_of(kind, shape, crs)
 
         def work(progress: Progress) -> Outcome:

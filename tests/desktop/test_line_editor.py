@@ -1,6 +1,8 @@
 """Edits through the editor's session, judged by the layer that they leave."""
 
 import re
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +16,7 @@ from powerline_router.desktop.line_editor.verdict import Verdict
 from powerline_router.desktop.memory import project_memory
 from support.checker import PRESETS, violations
 from support.dialogs import opened_dialog, press_run
-from support.editing import opened_on, settled, slide
+from support.editing import close_all, opened_on, settled, slide
 from support.maps import box, layer, raster, rows, run, shape
 
 BENT = "LineString(450 3000, 2000 900, 3700 2900, 5500 1200)"
@@ -28,6 +30,12 @@ RULES = {
     "run": (r"tower (\d+) is too long", "Longest run"),
     "ground": (r"tower (\d+) stands", "Towers on no-tower"),
 }
+
+
+@pytest.fixture(autouse=True)
+def closed_sessions(closed_dialogs):
+    yield
+    close_all()
 
 
 @pytest.fixture
@@ -175,6 +183,8 @@ def test_two_ends_are_filled_with_towers_and_another_line_is_left_alone(flat):
     lines = settled(focus).session.lines
     assert [bool(line.view.findings) for line in lines] == [True, False]
     assert [len(line.towers.points) > 2 for line in lines] == [False, True]
+    focus.session.respot(focus.line)
+    assert settled(focus).session.trouble == "No cheaper towers were found."
     towers.undoStack().undo()
     assert towers.fields().names() == ["line", "height_m"]
 
@@ -258,3 +268,19 @@ def test_undoing_while_it_mends_drops_the_edit(flat):
     towers.undoStack().undo()
     assert len(settled(focus).line.towers.points) == 9
     assert repr(rows(towers)) == before
+
+
+@pytest.mark.skipif(not Path("/proc/self/fd").is_dir(), reason="needs Linux")
+def test_closing_lets_go_of_the_studys_files(sample, tmp_path):
+    def held():
+        files = (str(one.resolve()) for one in Path("/proc/self/fd").iterdir())
+        return {file for file in files if file.startswith(str(tmp_path / "study"))}
+
+    shutil.copytree(Path(sample["DEM"]).parent, tmp_path / "study")
+    places = [(f"Point({x} 4900000)", 30.0) for x in (0, 400, 800)]
+    towers = layer("Point", *places, fields="&field=height_m:double")
+    focus = slide(opened_on(towers, STUDY=str(tmp_path / "study/study.xlsx")), 1, 0.1)
+    assert focus.line.towers.locked.any()
+    assert held()
+    close_all()
+    assert not held()

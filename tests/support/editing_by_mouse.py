@@ -45,7 +45,9 @@ def look_at(name):
 def open_editor():
     yield from hand.press(main.findChild(Menu).edit_button)
     yield lambda: editor() and editor().focus.session.is_ready
-    look_at("14")
+    yield from hand.pick(editor().panel.form.tower, "14")
+    assert np.hypot(*(place("14") - (canvas.center().x(), canvas.center().y()))) < 500
+    assert canvas.mapUnitsPerPixel() < 8
 
 
 def hold(name, towards, share):
