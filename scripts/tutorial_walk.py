@@ -50,8 +50,8 @@ def edit_constraints() -> Steps:
     yield lambda: not QApplication.activeModalWidget()
 
 
-def move_a_tower(number: int, metres_north: float) -> None:
-    towers = layer("Towers")
+def move_a_tower(towers: QgsVectorLayer, number: int, metres_north: float) -> None:
+    iface.setActiveLayer(towers)
     tower = next(towers.getFeatures(f"number = {number}"))
     towers.startEditing()
     towers.translateFeature(tower.id(), 0, metres_north)
@@ -102,11 +102,12 @@ def tutorial() -> Steps:
     yield from picture("result.png", window())
     yield from close()
     yield from map_picture("route.png", main)
+    towers = layer("Towers")  # the alternatives bring a layer of the same name
     yield from run("corridor", TOLERANCE=3)
     yield from run("alternatives", COUNT=3, SEPARATION=1000)
     show_only("Find a corridor", "Find alternative")
     yield from map_picture("alternatives.png", iface.mapCanvas())
-    move_a_tower(12, 60)
+    move_a_tower(towers, 12, 60)
     yield from run("check")
     yield from run("export", KMZ=str(STUDY / "line.kmz"))
     yield from run("impacts", LAYERS=[layer("Towns").id()], DISTANCE=500)
