@@ -27,17 +27,18 @@ class ShapedLand:
         self._bans = [region.grown(room) for rate, region in rated if rate == np.inf]
         self._priced = [(rate, region) for rate, region in rated if rate < np.inf]
         self._towerless: list[Region] = [z.region.grown(room) for z in towerless if z.region]
+        self._standoff = model.crossings.standoff(model.cell_size)
         self.least_rate = sum(min(rate, 0.0) for rate, _ in self._priced)  # per km
 
     @property
     def is_empty(self) -> bool:
-        return not (self._bans or self._priced or self._towerless)
+        return not (self._bans or self._priced or self._towerless or self._standoff)
 
     def takes_tower(self, points: Floats) -> Mask:
         fit, measure = np.ones(len(points), np.bool_), engine().within
         for region in self._bans:
             fit[banned_by(self._model, region, points, points + _DOT, measure).leg] = False
-        for region in self._towerless:
+        for region in filter(None, [*self._towerless, self._standoff]):
             fit &= ~region.contains(points, measure)
         return fit
 

@@ -14,13 +14,14 @@ from ..common.lazy import lazy
 from .charges import CROSSING, Charge, Key, crossing_charge
 from .moves import move_keys
 from .segments import Buckets, SegmentIndex, crosses
-from .shapes import Outlines, Shapes
+from .shapes import Outlines, Region, Shapes
 from .terms import Measured
 from .turns import ANGLE_TOLERANCE, HEADINGS
 
 # In cells. Lines are shifted by this hair, so that one that runs exactly through a cell centre
 # or a route's vertex is on one side of it: crossed once, never twice or not at all.
 NUDGE = np.array([1.4142e-5, 0.8660e-5])
+STANDOFF = 10.0  # metres: room for a tower's legs beside another line's arms
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +104,23 @@ class Crossings:
             for owner, lines in enumerate(self.lines)
             if lines.clearance > 0
         }
+
+    @lazy
+    def _bare_shapes(self) -> Shapes | None:
+        bare = [
+            lines.segments
+            for lines in self.lines
+            if (lines.clearance or lines.min_angle) and not lines.buffer and len(lines.segments)
+        ]
+        return Shapes.of(Outlines(np.concatenate(bare), 0), self._shape) if bare else None
+
+    def standoff(self, cell_size: float) -> Region | None:
+        """Beside lines that have a clearance or a least angle, and no buffer to give them width.
+
+        Towers that we place keep off it. It is no rule, so given ones are never blamed for it.
+        """
+        shapes = self._bare_shapes
+        return None if shapes is None else Region(shapes, STANDOFF / cell_size)
 
     def along(self, vertices: Floats) -> LineCrossings:
         """The crossings on the grid. No two vertices in a row may be the same."""

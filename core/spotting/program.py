@@ -17,6 +17,7 @@ from ..common.errors import RoutingError, RulesError
 from ..common.language import tr
 from ..costs.model import CostModel
 from ..costs.turns import TowerTable, deflections_of
+from ..engines.engine import engine
 from ..engines.problems import Choice, Problem
 from .loads import weight_limits
 from .profile import Profile, ground_at, profile_of
@@ -68,7 +69,8 @@ def program_for(
     """A bend of up to `straight` degrees needs no tower. `also_at` are more sites' stations."""
     profile, table = profile_of(model, vertices, rules.phase_offset), model.towers
     bends, bend_angles = _bends(profile, table, straight)
-    stations = _sites(profile, bends, np.fromiter(also_at, float), rules)
+    given = np.fromiter(also_at, float)
+    stations = _sites(profile, bends, given, rules)
     first_next, last_next = _next_sites(
         stations, bends, rules, tr("no-tower ground is too long for MAX_SPAN")
     )
@@ -86,7 +88,12 @@ def program_for(
     attachments = ground_at(model, points)[:, None] + heights
     too_low = attachments < np.interp(stations, profile.stations, floor)[:, None]
     cheapest = prices.min(axis=1, keepdims=True)
-    costs = np.where(too_low, np.inf, cheapest + model.site_costs(points)[:, None] + height_costs)
+    # Dearer than any way round, but no ban: a drawn line may leave no other place.
+    deterrent = 4 * (table.prices.max() + height_costs.max()) + 1
+    shunned = _at_crossings(model, stations, points, rules)
+    shunned[np.searchsorted(stations, given - 1e-3).clip(max=len(stations) - 1)] = False
+    of_site = model.site_costs(points) + deterrent * shunned
+    costs = np.where(too_low, np.inf, cheapest + of_site[:, None] + height_costs)
 
     is_strain = (holds_strain | (kinds == _NO_OPTION)).all(axis=1)
     max_run = rules.max_run if table.has_strain else math.inf
@@ -151,6 +158,17 @@ def _sites(profile: Profile, bends: Floats, also_at: Floats, rules: SpanRules) -
     _next_sites(stations, bends, rules, tr("no spans between MIN_SPAN and MAX_SPAN fit"))
     free: Floats = stations[profile.takes_tower(stations)]
     return free
+
+
+def _at_crossings(model: CostModel, stations: Floats, points: Floats, rules: SpanRules) -> Mask:
+    """The sites too near another line, where one span could pass over all such."""
+    standoff, near = model.crossings.standoff(model.cell_size), np.zeros(len(points), np.bool_)
+    if standoff:
+        near[1:-1] = standoff.contains(points[1:-1], engine().within)
+        free = stations[~near]
+        after = np.searchsorted(free, stations[near])
+        near[near.copy()] = free[after] - free[after - 1] <= rules.max_span
+    return near
 
 
 def _next_sites(stations: Floats, bends: Floats, rules: SpanRules, rule: str) -> tuple[Ints, Ints]:

@@ -49,6 +49,7 @@ def test_buildings_are_told_apart(tmp_path):
     for x, kind in enumerate(kinds):
         osm.square(x, 0, 0.02, building=kind, name=kind)
     osm.square(8, 0, 0.02, building="yes", shop="bakery", name="shop")
+    osm.square(7, 0, 0.02, building="yes", leisure="sports_centre", name="club")
     osm.square(9, 0, 4 * NORTH, building="yes", name="tiny")
     osm.square(10, 0, 60 * NORTH, building="yes", name="vast")
     osm.square(0, 1, 0.3, amenity="school", name="campus")
@@ -58,7 +59,7 @@ def test_buildings_are_told_apart(tmp_path):
     expected = {
         "homes": ["house", "yes"],
         "sheds": ["garage", "shed", "tiny"],
-        "other_buildings": ["hospital", "shop", "vast", "warehouse", "wing"],
+        "other_buildings": ["club", "hospital", "shop", "vast", "warehouse", "wing"],
         "schools": ["campus", "nursery"],
         "hospitals": ["hospital"],
     }
