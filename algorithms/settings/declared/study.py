@@ -34,8 +34,9 @@ def _study() -> list[Setting]:
             tr("Preset"),
             tr(
                 "Prices, spans, heights, conductor and rules for a line of that many kV. paper-500 "
-                "has the prices of the method's paper; the others have MISO's, in 2024 US dollars. "
-                "Many figures are placeholders, and the log says which."
+                "has the prices of the method's paper, and the miso presets have MISO's, in 2024 "
+                "US dollars. The lattice presets are double circuit, in euros. Many figures are "
+                "placeholders, and the log says which."
             ),
             options=tuple(preset_names()),
             by_name=True,
