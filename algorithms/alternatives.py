@@ -205,6 +205,9 @@ def _table(
         over = 100 * (design.price / first.price - 1) if is_alike else None
         rows.append(route_row(grid, design.line, extra_cost_pct=over, name=name))
     table = route_table(grid.crs, rows, _FIELDS)
-    if first.towers:
-        table = with_built_costs(table, [design.built_cost for design in designs])
-    return replace(table, fields=table.fields + fields_of({"name": str}))
+    if not first.towers:
+        return replace(table, fields=table.fields + fields_of({"name": str}))
+    table = with_built_costs(table, [design.built_cost for design in designs])
+    for (_, cells), design in zip(table.rows, designs):
+        cells["built_score"] = design.built_cost and design.built_cost + design.line.steering
+    return replace(table, fields=table.fields + fields_of({"name": str, "built_score": float}))

@@ -79,7 +79,7 @@ def check_sections(report: Report, label: str, spotting: Spotting) -> list[Marku
     notes = [not_checked(verdict)]
     if radius := report.terminal_radius:
         notes.append(tr("Bans are lifted within {radius:,.0f} m of each end.", radius=radius))
-    header = [tr("Rule"), tr("Limit"), tr("Worst on the line"), tr("Result")]
+    header = [tr("Rule"), tr("Limit"), tr("Nearest the limit"), tr("Result")]
     checks = section(f"{tr('Checks')}: {label}", table(header, rows, "checks"), *map(note, notes))
     return [checks, _findings(label, spotting)] if spotting.findings else [checks]
 

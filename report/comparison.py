@@ -73,7 +73,7 @@ def _money(report: Report, measures: Measures) -> Iterator[_Row]:
     if any(changes):
         yield [against, *changes]
     if standing.is_weighted:
-        yield [tr("Score"), *(figure(score, decimals) for score in standing.scores)]
+        yield [standing.score_name, *(figure(score, decimals) for score in standing.scores)]
 
 
 def _sizes(report: Report) -> Iterator[_Row]:

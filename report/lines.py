@@ -61,11 +61,16 @@ class Standing(NamedTuple):
         """From the best score to the worst. Of two that tie, the earlier comes first."""
         return sorted(range(len(self.scores)), key=lambda at: float(f"{self.scores[at]:.10g}"))
 
+    @property
+    def score_name(self) -> str:
+        """One for each of the layers' fields, `built_score` and `score`."""
+        return tr("Score with towers") if self.by_estimate else tr("Score")
+
     def score_means(self) -> str:
         if self.by_estimate:
             return tr(
-                "The score is the estimate plus the study's weights, which express preferences "
-                "and are never billed. Lower is better."
+                "The score with towers is the estimate plus the study's weights, which express "
+                "preferences and are never billed. Lower is better."
             )
         return tr(
             "The score is the route's cost plus the study's weights, which express preferences "
@@ -87,7 +92,7 @@ def comparison(lines: Sequence[Line], estimates: Sequence[float | None] = ()) ->
     price = tr("Estimate") if standing.by_estimate else tr("Cost")
     columns[price] = list(map(figure, standing.prices))
     if standing.is_weighted:
-        columns[tr("Score")] = list(map(figure, standing.scores))
+        columns[standing.score_name] = list(map(figure, standing.scores))
     columns[tr("Length (km)")] = [figure(route.length_km, 2) for route in routes]
     if any(route.cable_km for route in routes):
         columns[tr("Cable (km)")] = [figure(route.cable_km, 2) for route in routes]
@@ -98,6 +103,7 @@ def comparison(lines: Sequence[Line], estimates: Sequence[float | None] = ()) ->
 
 def meanings(lines: Sequence[Line], estimates: Sequence[float | None] = ()) -> dict[str, str]:
     """A line for each heading or label that `comparison` may show and a planner may not know."""
+    standing = Standing.of(lines, estimates)
     return {
         tr("Alignment"): tr("The line to build: straight sections at any bearing."),
         "AQSPP": tr("The cheapest grid route with angle towers priced in."),
@@ -106,7 +112,7 @@ def meanings(lines: Sequence[Line], estimates: Sequence[float | None] = ()) -> d
         tr("Cost"): tr(
             "Counts tangent towers at an average rate. It compares routes, and is no estimate."
         ),
-        tr("Score"): Standing.of(lines, estimates).score_means(),
+        standing.score_name: standing.score_means(),
         tr("Saving"): tr("How much less it costs than SPP."),
         tr("Over the first"): tr("How much more it costs than the first line."),
     }

@@ -96,7 +96,12 @@ def _by_name(charges: Sequence[Sequence[Charge]]) -> _Sums:
 
 
 def _counts(report: Report) -> Iterator[Measure]:
-    around = report.surroundings
+    around, edge = report.surroundings, report.right_of_way / 2
+    # The narrowest band may not tell a home under the wires from one across a field.
+    for row in dict.fromkeys(row for row, metres in around[0].counts if 0 < edge <= metres):
+        inside = [sum(n.row == row and n.distance <= edge for n in s.neighbours) for s in around]
+        if any(inside):
+            yield Measure(tr("{name} in the right of way", name=row), inside, subject=row)
     for row, metres in around[0].counts:
         name = tr("{name} within {metres} m", name=row, metres=brief(metres))
         yield Measure(name, [each.counts[row, metres] for each in around], subject=row)

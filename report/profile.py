@@ -18,6 +18,7 @@ from .sheet import (
     LEFT,
     UNITS_PER_METRE,
     WHOLE_PAGE,
+    WIDTH,
     Sheet,
     cable_stations,
     overhead_stations,
@@ -156,5 +157,5 @@ class Profile:
                 yield tag("path", d=f"M{x - 4:.1f} {top:.1f}h8", class_=style)
             label = self._spotting.labels[tower.number]
             overhang = max(len(label) - 3, 0) * _LETTER / 2  # a long name stays inside the frame
-            middle = min(max(x, LEFT + overhang), self._sheet.right - overhang)
+            middle = min(max(x, LEFT + overhang), self._sheet.right - overhang, WIDTH - 12)
             yield tag("text", label, x=middle, y=top - 6, class_="halo mid")

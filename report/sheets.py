@@ -129,7 +129,8 @@ def _row(cells: list[tuple[float, str]], y: int) -> Iterator[Markup]:
     for cell in cells:
         if not _collide(last, cell):
             last = cell
-            yield tag("text", cell[1], x=cell[0], y=y, class_="mid")
+            x = min(cell[0], WIDTH - _DIGIT * len(cell[1]) / 2 - 2)
+            yield tag("text", cell[1], x=x, y=y, class_="mid")
 
 
 def _shows(spotting: Spotting, sheet: Sheet, style: str) -> bool:
@@ -154,7 +155,7 @@ def _keys(report: Report, spotting: Spotting) -> dict[str, Markup]:
         names["left"] = tr("ground {offset} m left", offset=brief(rules.phase_offset))
         names["right"] = tr("ground {offset} m right", offset=brief(rules.phase_offset))
     names["least"] = tr("{height} m clearance", height=brief(rules.clearance))
-    names |= {"suspension": tr("suspension tower"), "strain": tr("other tower")}
+    names |= {"suspension": tr("suspension tower"), "strain": tr("strain tower")}
     names["cable"] = tr("cable")
     names["barred"] = tr("no-tower ground")
     if report.right_of_way:

@@ -46,6 +46,13 @@ def options_in_words(report: Report, measures: Measures) -> list[Markup]:
 
 
 def ranking(names: Sequence[str], standing: Standing, currency: str) -> str:
+    """Which is cheapest and which scores best; and by what, unless that is the estimate."""
+    said = _cheapest_and_best(names, standing, currency)
+    by_cost = tr("That is by route cost. Estimates with towers may rank them otherwise.")
+    return said if standing.by_estimate else f"{said} {by_cost}"
+
+
+def _cheapest_and_best(names: Sequence[str], standing: Standing, currency: str) -> str:
     prices, best = standing.prices, standing.order[0]
     cheapest = min(standing.order, key=lambda at: float(f"{prices[at]:.10g}"))
     least = prices[cheapest]
@@ -79,11 +86,12 @@ def _doubts(report: Report, measures: Measures, order: Sequence[int]) -> Iterato
         yield tr("Of the options with no such fault, {name} comes first.", name=names[sound[0]])
     if len(sound) > 1 and scores[sound[1]] - scores[sound[0]] < _CLOSE * scores[sound[0]]:
         yield tr(
-            "{one} and {other} are within {share:g} % of each other, which is less than a planning "
-            "estimate can tell apart.",
+            "{one} and {other} are within {share:g} % of each other in {what}, which is less than "
+            "a planning estimate can tell apart.",
             one=names[sound[0]],
             other=names[sound[1]],
             share=100 * _CLOSE,
+            what=tr("score") if measures.standing.is_weighted else tr("cost"),
         )
     if (gap := _gap_between_ends(report)) > _SAME_END:
         yield tr(
@@ -140,9 +148,8 @@ def _option(
     facts = [tag("strong", swatch(line.colour, line.label))]
     texts = [report.in_money(price, money_decimals(price)), sizes]
     if measures.standing.is_weighted:
-        texts.append(
-            f"{tr('Score')}: {figure(measures.standing.scores[at], money_decimals(price))}"
-        )
+        score = figure(measures.standing.scores[at], money_decimals(price))
+        texts.append(f"{measures.standing.score_name}: {score}")
     facts += [tag("div", text) for text in texts]
     if towns:
         facts.append(note(tr("By {places}", places=", ".join(towns))))

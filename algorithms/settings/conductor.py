@@ -48,6 +48,15 @@ def read_stringing(values: Values) -> Stringing | None:
         values.record.append([conductor.name, "; ".join(figures), origin])
     everyday, hot, cold, creep = map(values.number, (*STRINGING, "CREEP"))
     weather = _weather(values.text("WEATHER"), values.where("WEATHER"))
+    for number, case in enumerate(weather, 1):
+        loads = tr(
+            "{ice:g} mm of ice; {wind:g} Pa of wind; {celsius:g} °C",
+            ice=case.ice,
+            wind=case.wind,
+            celsius=case.temperature,
+        )
+        loads += f"; +{figure(case.added, 2)} N/m" if case.added else ""
+        values.record.append([tr("Load case {number}", number=number), loads, "WEATHER"])
     return Stringing(conductor, everyday, hot, cold, creep, weather)
 
 

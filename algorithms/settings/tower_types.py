@@ -9,6 +9,7 @@ from ...core.common.errors import RoutingError
 from ...core.common.language import quoted, tr
 from ...core.costs.turns import STRAIN, SUSPENSION, TowerTable, TowerType
 from ...gis.sources.paths import folded
+from ...gis.tables.cells import text_of
 from .declared import tables
 from .precedence import Rank
 from .presets import preset_figures
@@ -39,6 +40,9 @@ def read_tower_types(values: Values) -> tuple[TowerType, ...]:
         plain = [row for at, row in enumerate(rows) if not at or row[1] > rows[at - 1][1]]
         return TowerTable(plain if limits else rows).types
     own = _by_name(given, names, values.where("TOWER_LIMITS"))
+    if kept := [name for name in names if folded(name) in limits.keys() - own.keys()]:
+        said = "; ".join(", ".join(map(text_of, (name, *limits[folded(name)]))) for name in kept)
+        values.record.append(["TOWER_LIMITS", said, _presets_origin(values)])
     for name, (role, *spans) in own.items():
         limits[name] = role or limits.get(name, ("",))[0], spans[0], spans[1]
     return TowerTable((*row, *limits.get(folded(row[0]), ())) for row in rows).types
@@ -48,6 +52,12 @@ def _presets_limits(values: Values) -> dict[str, _Limits]:
     preset = values.text("PRESET")
     rows, _ = (preset_figures(preset) if preset else {}).get("TOWER_LIMITS", ([], ""))
     return {folded(name): (role, wind, weight) for name, role, wind, weight in rows}
+
+
+def _presets_origin(values: Values) -> str:
+    preset = values.text("PRESET")
+    _, source = preset_figures(preset)["TOWER_LIMITS"]
+    return tr("preset {name}: {source}", name=preset, source=source)
 
 
 def _by_name(rows: list[tuple[Any, ...]], names: list[str], table: str) -> dict[str, _Limits]:

@@ -58,7 +58,7 @@ def _warn_of_long_spans(job: Job, label: str, spotting: Spotting) -> None:
             tr(
                 "{label}: spans average {mean:,.0f} m, against a TYPICAL_SPAN of {typical:,.0f} m. "
                 "The estimate is too low if towers at these prices cannot carry such spans. If so, "
-                "give TOWER_LIMITS, or lower MAX_SPAN.",
+                "limit their spans in TOWER_LIMITS, or lower MAX_SPAN.",
                 label=label,
                 mean=mean,
                 typical=typical,

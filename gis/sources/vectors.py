@@ -42,6 +42,7 @@ from .layer_lookup import file_behind, name_of
 
 POINT = QgsWkbTypes.GeometryType.PointGeometry
 LINE, POLYGON = QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
+_NEAR = 50_000  # metres
 
 
 class Vector:
@@ -106,6 +107,13 @@ class Vector:
         (west, south), (east, north) = points.min(axis=0) - margin, points.max(axis=0) + margin
         turns = [0, 360, -360] if self.crs.isGeographic() else [0]
         return [QgsRectangle(west + turn, south, east + turn, north) for turn in turns]
+
+    def has_any_near(self, grid: Grid, projector: Projector, progress: Progress) -> bool:
+        """Whether it chooses a feature so near that its coordinate system is hardly wrong."""
+        boxes = self.boxes_around(grid, projector)
+        for box in boxes:
+            box.scale(1 + 2 * _NEAR / (max(grid.shape) * grid.cell_size))
+        return any(map(self.chooses, self.features_in(boxes, [self], progress)))
 
     def chooses(self, feature: QgsFeature) -> bool:
         if self._filter is None:

@@ -54,6 +54,7 @@ class Claimed(NamedTuple):
     priced_region: Region | None = None
     tall_region: Region | None = None
     warnings: tuple[str, ...] = ()
+    is_just_outside: bool = False  # it has no cell, but has features near the study
 
 
 class Claim:
@@ -118,7 +119,10 @@ class Claim:
             site, partial(self._of_features, footprint), part(progress, 0.6, 0.9)
         )
         warnings += warnings_of_width(self.row, self.name, footprint, self.margin(site))
-        claimed = claimed._replace(warnings=tuple(warnings))
+        is_just_outside = not claimed.priced.any() and self.source.has_any_near(
+            site.grid, site.projector, part(progress, 0.9, 0.9)
+        )
+        claimed = claimed._replace(warnings=tuple(warnings), is_just_outside=is_just_outside)
         return self._with_shapes(claimed, site, footprint, part(progress, 0.9, 1))
 
     def margin(self, site: Site) -> float:

@@ -174,7 +174,13 @@ def _own_bytes(inputs: StudyInputs) -> int:
 
 def describe_priced(inputs: StudyInputs) -> str:
     """What went into the costs, and what was not given, for the end of the log."""
-    dem, costs, names = inputs.dem, inputs.cost_raster, [claim.name for claim in inputs.claims]
+    dem, costs, names, weighed = inputs.dem, inputs.cost_raster, list[str](), list[str]()
+    for claim in inputs.claims:
+        row = claim.row
+        if row.weight_pct and not (row.cost_per_km or row.crossing_cost or row.tower_cost):
+            weighed.append(claim.name)
+        elif not claim.names_places:
+            names.append(claim.name)
     parts = [tr("the terrain of “{name}”", name=dem.name) if dem else tr("flat ground (no DEM)")]
     if dem or not costs:
         parts.append(tr("a base cost of {rate:,.0f} per km", rate=inputs.base_cost))
@@ -182,12 +188,14 @@ def describe_priced(inputs: StudyInputs) -> str:
         parts.append(tr("cable at {rate:,.0f} per km", rate=inputs.cable.per_km))
     if costs:
         parts.append(tr("the cost raster “{name}”", name=costs.name))
-    parts.append(
-        tr("the constraints {names}", names=quoted(names)) if names else tr("no constraints")
-    )
+    if names:
+        parts.append(tr("the constraints {names}", names=quoted(names)))
+    elif not weighed:
+        parts.append(tr("no constraints"))
     if inputs.items:
         parts.append(tr("the cost items {names}", names=quoted(item[0] for item in inputs.items)))
-    return tr("Priced: {parts}.", parts="; ".join(parts))
+    said = tr("Priced: {parts}.", parts="; ".join(parts))
+    return f"{said} {tr('Weighed: {names}.', names=quoted(weighed))}" if weighed else said
 
 
 def _warn_of_missing(inputs: StudyInputs, feedback: Feedback) -> None:

@@ -69,7 +69,11 @@ def _warn_if_idle(claim: Claim, claimed: Claimed, feedback: Feedback) -> None:
             )
         )
     # That no land lies beyond a distance is an answer, and no sign of a mistake.
-    if not claimed.priced.any() and row.beyond_m is None and not claim.names_places:
+    if claimed.priced.any() or row.beyond_m is not None or claim.names_places:
+        return
+    if claimed.is_just_outside:
+        feedback.info(tr("“{name}” lies wholly outside the study.", name=claim.name))
+    else:
         feedback.warn(
             tr(
                 "{where}: “{name}” touches no cell of the study. Check its filter and its "

@@ -85,6 +85,7 @@ _SECTIONS = {
 _MORE_OF_ROUTES = {
     "rank": "1 for the best. Empty for your own options.",
     "extra_cost_pct": "Over the first route, by estimates if there are any.",
+    "built_score": "`built_cost` plus the weights: the report's *score with towers*.",
     "separate_pct": "The share of its length that keeps the `SEPARATION`.",
     "from": "A substation's name.",
     "to": "The other's.",
@@ -161,7 +162,7 @@ def fields() -> Iterator[str]:
     added = (
         [f"`{module.__name__.rpartition('.')[2]}`", *_field(name, _MORE_OF_ROUTES)]
         for module, *more in (
-            (alternatives, "name", "built_cost"),
+            (alternatives, "name", "built_cost", "built_score"),
             (connections,),
             (evaluate,),
             (tradeoff,),

@@ -44,7 +44,8 @@ def test_page_one_says_which_is_cheapest_which_scores_best_and_why(flat):
     share = f"{100 * extra / (5 * BASE):.1f} %"
     verdict = (
         "Direct is the cheapest, at 6,150,000 £. "
-        f"Northern scores best, and costs {extra:,.0f} £ more, or {share}."
+        f"Northern scores best, and costs {extra:,.0f} £ more, or {share}. "
+        "That is by route cost. Estimates with towers may rank them otherwise."
     )
     assert text(styled(page.front, "verdict")[0]) == verdict
     assert verdict in page.results["log"]
@@ -112,6 +113,10 @@ def test_ours_and_drawn_options_keep_their_names_and_figures_in_every_tool(flat)
     assert "Alternative 1: The preferences cost" in text(page.front)
     table = cells(page.section("Routes side by side"))
     assert table[:2] == [["", *names], ["Estimate", *(f"{r['built_cost']:,.0f}" for r in made)]]
+    assert ["Score with towers", *(f"{r['built_score']:,.0f}" for r in made)] in table
+    assert "by route cost" not in text(page.front)
+    priced = Page("evaluate", INPUT=page.results["OUTPUT"], **study).named("Routes side by side")
+    assert list(priced["Score"]) == [f"{r['score']:,.0f}" for r in made]
     checked = Page("check", INPUT=page.results["TOWERS"], **study)
     assert cells(checked.section("Routes side by side")) == table
     assert points_of(checked) == points_of(page)
@@ -138,3 +143,22 @@ def test_a_workbook_holds_the_drawn_options(flat, tmp_path):
     book = run("savestudy", DEM=flat, DRAWN_OPTIONS=drawn, OUTPUT=tmp_path / "a.xlsx", **ENDS)
     found = run("alternatives", STUDY=book["OUTPUT"], COUNT=1, OUTPUT=True)
     assert [row["name"] for row in rows(found["OUTPUT"])] == ["Alternative 1", "Northern"]
+
+
+def test_page_one_tells_of_a_home_under_the_wires(flat):
+    lines, study = options(Direct=DIRECT, Northern=NORTHERN), {"DEM": flat}
+    study |= {"CONSTRAINTS": village(weight_pct=300), "PRESET": "lattice-110"}
+    page = Page("towers", INPUT=lines, RIGHT_OF_WAY=70, **study)
+    assert "Homes in the right of way: 1 against 0" in points_of(page)["Direct"][1]
+    assert page.named("Inputs")["Load case 1"][0] == "10 mm of ice; 200 Pa of wind; -5 °C"
+    assert "the constraints “Homes”. Weighed: “Village”." in " ".join(page.results["log"])
+    assert "in the right of way:" not in text(Page("towers", INPUT=lines, **study).front)
+
+
+def test_the_inputs_list_the_presets_limits_that_your_own_leave_in_force(flat):
+    own = {"PRESET": "miso-138", "TOWER_LIMITS": ["Tangent", "suspension", 200, 300]}
+    page = Page("towers", INPUT=options(Direct=DIRECT), DEM=flat, **own)
+    listed = [row[1:] for row in cells(page.section("Inputs")) if row[0] == "TOWER_LIMITS"]
+    assert listed[0] == ["Tangent, suspension, 200, 300", "parameter"]
+    assert listed[1][0].startswith("Long-span, suspension, 260, 750; Strain, strain, 320")
+    assert listed[1][1] == "preset miso-138: placeholder"

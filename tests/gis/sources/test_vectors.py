@@ -365,3 +365,13 @@ def test_a_lines_parts_keep_their_drawn_order_and_direction():
     source = QgsProcessingFeatureSource(layer("MultiLineString", drawn), QgsProcessingContext())
     (line,) = read_lines(source, pytest.fail)
     assert [(part[:, 0] - WEST).tolist() for part in line.parts] == [[900, 800], [300, 200, 100, 0]]
+
+
+def test_a_row_just_outside_the_study_is_no_warning_unless_its_filter_chooses_nothing(flat):
+    row = {"name": "Park", "layer": layer("Polygon", box(2e4, 0, 2.1e4, 100)).id()}
+    row["cost_per_km"] = "forbidden"
+    found = run("route", DEM=flat, CONSTRAINTS=[row], **ENDS)
+    assert "Park" not in found["warnings"]
+    assert "“Park” lies wholly outside the study." in found["log"]
+    found = run("route", DEM=flat, CONSTRAINTS=[row | {"filter": "$area < 0"}], **ENDS)
+    assert "“Park” touches no cell" in found["warnings"]
