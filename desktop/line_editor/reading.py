@@ -14,6 +14,7 @@ from ...algorithms.settings.rules import read_span_rules
 from ...algorithms.settings.study import AREAS
 from ...algorithms.settings.values import Values
 from ...algorithms.steps.given_towers import read_given_towers, read_lines, tower_list
+from ...core.common.language import tr
 from ...core.common.progress import Progress
 from ...core.design import Designer, DesignRules, LineDesign, TowerList
 from ...core.design.preview import Preview
@@ -21,6 +22,7 @@ from ...gis.common.feedback import Feedback, with_labels
 from ...gis.sources.towers import GivenTowers
 from ...gis.study.study import Study, load_study
 from . import drawn
+from .columns_dialog import column_settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +79,9 @@ def with_drawn_fields(parameters: dict[str, Any]) -> dict[str, Any]:
 
 def labelled(message: str) -> str:
     """With the label that the dialogs give each parameter that it names."""
-    return with_labels(message, _labels(Check().create()))
+    text = with_labels(message, _labels(Check().create()))
+    is_of_columns = any(definition.name() in message for definition in column_settings())
+    return f"{text} {tr('The fields are chosen under More.')}" if is_of_columns else text
 
 
 def _labels(check: Check) -> dict[str, str]:

@@ -251,7 +251,7 @@ def test_the_study_is_that_of_the_layers_run_or_the_projects_or_a_workbook_besid
 
 def test_what_cannot_be_done_is_said_and_changes_nothing(flat, tmp_path):
     towers = owners_list(fields="tower:string&field=tall:int&field=type:string")
-    assert "Choose the one with the towers' heights" in opened_on(towers, DEM=flat).session.trouble
+    assert re.search("HEIGHT_FIELD.* under More", opened_on(towers, DEM=flat).session.trouble)
     focus = opened_on(towers, DEM=flat, HEIGHT_FIELD="tall")
     focus.drag(np.array([-9.0, -9]))
     assert "leaves the terrain model" in focus.refusal
