@@ -57,6 +57,17 @@ def priced_parts(line: DrawnLine, study: Study, job: Job) -> list[Route]:
                 label=line.name,
             )
         )
+    # Models have always had their own drawings priced as overhead, whatever the fields say.
+    is_ours = {"station_m", "length_3d_km", "cost"} <= {*line.feature.fields().names()}
+    if buried is not None and not (study.model.cable or is_ours):
+        buried = None
+        job.feedback.warn(
+            tr(
+                "{label}: its field mode says cable, but with no CABLE_COST it is priced as "
+                "overhead.",
+                label=line.name,
+            )
+        )
     try:
         routes = [design.line for design in Designer(study.model).price(parts, buried)]
     except RulesError as error:

@@ -130,6 +130,9 @@ def test_a_drawn_cable_that_is_long_or_short_is_warned_of(plugin, empty_project)
     assert "compensation" in done["warnings"]
     assert "under MIN_CABLE" in done["warnings"]
     assert rows(done["OUTPUT"])[0]["cost"] == pytest.approx(31 * CABLE, rel=1e-3)
+    unpriced = run("evaluate", INPUT=drawn, RESOLUTION=500, OUTPUT=True)
+    assert "with no CABLE_COST" in unpriced["warnings"]
+    assert rows(unpriced["OUTPUT"])[0]["cost"] == pytest.approx(31 * BASE, rel=1e-3)
 
 
 def test_a_way_closed_to_both_modes_names_both_bans(study):
