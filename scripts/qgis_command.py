@@ -8,12 +8,14 @@ from pathlib import Path
 
 # Debian 12's `qgis_process` wrapper is broken (qgis/QGIS#57683); the program behind it is not.
 PROGRAM = shutil.which("qgis_process.bin") or "qgis_process"
+# As in a user's QGIS, which compiles a plugin once and keeps the bytecode beside it.
+_UNSET = "PYTHONPATH", "PYTHONDONTWRITEBYTECODE"
 
 
 class QgisProcess:
     def __init__(self, plugins: Path, profile: Path) -> None:
         profile.mkdir(mode=0o700, parents=True, exist_ok=True)
-        self.environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+        self.environment = {key: value for key, value in os.environ.items() if key not in _UNSET}
         self.environment |= {
             "PATH": "/usr/bin:/bin",  # QGIS finds its Python on the path
             "QT_QPA_PLATFORM": "offscreen",

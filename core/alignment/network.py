@@ -120,26 +120,32 @@ def _cheapest_arrivals(
     latest[heads] = tails  # which rise, and of repeated places NumPy keeps the last
     if cables:
         np.maximum.at(latest, cables.heads, cables.tails)
+    # By [point, arrival]. The rows of crowded points are chosen once their totals are known.
+    counts, places = np.diff(arriving), np.arange(_MOST_ARRIVALS)
+    arrivals = np.append(by_head, -1)[
+        np.where(places < counts[:, None], np.add.outer(arriving[:-1], places), -1)
+    ]
+    sizes = counts.tolist()
     for run in _unlinked_runs(latest.tolist()):
         progress(0)
-        arrivals = [
-            _promising(by_head[arriving[point] : arriving[point + 1]], totals, bearings)
-            for point in run
-        ]
-        table = np.full((len(run), max(1, *map(len, arrivals))), -1)  # by [point, arrival]
-        for row, own in zip(table, arrivals):
-            row[: len(own)] = own
+        for point in (point for point in run if sizes[point] > _MOST_ARRIVALS):
+            own = _promising(by_head[arriving[point] : arriving[point + 1]], totals, bearings)
+            arrivals[point, : len(own)], arrivals[point, len(own) :] = own, -1
+        table = arrivals[run.start : run.stop, : max(1, *sizes[run.start : run.stop])]
         out = slice(leaving[run.start], leaving[run.stop])
-        into = table[tails[out] - run.start]  # by [section that leaves, arrival]
-        turns = towers.turn_costs(angle_between(bearings[into], bearings[out, None]))
-        options = totals[into] + np.maximum(turns, charges[tails[out], None])
-        best = np.arange(len(into)), options.argmin(axis=1)
-        before[out], totals[out] = into[best], options[best] + costs[out]
+        rows = tails[out] - run.start
+        # By [section that leaves, arrival].
+        angles = angle_between(bearings[table].take(rows, axis=0), bearings[out, None])
+        options = np.maximum(towers.turn_costs(angles), charges[tails[out], None])
+        options += totals[table].take(rows, axis=0)
+        best = options.argmin(axis=1)
+        before[out] = table[rows, best]
+        totals[out] = options[np.arange(len(rows)), best] + costs[out]
         if cables:
             cheapest = table[np.arange(len(run)), totals[table].argmin(axis=1)]
             cables.begin(run, totals[cheapest], cheapest)
             if surfaced := cables.surface(run):
-                scores, ways = (each[tails[out] - run.start] for each in surfaced)
+                scores, ways = (each[rows] for each in surfaced)
                 before[out] = np.where(scores + costs[out] < totals[out], _WAY - ways, before[out])
                 totals[out] = np.minimum(scores + costs[out], totals[out])
     return totals, before
@@ -157,8 +163,6 @@ def _unlinked_runs(latest: list[int]) -> Iterator[range]:
 
 
 def _promising(legs: Ints, totals: Floats, bearings: Floats) -> Ints:
-    if len(legs) <= _MOST_ARRIVALS:
-        return legs
     legs = legs[np.argsort(totals[legs], kind="stable")]
     _, first = np.unique(bearings[legs] // 3, return_index=True)
     return legs[np.sort(first)[:_MOST_ARRIVALS]]

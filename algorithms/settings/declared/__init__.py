@@ -5,6 +5,7 @@ They stand in functions because their texts are translated when they are asked f
 
 from __future__ import annotations
 
+from ....core.common.language import once_per_language
 from ..groups import Group
 from ..kinds import Setting, Table
 from . import alignment, cable, conductor, ground, handover, lines, prices, questions, study, towers
@@ -12,8 +13,9 @@ from . import alignment, cable, conductor, ground, handover, lines, prices, ques
 _SUBJECTS = study, lines, prices, cable, ground, alignment, towers, conductor, questions, handover
 
 
-def declarations() -> list[Setting]:
-    return [setting for subject in _SUBJECTS for setting in subject.settings()]
+@once_per_language
+def declarations() -> tuple[Setting, ...]:
+    return tuple(setting for subject in _SUBJECTS for setting in subject.settings())
 
 
 def by_id() -> dict[str, Setting]:
