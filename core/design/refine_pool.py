@@ -12,6 +12,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask, order_of, pairwise
 from ..costs.turns import TowerTable, angle_between, bearings_of
+from ..engines.engine import engine
 
 
 class Points(NamedTuple):
@@ -82,15 +83,16 @@ class Pool:
         """By leg: the cheapest line that uses it, if every angle point costs the same."""
         tails, heads, count = self.legs.tails, self.legs.heads, len(self.points.keys)
         costs = self.legs.wires + towers + self._vertex_price
-        before = _least_sums(tails, heads, costs, count)
-        after = _least_sums(count - 1 - heads, count - 1 - tails, costs, count)[::-1]
+        before = engine().least_sums(tails, heads, costs, count)
+        after = engine().least_sums(count - 1 - heads, count - 1 - tails, costs, count)[::-1]
         through: Floats = before[tails] + costs + after[heads]
         return through
 
     def least_into(self, costs: Floats) -> Floats:
         """By point: the least of `costs` among the legs that end at it."""
-        groups = _grouped(self.legs.heads, len(self.points.keys))
-        return np.array([costs[into].min(initial=np.inf) for into in groups])
+        least = np.full(len(self.points.keys), np.inf)
+        np.minimum.at(least, self.legs.heads, costs)
+        return least
 
     def cheapest_line(self, usable: Ints) -> tuple[Ints, float]:
         """Its legs, among the spotted legs `usable`, and its cost. No legs if there is no line."""
@@ -147,16 +149,3 @@ def _grouped(points: Ints, count: int) -> list[Ints]:
     order = order_of(points, count)
     edges = np.searchsorted(points[order], np.arange(count + 1)).tolist()
     return [order[first:last] for first, last in pairwise(edges)]
-
-
-def _least_sums(tails: Ints, heads: Ints, costs: Floats, count: int) -> Floats:
-    sums = np.where(np.arange(count) == 0, 0.0, np.inf)
-    order = order_of(heads, count)
-    edges = np.searchsorted(heads[order], np.arange(count + 1)).tolist()
-    tails, costs = tails[order], costs[order]
-    for point, (first, last) in enumerate(pairwise(edges)):
-        if first < last:
-            options = sums.take(tails[first:last])
-            options += costs[first:last]
-            sums[point] = options[options.argmin()]  # faster than `min`, on so few
-    return sums

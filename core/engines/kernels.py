@@ -76,6 +76,12 @@ class Engine(Protocol):
     ) -> Floats:
         """The line cost of each leg on the grid; infinite if it breaks a rule or its budget."""
 
+    def heights_at(self, elevation: Floats, rows: Floats, columns: Floats) -> Floats:
+        """Bilinear heights. A corner with no height takes that of the cell the point is in."""
+
+    def least_sums(self, tails: Ints, heads: Ints, costs: Floats, count: int) -> Floats:
+        """By point: the cheapest way from the first, over legs from earlier to later points."""
+
     def within(self, shapes: Shapes, radius: float, tails: Floats, heads: Floats) -> Stretches:
         """Where legs are inside the shapes or within `radius` cells of them."""
 

@@ -22,6 +22,8 @@ KNOWN_ANSWERS: dict[str, list[float]] = {
     "search": [2468571.5513451695, 1164, 788, 2844485.905514002, 1183, 802],
     "mixed search": [2297718.316254914, 735, 880, 2, 2458468.3981529474, 683, 738, 2],
     "legs": [1612921.13902306, 1739088.8022635186, np.inf],
+    "heights": [10.276, 0.7000000000000006],
+    "sums": [0, 4, 6, np.inf, 7],
     "shapes": [0, 0.6293064416973575, 0.21642217329532826, 0.7261138863442563],
     "towers": [0, 6, 17, 28, 35, 40, 0, 0, 1, 0, 0, 0],
     "rough towers": [830, 830, 830],
@@ -53,6 +55,8 @@ def answers_of(kernels: Engine) -> dict[str, list[float]]:
         "search": _routes(kernels, model.terrain),
         "mixed search": _routes(kernels, _with_cable(model.terrain)),
         "legs": _legs(kernels, model),
+        "heights": list(kernels.heights_at(model.elevation, *np.array([[3.3, 40], [7.6, 2.2]]))),
+        "sums": _sums(kernels),
         "shapes": _shapes(kernels),
         "towers": _towers(kernels, stations, ground),
         "rough towers": _rough_towers(kernels, stations, ground),
@@ -96,6 +100,12 @@ def _legs(kernels: Engine, model: CostModel) -> list[float]:
     heads = np.array([[33.6, 4.2], [15.7, 37.1], [30.0, 12.0]])
     rules = LegRules(flags, 20.0, 0.3, 0.0, lines)
     return list(kernels.leg_costs(model.terrain, rules, tails, heads, np.full(3, np.inf)))
+
+
+def _sums(kernels: Engine) -> list[float]:
+    """The fourth point is not reached."""
+    tails, heads = np.array([[2, 0, 1, 0, 3], [4, 2, 2, 1, 4]], np.int64)
+    return list(kernels.least_sums(tails, heads, np.array([1.0, 9, 2, 4, 0]), 5))
 
 
 def _shapes(kernels: Engine) -> list[float]:

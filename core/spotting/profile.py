@@ -11,9 +11,10 @@ from ..common.arrays import Floats, Ints, Mask, expand, pairwise, points_along, 
 from ..common.errors import RulesError
 from ..common.language import tr
 from ..costs.land import no_tower_passes
-from ..costs.legs import heights_at, pieces_on_grid
+from ..costs.legs import pieces_on_grid
 from ..costs.model import CostModel
 from ..costs.obstacles import obstacles_of, passes_over
+from ..engines.engine import engine
 
 _SAMPLE_SPACING = 5.0  # metres
 _EDGE_ROOM = 0.02  # metres between a tower and no-tower ground
@@ -105,8 +106,10 @@ def track_legs(tails: Floats, heads: Floats, offset: float) -> list[tuple[Floats
 
 
 def ground_at(model: CostModel, points: Floats) -> Floats:
-    heights = heights_at(model.elevation, points[:, 0], points[:, 1])
+    heights = engine().heights_at(model.elevation, *points.T)
     known = ~np.isnan(heights)  # all but a point on the very corner of missing data
+    if known.all():
+        return heights
     return np.interp(np.arange(len(heights)), np.flatnonzero(known), heights[known])
 
 
@@ -130,9 +133,11 @@ def _tracks_at(
     """Where the terrain model stops just beside the line, the centre's ground stands in."""
     leg = np.searchsorted(at_vertices[1:-1], stations)
     share = ((stations - at_vertices[leg]) / np.diff(at_vertices)[leg])[:, None]
-    centre, *sides = (tails[leg] + (heads - tails)[leg] * share for tails, heads in legs)
+    centre, *sides = (
+        tails.take(leg, axis=0) + (heads - tails).take(leg, axis=0) * share for tails, heads in legs
+    )
     ground = ground_at(model, centre)
-    tracks = np.array([ground, *(heights_at(model.elevation, *side.T) for side in sides)])
+    tracks = np.array([ground, *(engine().heights_at(model.elevation, *side.T) for side in sides)])
     return np.where(np.isnan(tracks), ground, tracks)
 
 
@@ -141,7 +146,7 @@ def _crossed(
 ) -> tuple[Crossed, ...]:
     crossed, obstacles = [], obstacles_of(model)
     for track, (tails, heads) in enumerate(legs):
-        passes = passes_over(model, tails, heads)
+        passes = passes_over(model, tails, heads, engine().within)
         starts, ends = (_along(at_vertices, passes.leg, s) for s in (passes.start, passes.end))
         for owner in np.unique(passes.owner):
             own = passes.owner == owner

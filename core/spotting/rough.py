@@ -7,7 +7,6 @@ import numpy as np
 from ..common.arrays import Floats, Ints, cells_of, expand
 from ..common.progress import Progress, in_parallel
 from ..costs.land import bars_tower
-from ..costs.legs import heights_at
 from ..costs.model import CostModel
 from ..costs.obstacles import obstacles_of, passes_over
 from ..engines.engine import engine, tasks_for_cores
@@ -73,13 +72,14 @@ class RoughSpotter:
         counts = np.maximum(np.ceil(lengths / spacing - 1e-6), 1).astype(np.int64) + 1
         firsts, (leg, place) = np.append(0, np.cumsum(counts)), expand(counts)
         shares, grounds, floors = np.minimum(place * spacing / lengths[leg], 1), [], []
-        steps = (heads - tails)[leg] * shares[:, None]
-        for track in track_legs(tails, heads, self._rules.phase_offset / model.cell_size):
-            grounds.append(heights_at(model.elevation, *(track[0][leg] + steps).T))
+        # By [axis, sample].
+        steps = (heads - tails).T.repeat(counts, axis=1) * shares
+        tracks = track_legs(tails, heads, self._rules.phase_offset / model.cell_size)
+        points = [starts.T.repeat(counts, axis=1) + steps for starts, _ in tracks]
+        for track, along in zip(tracks, points):
+            grounds.append(engine().heights_at(model.elevation, *along))
             floors.append(grounds[-1] + self._needs_along(track, firsts, lengths / spacing))
-        takes_tower = np.isfinite(grounds[0]) & ~bars_tower(
-            model, tails[leg] + steps, engine().within
-        )
+        takes_tower = np.isfinite(grounds[0]) & ~bars_tower(model, points[0].T, engine().within)
         floor = np.nan_to_num(np.fmax.reduce(floors), nan=-1e5) + _BETWEEN_SAMPLES
         return RoughLegs(lengths, firsts, np.nan_to_num(grounds[0]), floor, takes_tower)
 

@@ -59,6 +59,19 @@ def leg_costs(
     return costs
 
 
+def heights_at(const double[:, ::1] elevation, const double[:] rows, const double[:] columns):
+    cdef LegModel model
+    model.elevation = &elevation[0, 0]
+    model.rows, model.columns = elevation.shape[0], elevation.shape[1]
+    heights = np.empty(rows.shape[0])
+    cdef double[::1] out = heights
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(rows.shape[0]):
+            out[i] = NAN if isnan(rows[i] + columns[i]) else height_at(&model, rows[i], columns[i])
+    return heights
+
+
 cdef inline int64_t whole_below(double value) noexcept nogil:
     cdef int64_t whole = <int64_t>value
     return whole - (value < whole)
