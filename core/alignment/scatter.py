@@ -24,11 +24,13 @@ from ..common.arrays import (
     cell_of,
     cells_of,
     ends_and_bends,
+    foremost,
     pairwise,
     points_along,
+    row_bands,
     stations_of,
 )
-from ..common.progress import Progress, nth
+from ..common.progress import Progress, in_parallel, nth, unreported
 from ..engines.kernels import Labels
 from ..search.mixed import BY_CABLE
 from ..search.routes import KeptBounds, bound_for
@@ -45,6 +47,7 @@ _TRIES_PER_POINT = 150
 _VITAL_RANK = 0.1
 _STEPS_PER_CELL_OF_ROUTE = 16_000  # how many cells of candidate sections are priced
 _MOST_STEPS = 120_000_000
+_PAIRS_AT_ONCE = 60_000
 # Multiples of these, modulo one, spread evenly from the first on, and need no random numbers.
 _R2 = np.array([0.7548776662466927, 0.5698402909980532])  # over a square
 _GOLDEN = 0.6180339887498949  # along a line
@@ -170,24 +173,27 @@ def _in_order_of_travel(stage: _Stage, groups: Sequence[Floats], vital: Floats) 
 def _joined(sections: Sections, sites: _Sites, limit: float, steps: float) -> Network:
     """Sections that could be part of a line under `limit`, `steps` cells of them in all."""
     points, last, model = sites.points, len(sites.points) - 1, sections.model
-    # By [tail, head]: the most that a section may cost. That from end to end is always tried.
-    budget_of = limit - sites.before[:, None] - sites.after
-    budget_of[0, last] = np.inf
-
-    # From here on, arrays are by [section].
-    tails, heads = np.nonzero(np.triu(budget_of >= 0, 1))
-    budgets = budget_of[tails, heads]
-    direct = budgets == np.inf
-    lengths = np.hypot(*(axis[heads] - axis[tails] for axis in points.T))
     modes = [sections, sections.cable] if isinstance(sections, MixedSections) else [sections]
     rate = min(mode.model.ground_rate + mode.least_rate for mode in modes)
-    cheapest, shortest = lengths * model.cell_size / 1000 * rate, modes[-1].shortest
-    hopeful = np.flatnonzero((cheapest <= budgets) & (direct | (lengths >= shortest)))
 
-    # Short sections come first, and long ones join only points of low rank.
-    priority = (lengths * np.maximum(sites.ranks[tails], sites.ranks[heads]))[hopeful]
-    hopeful = hopeful[np.argsort(priority, kind="stable")]
-    chosen = hopeful[(np.cumsum(lengths[hopeful]) <= steps) | direct[hopeful]]
+    def hopeful_from(some: slice) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+        # By [tail, later head]. A budget is the most that a section may cost.
+        tails, heads = np.ogrid[some, some.start : last + 1]
+        budgets = limit - sites.before[tails] - sites.after[heads]
+        lengths = np.hypot(*(axis[heads] - axis[tails] for axis in points.T))
+        kept = (tails < heads) & (budgets >= 0) & (lengths >= modes[-1].shortest)
+        kept &= lengths * model.cell_size / 1000 * rate <= budgets
+        if some.start == 0:  # the section from end to end is always tried
+            budgets[0, last], kept[0, last] = np.inf, True
+        # Short sections come first, and long ones join only points of low rank.
+        priorities = lengths * np.maximum(sites.ranks[tails], sites.ranks[heads])
+        tails, heads = (some.start + each for each in np.nonzero(kept))
+        return tails, heads, budgets[kept], lengths[kept], priorities[kept]
+
+    found = in_parallel(hopeful_from, row_bands((last, last + 1), _PAIRS_AT_ONCE), unreported)
+    tails, heads, budgets, lengths, priorities = map(np.concatenate, zip(*found))
+    first = foremost(priorities, lengths, steps)
+    chosen = first[(np.cumsum(lengths[first]) <= steps) | (budgets[first] == np.inf)]
     is_stop = np.isin(np.arange(len(points)), [0, last])
     return Network(points, is_stop, tails[chosen], heads[chosen], budgets[chosen])
 
@@ -204,5 +210,6 @@ def _end_to_end(networks: Sequence[Network]) -> Network:
 
 def _spread(count: int) -> Floats:
     """Points in the unit square."""
-    points: Floats = (0.5 + np.arange(count)[:, None] * _R2) % 1
+    multiples = 0.5 + np.arange(count)[:, None] * _R2
+    points: Floats = multiples - np.floor(multiples)  # far quicker than `% 1`
     return points

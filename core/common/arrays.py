@@ -37,6 +37,17 @@ def order_of(numbers: Ints, count: int) -> Ints:
     return np.argsort(numbers.astype(np.min_scalar_type(count)), kind="stable")
 
 
+def foremost(priorities: Floats, weights: Floats, total: float) -> Ints:
+    """The start of their stable order: enough of it to weigh more than `total`, or else all."""
+    count = int(2 * len(weights) * total / (weights.sum() or 1.0)) + 1
+    while count < len(weights):
+        some = np.flatnonzero(priorities <= np.partition(priorities, count)[count])
+        if weights[some].sum() > total * (1 + 1e-9):
+            return some[np.argsort(priorities[some], kind="stable")]
+        count *= 2
+    return np.argsort(priorities, kind="stable")
+
+
 def batches(weights: Floats, limit: float) -> Iterator[slice]:
     """Consecutive slices that each weigh about `limit`, to bound temporary memory."""
     if len(weights):

@@ -11,11 +11,17 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+import numpy as np
+
+from .arrays import Floats, row_bands
+
 Progress = Callable[[float], None]
 # Names a step, and gives its `Progress`. The step fills the bar up to the share given.
 Steps = Callable[[str, float], Progress]
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_CELLS_PER_FILL = 2_000_000
 
 
 def unreported(share: float) -> None:
@@ -67,3 +73,11 @@ def in_parallel(
         return results
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def filled_in_parallel(shape: tuple[int, int], values: Floats | float) -> Floats:
+    """A new grid. Most of the time goes on the system's clearing its pages, so cores share that."""
+    grid, source = np.empty(shape), np.broadcast_to(values, shape)
+    bands = row_bands(shape, _CELLS_PER_FILL)
+    in_parallel(lambda rows: np.copyto(grid[rows], source[rows]), bands, unreported)
+    return grid

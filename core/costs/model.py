@@ -12,7 +12,7 @@ import numpy as np
 
 from ..common.arrays import Cell, Floats, Ints, Mask, cell_of, row_bands
 from ..common.lazy import lazy
-from ..common.progress import Progress, in_parallel, unreported
+from ..common.progress import Progress, filled_in_parallel, in_parallel, unreported
 from .charges import BASE, Key
 from .crossings import CrossedLines, Crossings
 from .items import PaidPerTower, PerKm
@@ -217,7 +217,8 @@ class CostModel:
             return self
         points = list(substations)
         lifts = [lift for point in points if (lift := self.lift_at(point))]
-        rates = self.additional_cost.copy() if lifts else self.additional_cost
+        rates = self.additional_cost
+        rates = filled_in_parallel(self.shape, rates) if lifts else rates
         for rows, columns, lifted in lifts:
             rates[rows, columns] = lifted
         changed = self.lifted_on(rates, points)  # a shape may be near where no cell is lifted

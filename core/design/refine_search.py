@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..alignment.sections import Sections
-from ..common.arrays import Floats, Ints, Mask, expand, stations_of
+from ..common.arrays import Floats, Ints, Mask, expand, foremost, stations_of
 from ..common.errors import RulesError
 from ..common.progress import Progress, nth, part
 from ..spotting import Spotting, spot_towers
@@ -122,8 +122,8 @@ class Search:
         for batch in range(batches):  # what each shows steers the next
             through = pool.through_costs(self._likely_towers())
             waiting = np.flatnonzero((pool.legs.stride != stride) & np.isfinite(through))
-            waiting = waiting[np.argsort(through[waiting], kind="stable")]
             effort = _EFFORT / batches * self._line.keys[-1] * stride / 2
+            waiting = waiting[foremost(through[waiting], pool.legs.lengths[waiting], effort)]
             count = np.searchsorted(np.cumsum(pool.legs.lengths[waiting]), effort) + 1
             self._spot_roughly(
                 np.union1d(waiting[:count], self._own_legs()), nth(progress, batch, batches)

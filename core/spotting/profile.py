@@ -106,7 +106,7 @@ def track_legs(tails: Floats, heads: Floats, offset: float) -> list[tuple[Floats
 
 
 def ground_at(model: CostModel, points: Floats) -> Floats:
-    heights = engine().heights_at(model.elevation, *points.T)
+    heights = engine().heights_at(model.elevation, *np.asarray(points, np.float64).T)
     known = ~np.isnan(heights)  # all but a point on the very corner of missing data
     if known.all():
         return heights

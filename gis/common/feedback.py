@@ -17,15 +17,13 @@ class Cancelled(Exception):
 
 def with_labels(message: str, labels: Mapping[str, str]) -> str:
     """Follow a parameter's first mention by its label, unless the id already spells that out."""
-    unsaid = {
-        name: label
-        for name, label in labels.items()
-        if not re.search(rf"\b{name.replace('_', ' ')}\b", label, re.IGNORECASE)
-    }
+    unsaid = dict(labels)
 
     def labelled(found: re.Match[str]) -> str:
-        label = unsaid.pop(found[0], "")
-        return f"{found[0]} (“{label}”)" if label else found[0]
+        name, label = found[0], unsaid.pop(found[0], "")
+        if not label or re.search(rf"\b{name.replace('_', ' ')}\b", label, re.IGNORECASE):
+            return name
+        return f"{name} (“{label}”)"
 
     # Users' own words are in quotes, and an id in a path or before = is there to be copied.
     return re.sub(r"“[^”]*”|(?<![\w/\\.])[A-Z][A-Z_]+(?![\w/\\=]|\.\w)", labelled, message)

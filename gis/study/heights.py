@@ -11,7 +11,7 @@ from ...core.common.arrays import Floats, row_bands
 from ...core.common.errors import RoutingError
 from ...core.common.language import tr
 from ...core.common.memory import usable_memory
-from ...core.common.progress import Progress, part, unreported
+from ...core.common.progress import Progress, filled_in_parallel, part, unreported
 from ..common.crs import Projector, misplaced, wkt_of
 from ..common.feedback import Feedback
 from ..common.gdal_calls import dataset_over
@@ -123,7 +123,7 @@ def _on_grid(
     source = dataset_over(heights, dem.geotransform_of(window, heights.shape), wkt_of(dem.crs))
     if np.isnan(heights.min()):
         source.GetRasterBand(1).SetNoDataValue(np.nan)
-    resampled = np.full(grid.shape, np.nan)
+    resampled = filled_in_parallel(grid.shape, np.nan)
     own_cells = dem.pixels_per_cell(grid) == 1
     with reading(dem.name, progress) as callback:
         gdal.Warp(
