@@ -105,8 +105,9 @@ cdef class RoughProgram:
                 to_site += self.stride
                 if self.takes_tower[sample] and ahead * self.spacing >= self.min_span:
                     self.span(
-                        labels, labels + ahead // self.stride * self.levels, self.curves + 2 * ahead,
-                        station, ahead * self.spacing, ground, self.ground[sample],
+                        labels, labels + ahead // self.stride * self.levels,
+                        self.curves + 2 * ahead, station, ahead * self.spacing, ground,
+                        self.ground[sample],
                     )
         if self.min_span <= length - station <= self.max_span:
             curves[0] = curve_over(length - station, self.hot)
@@ -134,7 +135,9 @@ cdef class RoughProgram:
             tail, top, lightest = tails + height, ground + heights[height], 0
             cost = tail.cost + 0.5 * self.height_costs[height]  # the leg's first tower is paid for
             if station > 0:
-                while lightest < self.kinds and length > 2 * self.wind_spans[lightest] - tail.length:
+                while (
+                    lightest < self.kinds and length > 2 * self.wind_spans[lightest] - tail.length
+                ):
                     lightest += 1
                 if lightest == self.kinds:
                     continue
