@@ -75,7 +75,8 @@ class Job:
         progress = self.feedback.step(tr("Building the cost map"), until)
         study = load_study(inputs, focus, self.feedback, progress)
         if is_first:
-            self.input_notes = list(self.feedback.warnings)
+            warnings, of_answer = self.feedback.warnings, self.feedback.of_answer
+            self.input_notes = [text for text in warnings if text not in of_answer]
         return study
 
     def write_cost_map(self, study: Study, model: CostModel, until: int) -> None:

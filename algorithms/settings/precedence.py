@@ -149,7 +149,8 @@ def _preset_settings(
                     label=label,
                     names=", ".join(kept),
                     currency=currency,
-                )
+                ),
+                of_answer=True,
             )
         if "BASE_COST" not in kept:
             del figures["CURRENCY"]  # the user's own prices may be in any currency

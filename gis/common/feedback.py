@@ -34,6 +34,7 @@ class Feedback:
         self, feedback: QgsProcessingFeedback, labels: Mapping[str, str] | None = None
     ) -> None:
         self.warnings: list[str] = []
+        self.of_answer: list[str] = []  # the warnings that a report must have in front
         self._feedback, self._labels, self._percent = feedback, labels or {}, 0
 
     def step(self, title: str, until: int) -> Progress:
@@ -70,8 +71,11 @@ class Feedback:
             else:  # a dialog's log is HTML, which would close up the spaces
                 self._feedback.pushCommandInfo(line.replace(" ", "\xa0"))
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, of_answer: bool = False) -> None:
+        """`of_answer` marks one about an input that makes the figures themselves wrong."""
         text = with_labels(text, self._labels)
+        if of_answer:
+            self.of_answer.append(text)
         if text not in self.warnings:
             self.warnings.append(text)
             self._feedback.pushWarning(text)

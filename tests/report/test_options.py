@@ -162,3 +162,9 @@ def test_the_inputs_list_the_presets_limits_that_your_own_leave_in_force(flat):
     assert listed[0] == ["Tangent, suspension, 200, 300", "parameter"]
     assert listed[1][0].startswith("Long-span, suspension, 260, 750; Strain, strain, 320")
     assert listed[1][1] == "preset miso-138: placeholder"
+
+
+def test_prices_in_another_currency_than_the_label_are_owned_up_to_on_page_one(flat):
+    study = {"DEM": flat, "PRESET": "lattice-110", "CURRENCY": "GBP"}
+    page = Page("evaluate", INPUT=options(Direct=DIRECT), **study)
+    assert "in EUR, and nothing is converted" in text(page.front)
