@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
-from ...core.common.language import tr
+from ...core.common.arrays import cell_of
+from ...core.common.language import quoted, tr
 from ...core.costs.pricing import Route
+from ...core.costs.zones import ClaimedZone
 from ...core.spotting.findings import LENGTH_ROOM
 from ...gis.results.display import cable_styles
 from ...gis.results.schemas.sections import section_table
 from ...gis.study.study import Study
+from ...gis.study.terms import row_key
 from ..framework.job import Job
 from ..settings import fields
 
@@ -33,6 +37,7 @@ def write_sections(job: Job, study: Study, lines: Named) -> None:
 
 def log_cable(job: Job, study: Study, lines: Named) -> None:
     for label, route in lines if study.model.cable else ():
+        _warn_if_surfaced(job, study, label, route)
         if not route.cable_km:
             job.say(tr("{label}: no cable.", label=label))
             continue
@@ -59,6 +64,29 @@ def log_cable(job: Job, study: Study, lines: Named) -> None:
                     km=route.cable_km,
                 )
             )
+
+
+def _warn_if_surfaced(job: Job, study: Study, label: str, route: Route) -> None:
+    """A row that asks for cable is a ban on overhead line, and is lifted like any other."""
+    model, ends = study.model, route.vertices[[0, -1]][~route.buried[[0, -1]]]
+    ends = ends[[model.contains(cell_of(end)) for end in ends]]
+    asking = [
+        row_key(index, claim.row)
+        for index, claim in enumerate(study.inputs.claims)
+        if claim.row.cost_per_km == math.inf
+        and claim.row.cable_cost_per_km is not None
+        and not claim.row.bans_cable
+    ]
+    zones = [zone for zone in model.zones if isinstance(zone, ClaimedZone) and zone.key in asking]
+    if model.terminal_radius and (names := [one.name for one in zones if one.holds(ends).any()]):
+        job.feedback.warn(
+            tr(
+                "{label} ends overhead in {layers}, because TERMINAL_RADIUS lifts that ban too. "
+                "To bury it all the way, set TERMINAL_RADIUS to 0.",
+                label=label,
+                layers=quoted(names),
+            )
+        )
 
 
 def _warn_if_short(job: Job, label: str, metres: float, shortest: float) -> None:

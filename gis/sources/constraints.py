@@ -63,6 +63,16 @@ class Constraint:
         uses = [column.name for column in _AMOUNTS if column.name not in ("buffer_m", "beyond_m")]
         return self.towers and not any(getattr(self, name) for name in uses)
 
+    @property
+    def bans_cable(self) -> bool:
+        """By a column of cable's own."""
+        return math.inf in (self.cable_cost_per_km, self.cable_crossing_cost)
+
+    @property
+    def has_ban(self) -> bool:
+        """For the overhead line, for cable, or for both."""
+        return self.cost_per_km == math.inf or self.bans_cable
+
     def moved_to(self, folder: Path | None) -> Constraint:
         """For a table in `folder`; with none, its path is made whole."""
         reference, band = split_band(self.layer)

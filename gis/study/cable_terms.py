@@ -9,7 +9,6 @@ from ...core.costs.cable import by_cable
 from ...core.costs.charges import CROSSING, WEIGHT, ZONE, Key
 from ...core.costs.crossings import CrossedLines
 from ...core.costs.terms import Term
-from ...core.costs.zones import ClaimedZone
 from .claims import Claim, Claimed
 from .terms import row_key
 
@@ -27,8 +26,7 @@ class CableTerms(NamedTuple):
             rate, crossing = math.inf, None
         if rate is not None:
             spared += Key(ZONE, source), Key(WEIGHT, source)
-            zone = ClaimedZone.from_mask(name, rate, claimed.cells, own)
-            terms += (zone.shaped(claimed.region),)
+            terms += (claimed.zone(name, rate, own),)
         if crossing is not None:
             spared += (Key(CROSSING, source),)
             terms += (CrossedLines(name, crossing, claimed.segments, row.min_angle, source=own),)

@@ -19,6 +19,7 @@ from ...core.common.language import tr
 from ...core.common.progress import Progress, nth, part
 from ...core.costs.shapes import Region
 from ...core.costs.slope import gradients
+from ...core.costs.zones import ClaimedZone
 from ...core.engines.capacity import SEARCH_BYTES_PER_CELL, cell_limit
 from ..common.crs import Projector
 from ..common.grid import Grid
@@ -47,7 +48,7 @@ class Site:
 
 class Claimed(NamedTuple):
     cells: Mask  # under the buffered features
-    priced: Mask  # the same, but a ban is wider by half the right of way
+    priced: Mask  # the same, but wider by half the right of way if the row has a ban
     tall: Mask | None  # where the clearance holds, apart from over the segments
     segments: Floats  # of the lines that have a price or a rule for crossing them
     region: Region | None = None  # the true shapes that `cells` stand for
@@ -55,6 +56,12 @@ class Claimed(NamedTuple):
     tall_region: Region | None = None
     warnings: tuple[str, ...] = ()
     is_just_outside: bool = False  # it has no cell, but has features near the study
+
+    def zone(self, name: str, rate: float, source: str) -> ClaimedZone:
+        """Its ground at a rate per km. Only a ban takes the wider ground."""
+        if rate == math.inf:
+            return ClaimedZone.from_mask(name, rate, self.priced, source).shaped(self.priced_region)
+        return ClaimedZone.from_mask(name, rate, self.cells, source).shaped(self.region)
 
 
 class Claim:
@@ -127,7 +134,7 @@ class Claim:
 
     def margin(self, site: Site) -> float:
         """The metres by which a ban is wider than its buffer."""
-        return site.right_of_way / 2 if self.row.cost_per_km == math.inf else 0
+        return site.right_of_way / 2 if self.row.has_ban else 0
 
     def _in_cells(
         self, site: Site, within: Callable[[float, float, Progress], Claimed], progress: Progress

@@ -43,7 +43,7 @@ def warnings_of_width(row: Constraint, name: str, footprint: Footprint, margin: 
     on_ground = (row.cost_per_km and not is_ban) or row.tower_cost or not row.towers
     on_ground = on_ground or row.cable_cost_per_km not in (None, 0, math.inf)
     is_void = on_ground and (footprint.has_lines or footprint.has_points)
-    is_void = is_void or (is_ban and not margin and footprint.has_points)
+    is_void = is_void or (row.has_ban and not margin and footprint.has_points)
     if not is_void or row.buffer_m or row.beyond_m is not None:
         return []
     return [

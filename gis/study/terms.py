@@ -33,14 +33,13 @@ class Gathered:
     tall: list[TallGround] = field(default_factory=list)
 
     def add(self, index: int, claim: Claim, claimed: Claimed, feedback: Feedback) -> None:
-        row, name, (cells, priced, tall, segments) = claim.row, claim.name, claimed[:4]
+        row, name, (cells, _, tall, segments) = claim.row, claim.name, claimed[:4]
         kind, source = row_key(index, row)
         _warn_if_idle(claim, claimed, feedback)
         for warning in claimed.warnings:
             feedback.warn(warning)
         if kind == ZONE:
-            zone = ClaimedZone.from_mask(name, row.cost_per_km, priced, source)
-            self.zones.append(zone.shaped(claimed.priced_region))
+            self.zones.append(claimed.zone(name, row.cost_per_km, source))
         if row.weight_pct:
             weight = Weight.from_mask(name, row.weight_pct, cells, source)
             self.others.append(weight.shaped(claimed.region))

@@ -8,7 +8,7 @@ import pytest
 from osgeo import ogr
 from qgis.core import QgsProcessingException
 
-from support.maps import BAND, BASE, ENDS, at, box, layer, rows, run
+from support.maps import BAND, BASE, ENDS, at, box, layer, rows, run, shape
 from support.pages import Page, number, text
 
 CABLE, TRANSITION = 6e6, 2e6
@@ -140,3 +140,42 @@ def test_a_way_closed_to_both_modes_names_both_bans(study):
     study["CONSTRAINTS"].append(marsh)
     with pytest.raises(QgsProcessingException, match=r"Town.*Marsh, by cable"):
         run("route", **study, START=ENDS["START"], END=at(5450, 2050), AQSPP_ROUTE=True)
+
+
+@pytest.mark.parametrize(("width", "clear"), [(0, 0), (80, 40)])
+def test_a_ban_on_cable_grows_with_the_right_of_way(flat, empty_project, width, clear):
+    wet = box(2500, 1500, 3000, 2500)
+    marsh = row("Polygon", wet, "Marsh", cost_per_km=1e5, cable_cost_per_km="forbidden")
+    town = row("Polygon", box(-500, -500, 6500, 4500), "Town", **ONLY_CABLE)
+    study = {"DEM": flat, "RIGHT_OF_WAY": width, **PRICES}
+    done = run("route", **study, CONSTRAINTS=[marsh, town], **ENDS, SECTIONS=True)
+    (cable,) = rows(done["SECTIONS"])
+    assert clear - 0.5 <= cable["shape"].distance(shape(wet)) < clear + 100  # a cell
+
+    beside = ("LineString(450 1470, 5450 1470)", "cable")  # 30 m from the marsh
+    drawn = layer("LineString", beside, fields="&field=mode:string")
+    (near,) = rows(
+        run("evaluate", **study, CONSTRAINTS=[marsh], INPUT=drawn, OUTPUT=True)["OUTPUT"]
+    )
+    assert near["forbidden_km"] == pytest.approx(0.553 if width else 0, abs=0.002)
+
+    over = layer("LineString", "LineString(450 2050, 5450 2050)")
+    (priced,) = rows(
+        run("evaluate", **study, CONSTRAINTS=[marsh], INPUT=over, OUTPUT=True)["OUTPUT"]
+    )
+    assert priced["cost"] == pytest.approx(5 * BASE + 0.5 * 1e5)  # the overhead price does not grow
+
+
+def test_points_that_ban_cable_but_have_no_ground_are_warned_of(flat, empty_project):
+    wells = row("Point", "Point(2500 2050)", "Wells", cable_cost_per_km="forbidden")
+    done = run("route", DEM=flat, CONSTRAINTS=[wells], **PRICES, **ENDS, AQSPP_ROUTE=True)
+    assert "Give the row a buffer_m" in done["warnings"]
+
+
+@pytest.mark.parametrize(("radius", "surfaces"), [(100, False), (700, True)])
+def test_a_line_that_a_lifted_ban_lets_surface_is_warned_of(flat, empty_project, radius, surfaces):
+    last = row("Point", "Point(5450 2050)", "Last", buffer_m=2000, **ONLY_CABLE)
+    study = {"DEM": flat, "CONSTRAINTS": [last], "TERMINAL_RADIUS": radius, **PRICES}
+    done = run("route", **study, **ENDS, SECTIONS=True, TOWERS=True)
+    assert [each["mode"] for each in rows(done["SECTIONS"])] == MODES[: 2 + surfaces]
+    assert ("ends overhead in “Last”" in done["warnings"]) == surfaces
