@@ -9,6 +9,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, Mask, NDArray, stations_of
 from ..common.errors import RulesError
+from ..common.language import tr
 from ..common.progress import Progress, unreported
 from ..costs.model import CostModel
 from ..costs.turns import deflections_of
@@ -20,6 +21,7 @@ from .edited import Respotted, labels_after
 
 _STRAIGHT = 0.1  # degrees: a slighter bend comes of rounded coordinates
 _NEAREST = 2.0  # metres to which a tower may be slid up to its neighbour
+_SAME_SITE = 25.0  # metres: a new tower as near as this to a deleted one only renames it
 
 
 class Edit(NamedTuple):
@@ -29,6 +31,7 @@ class Edit(NamedTuple):
     origins: Ints  # by tower: its index before, or NEW
     changed: Sequence[int] = ()  # those round which the line may need mending
     carried: bool = False  # whether they are whole sections, which have moved with a corner
+    vacated: Floats | None = None  # where a straight tower was deleted
 
 
 def unedited(towers: TowerList) -> Edit:
@@ -74,8 +77,8 @@ def added(model: CostModel, towers: TowerList, point: Floats) -> Edit:
 
 def removed(model: CostModel, towers: TowerList, index: int) -> Edit:
     """Without an inner tower. If that was an angle point, its two sections become one."""
-    moved, changed = towers, range(0)
-    if corners(towers)[index]:
+    moved, changed, is_corner = towers, range(0), corners(towers)[index]
+    if is_corner:
         before, after = _anchors(towers, index)
         stations = stations_of(towers.points[before : after + 1])
         share = stations[index - before] / stations[-1]
@@ -84,7 +87,8 @@ def removed(model: CostModel, towers: TowerList, index: int) -> Edit:
         changed = range(before + 1, after - 1)
     shorter = TowerList._make(np.delete(values, index, axis=0) for values in moved)
     origins = np.delete(unedited(towers).origins, index)
-    return Edit(shorter, origins, changed or [index - 1, index], bool(changed))
+    vacated = None if is_corner else towers.points[index]
+    return Edit(shorter, origins, changed or [index - 1, index], bool(changed), vacated)
 
 
 def refitted(towers: TowerList, index: int, height: float, kind: int) -> Edit:
@@ -111,7 +115,8 @@ def mended(
 ) -> Respotted:
     """`labels` and the origins are of the towers before the edit.
 
-    Where the locks leave no answer, the edit stands as it is, and a note says why.
+    Where the locks leave no answer, the edit stands as it is, and a note says why. Deleting a
+    tower is refused if mending would put it back.
     """
     if not len(edit.changed):
         return Respotted(edit.towers, edit.origins)
@@ -120,6 +125,15 @@ def mended(
         found = designer.mend(edit.towers, progress, edit.changed, names, edit.carried)
     except RulesError as error:
         return Respotted(edit.towers, edit.origins, (str(error),))
+    if edit.vacated is not None:
+        away = np.hypot(*(found.towers.points[found.origins == NEW] - edit.vacated).T)
+        if (away * designer.model.cell_size < _SAME_SITE).any():
+            raise RulesError(
+                tr(
+                    "The rules need a tower here, so it stays. To clear the place, drag the tower, "
+                    "or press No towers and draw round it."
+                )
+            )
     return found._replace(origins=np.where(found.origins == NEW, NEW, edit.origins[found.origins]))
 
 

@@ -135,6 +135,8 @@ class Editor(QObject):
         tool, session = self._canvas.mapTool(), self.focus.session if self.focus else None
         self.panel.hint = (tool if tool in self.bar.tools else self.bar.tools[0]).hint
         if session and not session.layer.isModified():
+            if session.layer.isTemporary():
+                self.panel.hint += " " + tr("This layer is temporary, even if you save its edits.")
             study = self._choices[self._chosen].title
             self.panel.hint += " " + tr("Study: {study}.", study=study)
         elif not self._layer:

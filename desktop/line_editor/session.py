@@ -180,6 +180,7 @@ class Session(QObject):
             self._background.cancel()
             self._stale.start()
             if not self._is_writing:
+                self.layer.triggerRepaint()  # after an undo, QGIS would keep the old labels
                 self.said, self.trouble = [], ""
                 self.changed.emit()
 

@@ -284,3 +284,28 @@ def test_closing_lets_go_of_the_studys_files(sample, tmp_path):
     assert held()
     close_all()
     assert not held()
+
+
+def test_a_tower_that_the_rules_would_put_back_stays_under_its_name(flat, tmp_path):
+    straight, path = layer("LineString", "LineString(450 2050, 2850 2050)"), tmp_path / "t.gpkg"
+    run("towers", INPUT=straight, DEM=flat, TOWERS=path)  # four spans, each of the longest
+    towers = QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), "Towers"))
+    focus = opened_on(towers, DEM=flat)
+    focus.choose(2)
+    focus.remove()
+    assert settled(focus).line.given.labels == ["1", "2", "3", "4", "5"]
+    assert "need a tower here" in focus.session.trouble
+    assert not towers.isModified()
+
+    focus.add(focus.line.towers.points[1:3].mean(axis=0))
+    settled(focus).remove()
+    assert settled(focus).session.said == ["Removed: 2a."]
+
+
+def test_undo_redraws_the_towers_and_so_their_labels(hills, tmp_path):
+    towers, redrawn = spotted(tmp_path / "towers.gpkg", DEM=hills), []
+    focus = slide(opened_on(towers, DEM=hills), 2, 0.1)
+    towers.repaintRequested.connect(lambda: redrawn.append(True))
+    towers.undoStack().undo()
+    settled(focus)
+    assert redrawn
