@@ -24,7 +24,7 @@ _PREFIX = ".powerline-"
 # A folder that is synchronised brings another machine's files, but not its locks.
 _LOCK = f"lock-{zlib.crc32(ascii(platform.node()).encode()):08x}"
 _LONGEST_RUN = 24 * 3600  # seconds
-_HELD = (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL)  # on this disk
 _own: set[str] = set()  # on some shares a process cannot see its own locks
 
 
@@ -74,7 +74,7 @@ def _is_dead(root: Path) -> bool:
             try:
                 _take(file)
             except OSError as error:
-                return is_old and error.errno not in _HELD
+                return is_old and error.errno in _NO_LOCKS
         return is_old or lock.name == _LOCK
     return is_old
 
