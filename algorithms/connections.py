@@ -117,7 +117,7 @@ def _place(study: Study, name: str, stop: Stop | None) -> Floats | RoutingError:
         point = locate(study, stop)
         lift = study.model.lift_at(point)
         if not (lift and cell_of(point) in zip(lift.rows, lift.columns)):
-            require_open(study.model, stop, point, study.inputs.right_of_way, [point])
+            require_open(study.model, stop, point, study.inputs, [point])
     except RoutingError as error:
         return error.with_traceback(None)
     return point

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 from ...core.common.arrays import cell_of
@@ -73,9 +72,7 @@ def _warn_if_surfaced(job: Job, study: Study, label: str, route: Route) -> None:
     asking = [
         row_key(index, claim.row)
         for index, claim in enumerate(study.inputs.claims)
-        if claim.row.cost_per_km == math.inf
-        and claim.row.cable_cost_per_km is not None
-        and not claim.row.bans_cable
+        if claim.row.asks_for_cable
     ]
     zones = [zone for zone in model.zones if isinstance(zone, ClaimedZone) and zone.key in asking]
     if model.terminal_radius and (names := [one.name for one in zones if one.holds(ends).any()]):

@@ -69,6 +69,12 @@ class Constraint:
         return math.inf in (self.cable_cost_per_km, self.cable_crossing_cost)
 
     @property
+    def asks_for_cable(self) -> bool:
+        """Whether it bans the overhead line, and lets cable pass."""
+        spares_cable = self.cable_cost_per_km is not None and not self.bans_cable
+        return self.cost_per_km == math.inf and spares_cable
+
+    @property
     def has_ban(self) -> bool:
         """For the overhead line, for cable, or for both."""
         return self.cost_per_km == math.inf or self.bans_cable

@@ -18,7 +18,7 @@ from ...core.search.blame import bans_at, bans_between
 from ...core.search.opening import opening_radius
 from ..common.crs import Crs, label_of
 from ..common.places import Stop
-from .study import Study
+from .study import Study, StudyInputs
 
 _NEAR_A_SUBSTATION = 2000.0  # metres
 _SAME_PLACE = 25.0  # metres, or half a cell if that is less
@@ -31,7 +31,7 @@ class Journey:
     model: CostModel
     stops: Sequence[Stop]
     points: list[Floats]
-    right_of_way: float
+    inputs: StudyInputs
 
     @property
     def cells(self) -> list[tuple[int, int]]:
@@ -44,26 +44,27 @@ class Journey:
         except NoRouteError as error:
             merged = groupby(zip(self.cells, self.stops), key=lambda pair: pair[0])
             (start, first), (end, second) = [next(same) for _, same in merged][error.leg :][:2]
+            bans = bans_between(self.model, start, end)
             raise RoutingError(
                 tr(
                     "There is no way from {start} to {end}: it is closed by {layers}. Give that "
                     "ground a price instead of a ban, widen EXTENT, or set a finer RESOLUTION.",
                     start=first.name,
                     end=second.name,
-                    layers=quoted(bans_between(self.model, start, end)),
+                    layers=quoted(bans),
                 )
+                + _of_cable(self.inputs, bans)
                 + _of_lifting(self.model, self.points, near_only=True)
-                + _of_grown_bans(self.right_of_way)
+                + _of_grown_bans(self.inputs.right_of_way)
             ) from None
 
 
 def plan_journey(study: Study, stops: Sequence[Stop]) -> Journey:
     points = [locate(study, stop) for stop in stops]
     model = study.model.lifted([points[0], points[-1]])
-    width = study.inputs.right_of_way
     for at, (stop, point) in enumerate(zip(stops, points)):
         ends = () if 0 < at < len(stops) - 1 else (points[0], points[-1])
-        require_open(model, stop, point, width, ends)
+        require_open(model, stop, point, study.inputs, ends)
     # A waypoint this close to another stop means the same place, not a tower and a turn.
     same_place, kept = min(_SAME_PLACE / model.cell_size, 0.5), [0]
     for index, point in enumerate(points[1:-1], 1):
@@ -71,7 +72,7 @@ def plan_journey(study: Study, stops: Sequence[Stop]) -> Journey:
     if len(kept) > 1 and math.dist(points[-1], points[kept[-1]]) < same_place:
         kept.pop()
     kept.append(-1)
-    return Journey(model, [stops[i] for i in kept], [points[i] for i in kept], width)
+    return Journey(model, [stops[i] for i in kept], [points[i] for i in kept], study.inputs)
 
 
 def locate(study: Study, stop: Stop) -> Floats:
@@ -96,18 +97,30 @@ def locate(study: Study, stop: Stop) -> Floats:
 
 
 def require_open(
-    model: CostModel, stop: Stop, point: Floats, right_of_way: float, ends: Sequence[Floats]
+    model: CostModel, stop: Stop, point: Floats, inputs: StudyInputs, ends: Sequence[Floats]
 ) -> None:
     """`ends` are the substations, this stop among them; none if it is a waypoint."""
     if all(mode.additional_cost[cell_of(point)] == np.inf for mode in model.modes):
+        bans = bans_at(model, cell_of(point))
         where = tr(
             "{name} at {place} is in a cell forbidden by {layers}.",
             name=stop.name,
             place=stop,
-            layers=quoted(bans_at(model, cell_of(point))),
+            layers=quoted(bans),
         )
         remedy = _of_lifting(model, ends) or " " + tr("Move it, or set a finer RESOLUTION.")
-        raise RoutingError(where + remedy + _of_grown_bans(right_of_way))
+        raise RoutingError(
+            where + _of_cable(inputs, bans) + remedy + _of_grown_bans(inputs.right_of_way)
+        )
+
+
+def _of_cable(inputs: StudyInputs, bans: Sequence[str]) -> str:
+    names = [one.name for one in inputs.claims if one.row.asks_for_cable and one.name in bans]
+    if inputs.cable or not names:
+        return ""
+    return " " + tr(
+        "{layers} lets only cable pass, and this run has no CABLE_COST.", layers=quoted(names)
+    )
 
 
 def _of_lifting(model: CostModel, ends: Sequence[Floats], near_only: bool = False) -> str:

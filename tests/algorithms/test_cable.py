@@ -179,3 +179,11 @@ def test_a_line_that_a_lifted_ban_lets_surface_is_warned_of(flat, empty_project,
     done = run("route", **study, **ENDS, SECTIONS=True, TOWERS=True)
     assert [each["mode"] for each in rows(done["SECTIONS"])] == MODES[: 2 + surfaces]
     assert ("ends overhead in “Last”" in done["warnings"]) == surfaces
+
+
+def test_a_way_that_only_cable_could_take_says_that_there_is_none(study):
+    last = row("Point", "Point(5450 2050)", "Last", buffer_m=2000, **ONLY_CABLE)
+    for closing in (study["CONSTRAINTS"][0], last):
+        said = f"“{closing['name']}” lets only cable pass, and this run has no CABLE_COST"
+        with pytest.raises(QgsProcessingException, match=said):
+            run("route", DEM=study["DEM"], CONSTRAINTS=[closing], **ENDS, AQSPP_ROUTE=True)
