@@ -148,7 +148,8 @@ def _duplicate(source: Path, copy: Path) -> None:
         with suppress(OSError):  # FAT and some shares have no hard links
             os.link(source, copy)
             return
-    shutil.copy2(source, copy, follow_symlinks=False)
+    shutil.copyfile(source, copy, follow_symlinks=False)  # not copy2, which Wine lacks the call for
+    shutil.copystat(source, copy, follow_symlinks=False)
 
 
 def _move(source: Path, target: Path) -> None:
