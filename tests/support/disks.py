@@ -1,11 +1,14 @@
 """A disk that fills when a test says so."""
 
+import ctypes
 import os
 import shutil
 import subprocess
 from contextlib import contextmanager
 
 import pytest
+
+_DETACH = 2
 
 
 class SmallDisk:
@@ -20,7 +23,8 @@ class SmallDisk:
 
     def close(self):
         if self.is_mounted:
-            subprocess.run(["umount", "--lazy", self.folder], check=True)
+            # The umount command fails in a chroot that has no /proc.
+            assert ctypes.CDLL(None).umount2(os.fsencode(self.folder), _DETACH) == 0
 
     @contextmanager
     def with_room(self, size):
