@@ -137,9 +137,12 @@ class CostModel:
             sites &= ~self.no_tower
         return self.terrain._replace(cable=Underground(buried.terrain, sites, transition))
 
-    def ready(self, progress: Progress) -> CostModel:
-        """With its grid derived now, where that can be watched and cancelled."""
-        return self._changed(additional_cost=self._summed(progress))
+    def ready(self, progress: Progress, into: Floats | None = None) -> CostModel:
+        """With its grid derived now, where that can be watched and cancelled.
+
+        A grid given as `into` is used in place of a new one, which spoils any model that had it.
+        """
+        return self._changed(additional_cost=self._summed(progress, into))
 
     def term(self, key: Key) -> Term:
         return next(term for term in self.terms if term.key == key)
@@ -264,14 +267,22 @@ class CostModel:
         near |= (rows == home[0]) & (columns == home[1])
         return near
 
-    def _summed(self, progress: Progress) -> Floats:
-        rates, zones = np.zeros(self.shape), self.zones
+    @lazy
+    def _voids(self) -> Mask | None:
+        """The cells with no height, if there are any."""
+        return np.isnan(self.elevation) if np.isnan(self.elevation.max()) else None
+
+    def _summed(self, progress: Progress, into: Floats | None = None) -> Floats:
+        rates = np.empty(self.shape) if into is None else into
+        zones, voids = self.zones, self._voids
 
         def fill(rows: slice) -> None:
             band = rates[rows]
+            band.fill(0)
             for zone in zones:
                 zone.add_to(band, rows)
-            np.copyto(band, np.inf, where=np.isnan(self.elevation[rows]))
+            if voids is not None:
+                np.copyto(band, np.inf, where=voids[rows])
 
         in_parallel(fill, row_bands(self.shape), progress)
         for point in self.substations:

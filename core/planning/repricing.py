@@ -59,10 +59,11 @@ class Repricer:
         ]
         listed += [Price(key, kind.name, kind.cost) for key, kind in zip(towers.keys, towers.types)]
         self.prices = [price for price in listed if price.value not in (0, np.inf)]
+        self._rates = np.empty(model.shape)  # shared by every search, one after another
 
     def bound(self, factors: Floats, start: Cell, end: Cell, progress: Progress) -> Labels:
         """Serves `cheapest` at these factors, or at any that make nothing cheaper."""
-        searcher = Searcher(self._repriced(factors).ready(part(progress, 0, 0)))
+        searcher = Searcher(self._repriced(factors, part(progress, 0, 0)))
         return bound_for(searcher, start, end, progress)
 
     def cheapest(
@@ -74,7 +75,7 @@ class Repricer:
         bound: Labels | None = None,
     ) -> Route:
         """The AQSPP route at those prices, priced at the model's own."""
-        searcher = Searcher(self._repriced(factors).ready(part(progress, 0, 0.1)))
+        searcher = Searcher(self._repriced(factors, part(progress, 0, 0.1)))
         bound = bound or bound_for(searcher, start, end, part(progress, 0.1, 0.6))
         route = find_aqspp(searcher, start, end, bound, part(progress, 0.6, 1))
         return price_line(self.model, route.vertices, route.method)
@@ -120,9 +121,9 @@ class Repricer:
                 )
         return factors
 
-    def least_rate(self, factors: Floats) -> float:
+    def least_rate(self, factors: Floats, progress: Progress) -> float:
         """The whole cost per km of the cheapest cell."""
-        model = self._repriced(factors)
+        model = self._repriced(factors, progress)
         return model.ground_rate + float(model.additional_cost.min())
 
     def widest_spread(self, progress: Progress) -> float:
@@ -147,5 +148,6 @@ class Repricer:
 
         return max(min(in_parallel(in_band, row_bands(model.shape), progress)), 0)
 
-    def _repriced(self, factors: Floats) -> CostModel:
-        return self.model.scaled({p.key: f for p, f in zip(self.prices, factors.tolist())})
+    def _repriced(self, factors: Floats, progress: Progress) -> CostModel:
+        scaled = self.model.scaled({p.key: f for p, f in zip(self.prices, factors.tolist())})
+        return scaled.ready(progress, into=self._rates)

@@ -112,7 +112,7 @@ class _Curve:
         if isinstance(term, Weight):
             self.lowest = _least_weight(model, term)
         else:
-            free = self._repricer.least_rate(self._factors(0))
+            free = self._repricer.least_rate(self._factors(0), part(progress, 0, 0))
             self.lowest = -free if free < -TIE * model.base_cost else 0.0
         self._bound = self._repricer.bound(
             self._factors(self.lowest), self._start, self._end, part(progress, 0, 0)
