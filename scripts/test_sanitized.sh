@@ -7,7 +7,7 @@ flags="-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-po
 
 rm -rf build/sanitized
 mkdir -p $package
-cp -r __init__.py core $package
+cp -r __init__.py core resources $package
 CFLAGS="$flags -fno-wrapv" LDFLAGS="$flags" "$python" scripts/build_kernels.py build/sanitized $package
 # Python itself leaks at exit. C++'s library must be loaded before SciPy throws anything.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" \
