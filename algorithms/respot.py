@@ -13,9 +13,7 @@ from ..core.common.progress import Progress, nth
 from ..core.design import Designer, DesignRules
 from ..core.design.edited import labels_after
 from ..core.spotting import SpanRules, Spotting
-from ..gis.results.display import styles
 from ..gis.results.publishing.outputs import Outputs
-from ..gis.results.schemas.towers import tower_table
 from ..gis.sources.towers import GivenTowers
 from ..gis.study.study import Study, StudyInputs
 from ..report.lines import in_series
@@ -59,9 +57,7 @@ class Respot(Algorithm[Inputs]):
             *in_groups(Group.GIVEN_TOWERS),
             *study_settings(),
             *rules.span_settings(),
-            fields.sink(
-                "TOWERS", tr("Towers"), tr("Each tower's place, type and height."), fields.POINTS
-            ),
+            towered.towers_sink(),
             towered.spans_sink(),
             fields.report(),
             towered.built_cost_output(),
@@ -85,9 +81,7 @@ class Respot(Algorithm[Inputs]):
             lines.append((line.name, towers))
             locks += locked
         towered.log_towers(job, study, lines)
-        towered.write_spans(job, study, lines)
-        table = tower_table(study.grid, lines, locks)
-        job.outputs.table("TOWERS", table, styles.towers(study.model.towers))
+        towered.write_towers(job, study, lines, locks)
         routes = in_series([name for name, _ in lines], [towers.line for _, towers in lines])
         write_report(job, study, routes, lines)
 

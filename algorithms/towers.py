@@ -50,9 +50,7 @@ class Towers(Algorithm[Inputs]):
             *in_groups(Group.LINES),
             *study_settings(),
             *rules.span_settings(),
-            fields.sink(
-                "TOWERS", tr("Towers"), tr("Each tower's place, type and height."), fields.POINTS
-            ),
+            towered.towers_sink(),
             towered.spans_sink(),
             fields.report(),
             towered.built_cost_output(),

@@ -25,6 +25,11 @@ def built_cost_output() -> QgsProcessingOutputNumber:
     return QgsProcessingOutputNumber("BUILT_COST", tr("Estimate, with towers"))
 
 
+def towers_sink() -> fields.Definition:
+    text = tr("Each tower's place, type and height.")
+    return fields.sink("TOWERS", tr("Towers"), text, fields.POINTS)
+
+
 def spans_sink() -> fields.Definition:
     text = tr("Each span's length, clearances and sag, drawn as the hot conductor hangs.")
     return fields.sink("SPANS", tr("Spans"), text, fields.LINES)
@@ -85,7 +90,8 @@ def write_spans(job: Job, study: Study, lines: Towered) -> None:
         job.outputs.table("SPANS", span_table(study.grid, lines), style)
 
 
-def write_towers(job: Job, study: Study, lines: Towered) -> None:
+def write_towers(job: Job, study: Study, lines: Towered, locks: Sequence[int] = ()) -> None:
+    """`locks` are those of all the lines' towers, one after another."""
     write_spans(job, study, lines)
     style = styles.towers(study.model.towers)
-    job.outputs.table("TOWERS", tower_table(study.grid, lines), style)
+    job.outputs.table("TOWERS", tower_table(study.grid, lines, locks), style)
