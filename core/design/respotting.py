@@ -22,7 +22,8 @@ class Respotter(EditedLine):
         stands = self._measured(self._given)
         straight, notes = self._put_back(stands)
         try:
-            best = self._best_along(straight, part(progress, 0, 0.9))
+            as_straight = stands if straight is self._given else self._measured(straight)
+            best = self._best_along(straight, as_straight, part(progress, 0, 0.9))
             if stands.findings or best[0] <= stands.score * (1 + 1e-9):
                 return best[1]._replace(notes=notes)
         except RulesError:
@@ -30,7 +31,8 @@ class Respotter(EditedLine):
                 raise
         # Putting towers back on the line has broken a rule, or has cost money.
         note = tr("No tower was put back on the line, because it does better as it stands.")
-        return self._best_along(self._given, part(progress, 0.9, 1))[1]._replace(notes=(note,))
+        _, found = self._best_along(self._given, stands, part(progress, 0.9, 1))
+        return found._replace(notes=(note,))
 
     def _put_back(self, stands: Spotting) -> tuple[TowerList, tuple[str, ...]]:
         """The given list itself, if no tower is off the line."""
@@ -53,9 +55,11 @@ class Respotter(EditedLine):
         )
         return given._replace(points=np.where(is_off[:, None], places, given.points)), notes
 
-    def _best_along(self, towers: TowerList, progress: Progress) -> tuple[float, Respotted]:
-        """The better of these towers and of new ones along the same line, with its score."""
-        stands, origins = self._measured(towers), np.arange(len(towers.points))
+    def _best_along(
+        self, towers: TowerList, stands: Spotting, progress: Progress
+    ) -> tuple[float, Respotted]:
+        """The better of these towers, which `stands` measures, and of new ones, with its score."""
+        origins = np.arange(len(towers.points))
         sound = [] if stands.findings else [(stands.score, Respotted(towers, origins))]
         try:
             self._refuse([f for f in stands.findings if f.rule in OF_THE_LINE], origins)
