@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
 )
 
+from ...core.common.errors import not_one_of, out_of_range
 from ...core.common.language import tr
 from ...gis.sources.containers import names_a_file
 from ...gis.tables.cells import text_of
@@ -76,18 +77,17 @@ def objection(definition: Definition, value: Any) -> str:
         return tr("Give {name}.", name=name)
     if kind == "number":
         low, high = definition.minimum(), definition.maximum()
-        return tr("{name} must be from {low:g} to {high:g}.", name=name, low=low, high=high)
+        return str(out_of_range(name, low, high))
     if kind in LAYER_TYPES:
         return tr("{name}: “{given}” cannot be opened. Check its path.", name=name, given=value)
     if kind == "enum":
         options = definition.options()
-        return tr(
-            "{name}: “{given}” is not one of {options}.",
-            name=name,
-            given=value,
-            options=", ".join(
-                options if definition.usesStaticStrings() else map(str, range(len(options)))
-            ),
+        return str(
+            not_one_of(
+                name,
+                value,
+                options if definition.usesStaticStrings() else map(str, range(len(options))),
+            )
         )
     return tr("{name} cannot be “{given}”.", name=name, given=value) + f" {definition.help()}"
 

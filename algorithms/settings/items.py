@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...core.common.errors import RoutingError
+from ...core.common.errors import RoutingError, not_one_of, out_of_range
 from ...core.common.language import tr
 from ...core.costs.items import BASES
 from ...gis.tables.records import normalised
@@ -54,18 +54,9 @@ def _item(number: int, name: str, basis: str, rate: float) -> tuple[str, str, fl
     if not name:
         raise RoutingError(tr("{where}: this value has no name. Give one.", where=where))
     if word not in BASES:
-        raise RoutingError(
-            tr(
-                "{name}: “{given}” is not one of {options}.",
-                name=where,
-                given=basis,
-                options=", ".join(BASES),
-            )
-        )
+        raise not_one_of(where, basis, BASES)
     if rate < 0:
         raise RoutingError(tr("{where} is negative. Give zero or more.", where=where))
     if word == "percent" and rate > _LARGEST_PERCENT:
-        raise RoutingError(
-            tr("{name} must be from {low:g} to {high:g}.", name=where, low=0, high=_LARGEST_PERCENT)
-        )
+        raise out_of_range(where, 0, _LARGEST_PERCENT)
     return name, word, rate

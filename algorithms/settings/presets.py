@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ...core.common.errors import RoutingError
+from ...core.common.errors import not_one_of
 from ...core.common.language import tr
 
 FIRST_PRESET = "paper-500"  # where dialogs start
@@ -26,14 +26,7 @@ def preset_names() -> list[str]:
 def preset_figures(preset: str) -> dict[str, tuple[Any, str]]:
     """By parameter: the value, and where the figure comes from."""
     if preset not in preset_names():
-        raise RoutingError(
-            tr(
-                "{name}: “{given}” is not one of {options}.",
-                name="PRESET",
-                given=preset,
-                options=", ".join(preset_names()),
-            )
-        )
+        raise not_one_of("PRESET", preset, preset_names())
     figures = _data()["presets"][preset]
     return {name: (one["value"], _described(one["source"])) for name, one in figures.items()}
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ...core.common.errors import RoutingError
+from ...core.common.errors import RoutingError, not_one_of
 from ...core.common.language import quoted, tr
 from ...core.costs.turns import STRAIN, SUSPENSION, TowerTable, TowerType
 from ...gis.sources.paths import folded
@@ -82,12 +82,5 @@ def _by_name(rows: list[tuple[Any, ...]], names: list[str], table: str) -> dict[
 
 def _role(text: str, where: str) -> str:
     if (role := folded(text)) not in ("", SUSPENSION, STRAIN):
-        raise RoutingError(
-            tr(
-                "{name}: “{given}” is not one of {options}.",
-                name=where,
-                given=text,
-                options=f"{SUSPENSION}, {STRAIN}",
-            )
-        )
+        raise not_one_of(where, text, (SUSPENSION, STRAIN))
     return role

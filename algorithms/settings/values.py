@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.common.errors import RoutingError
+from ...core.common.errors import RoutingError, out_of_range
 from ...core.common.language import tr
 from ...core.costs.model import DEAREST
 from ...gis.common.crs import Crs, label_of, lattice_over
@@ -100,7 +100,7 @@ class Values:
             number = float(round(number))  # so that the record has the value that is used
         low, high = definition.minimum(), definition.maximum()
         if not low <= number <= high:
-            raise _out_of_range(self.where(name), low, high)
+            raise out_of_range(self.where(name), low, high)
         self.note(name, text_of(number))
         return number
 
@@ -247,7 +247,7 @@ def read_rows(value: Any, table: Table) -> list[tuple[Any, ...]]:
             )
         rows.append(tuple(read_cell(*pair, reader, where) for pair in zip(row, table.columns)))
         if any(isinstance(cell, float) and cell > DEAREST for cell in rows[-1]):
-            raise _out_of_range(where, 0, DEAREST)
+            raise out_of_range(where, 0, DEAREST)
     return rows
 
 
@@ -256,12 +256,6 @@ def _as_value(cell: Any, plain: bool = False) -> Value:
     if isinstance(cell, (int, float)) or (plain and re.fullmatch(r"-?\d+\.\d+", str(cell))):
         return float(cell)
     return "" if is_empty(cell) else str(cell)
-
-
-def _out_of_range(name: str, low: float, high: float) -> RoutingError:
-    return RoutingError(
-        tr("{name} must be from {low:g} to {high:g}.", name=name, low=low, high=high)
-    )
 
 
 def _unknown_crs(name: str, given: object) -> RoutingError:

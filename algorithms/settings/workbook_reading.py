@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext
 
-from ...core.common.errors import RoutingError
+from ...core.common.errors import RoutingError, not_one_of
 from ...core.common.language import tr
 from ...gis.sources.layer_lookup import find_layer
 from ...gis.sources.paths import file_source, folded
@@ -153,14 +153,7 @@ def _chosen(text: str, spellings: Mapping[str, Any], offered: list[str], where: 
     for spelling, value in spellings.items():
         if normalised(folded(spelling)) == normalised(folded(text)) and text[0] != "-":
             return value
-    raise RoutingError(
-        tr(
-            "{name}: “{given}” is not one of {options}.",
-            name=where,
-            given=text,
-            options=", ".join(offered),
-        )
-    )
+    raise not_one_of(where, text, offered)
 
 
 def _project_layer(text: str, folder: Path, context: QgsProcessingContext) -> Any:

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+from .language import tr
+
 
 class RoutingError(ValueError):
     """Input that cannot be routed. The message names the cause and the remedy."""
@@ -17,3 +21,16 @@ class NoRouteError(RoutingError):
 
 class RulesError(RoutingError):
     """The land can be crossed, but not within the rules for turns, sections or spans."""
+
+
+def not_one_of(name: str, given: object, options: Iterable[str]) -> RoutingError:
+    listed = ", ".join(options)
+    return RoutingError(
+        tr("{name}: “{given}” is not one of {options}.", name=name, given=given, options=listed)
+    )
+
+
+def out_of_range(name: str, low: float, high: float) -> RoutingError:
+    return RoutingError(
+        tr("{name} must be from {low:g} to {high:g}.", name=name, low=low, high=high)
+    )

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ...core.common.errors import RoutingError
+from ...core.common.errors import RoutingError, out_of_range
 from ...core.common.language import tr
 from ..tables.cells import NO, YES, Value, as_name, text_of, unshielded
 from ..tables.numbers import NumberReader, unambiguous, without_unit
@@ -259,14 +259,7 @@ def _amount(value: Value, column: Column, numbers: NumberReader, where: str) -> 
     if amount < 0 == column.low:
         raise RoutingError(tr("{where} is negative. Give zero or more.", where=where))
     if not column.low <= amount <= column.high:
-        raise RoutingError(
-            tr(
-                "{name} must be from {low:g} to {high:g}.",
-                name=where,
-                low=column.low,
-                high=column.high,
-            )
-        )
+        raise out_of_range(where, column.low, column.high)
     return amount
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...core.common.errors import RoutingError
+from ...core.common.errors import RoutingError, out_of_range
 from ...core.common.language import tr
 from ..tables.cells import text_of
 from ..tables.numbers import NumberReader, without_unit
@@ -106,9 +106,7 @@ def _gap(record: Record) -> float:
     value = without_unit(record.values.get("gap_m", 0.0), "m")
     where, (low, high) = f"{record.where}, gap_m", _GAPS
     if not low <= (gap := NumberReader([value]).read(value, where)) <= high:
-        raise RoutingError(
-            tr("{name} must be from {low:g} to {high:g}.", name=where, low=low, high=high)
-        )
+        raise out_of_range(where, low, high)
     return gap
 
 
