@@ -34,7 +34,7 @@ from ..common.progress import Progress, in_parallel, nth, unreported
 from ..engines.kernels import Labels
 from ..search.mixed import BY_CABLE
 from ..search.routes import KeptBounds, bound_for
-from ..search.searcher import Searcher, labels_at, least_at
+from ..search.searcher import Searcher, labels_at
 from .cables import MixedSections
 from .network import Network
 from .sections import Sections
@@ -58,21 +58,39 @@ class _Stage(NamedTuple):
 
     tail: Floats
     head: Floats
-    forward: Labels  # least costs from the tail
-    backward: Labels  # and to the head
+    least: float  # its cost
+    guide: Floats  # the SPP route
+    on_cable: Floats  # its transitions, with some of its cable's bends
 
-    @property
-    def least(self) -> float:
-        return least_at(self.backward, cell_of(self.tail))
+    @classmethod
+    def of(cls, tail: Floats, head: Floats, backward: Labels) -> _Stage:
+        start = cell_of(tail)
+        costs = labels_at(backward, start)
+        path = backward.trace(start, BY_CABLE * int(costs.argmin()))
+        guide = path[:, :2].astype(np.float64)
+        if path.shape[1] == 2:
+            return cls(tail, head, float(costs.min()), guide, guide[:0])
+        arrives, leaves = path[1:-1, 2] > 0, path[2:, 2] > 0
+        bends = np.flatnonzero(arrives & leaves & ends_and_bends(path[:, :2])[1:-1])
+        bends = bends[:: len(bends) // _GUIDE_POINTS + 1]
+        on_cable = guide[1:-1][np.union1d(np.flatnonzero(arrives != leaves), bends)]
+        return cls(tail, head, float(costs.min()), guide, on_cable)
 
-    def costs_at(self, points: Floats) -> tuple[Floats, Floats]:
-        """By [point]: the least cost from the tail, and that on to the head."""
-        cells = cells_of(points)
-        before, after = (
-            np.minimum(labels.at(cells).min(axis=1), labels.radius)
-            for labels in (self.forward, self.backward)
-        )
-        return before, after
+
+class _Effort(NamedTuple):
+    """What is spent on one stage."""
+
+    limit: float  # the dearest route that is of interest
+    points: int
+    steps: float  # cells of candidate sections
+
+
+class _Tries(NamedTuple):
+    """The points that a stage may get, in three groups."""
+
+    scattered: Floats
+    on_guide: Floats
+    vital: Floats
 
 
 class _Sites(NamedTuple):
@@ -96,77 +114,77 @@ def scattered_network(
     networks, spacing = [], 1.0
     for index, (tail, head) in enumerate(pairwise(stops)):
         step, ends = nth(progress, index, len(stops) - 1), (cell_of(tail), cell_of(head))
-        backward = kept.pop(ends, None) or bound_for(searcher, *ends, nth(step, 0, 2), index)
-        forward = bound_for(searcher, *ends[::-1], nth(step, 1, 2), index)
+        labels = kept.pop(ends, None) or bound_for(searcher, *ends, nth(step, 0, 2), index)
+        stage = _Stage.of(tail, head, labels)
         share = math.dist(tail, head) / stations_of(np.array(stops))[-1]
-        stage = _Stage(tail, head, forward, backward)
-        network, apart = _stage_network(sections, stage, margin, share)
-        networks.append(network)
-        spacing = max(spacing, apart)
+        effort = _effort(sections, stage, margin, share)
+        tries, area_each = _tries(sections, stage, effort.points)
+        after = _costs_at(labels, tries)
+        del labels  # each search may be as large as the grid, so one is held at a time
+        before = _costs_at(bound_for(searcher, *ends[::-1], nth(step, 1, 2), index), tries)
+        spare = (effort.limit - before - after)[: len(tries.scattered)]
+        chosen = _thinned(spare, effort.points)
+        sites = _in_order_of_travel(stage, tries, chosen, before, after)
+        networks.append(_joined(sections, sites, effort.limit, effort.steps))
+        spacing = max(spacing, math.sqrt(area_each * (spare > 0).sum() / max(len(chosen), 1)))
     return _end_to_end(networks), spacing
 
 
-def _stage_network(
-    sections: Sections, stage: _Stage, margin: float, share: float
-) -> tuple[Network, float]:
+def _effort(sections: Sections, stage: _Stage, margin: float, share: float) -> _Effort:
     """`share` is this stage's part of the whole line, and so of the work."""
     # On a short line, sparing a tower or two justifies a wider detour.
     limit = stage.least * (1 + margin) + 2 * sections.model.towers.dearest_turn
     limit += sections.break_cost if isinstance(sections, MixedSections) else 0
-    guide, on_cable = _guide(stage)
-    length = max(float(stations_of(guide)[-1]), 1.0)
+    length = _length(stage.guide)
     effort = min(margin / _USUAL_MARGIN, 10)  # a wide margin means that a narrow one has failed
-    wanted = int(np.clip(effort * min(_MOST_POINTS * share, 4 * length), *_POINTS))
+    points = int(np.clip(effort * min(_MOST_POINTS * share, 4 * length), *_POINTS))
     steps = min(effort * _STEPS_PER_CELL_OF_ROUTE * length, _MOST_STEPS * share)
-
-    scattered, spacing = _scatter(sections, stage, limit, guide, wanted)
-    on_guide = points_along(guide, _spread(min(_GUIDE_POINTS, wanted // 4))[:, 0] * length)
-    sites = _in_order_of_travel(stage, [scattered, on_guide], on_cable)
-    return _joined(sections, sites, limit, steps), spacing
+    return _Effort(limit, points, steps)
 
 
-def _guide(stage: _Stage) -> tuple[Floats, Floats]:
-    """The SPP route, and its transitions with some of its cable's bends."""
-    start = cell_of(stage.tail)
-    path = stage.backward.trace(start, BY_CABLE * int(labels_at(stage.backward, start).argmin()))
-    guide = path[:, :2].astype(np.float64)
-    if path.shape[1] == 2:
-        return guide, guide[:0]
-    arrives, leaves = path[1:-1, 2] > 0, path[2:, 2] > 0
-    bends = np.flatnonzero(arrives & leaves & ends_and_bends(path[:, :2])[1:-1])
-    bends = bends[:: len(bends) // _GUIDE_POINTS + 1]
-    return guide, guide[1:-1][np.union1d(np.flatnonzero(arrives != leaves), bends)]
+def _length(guide: Floats) -> float:
+    return max(float(stations_of(guide)[-1]), 1.0)
 
 
-def _scatter(
-    sections: Sections, stage: _Stage, limit: float, guide: Floats, wanted: int
-) -> tuple[Floats, float]:
-    """Tower sites that some route under `limit` passes, and how far apart they are."""
+def _tries(sections: Sections, stage: _Stage, wanted: int) -> tuple[_Tries, float]:
+    """Also gives the area that each of the scattered ones stands for."""
+    guide, count = stage.guide, wanted * _TRIES_PER_POINT
     reach = np.ptp(guide, axis=0).max() / 2 + 3 * sections.shortest + 3
     low = np.maximum(guide.min(axis=0) - reach, -0.5)
     high = np.minimum(guide.max(axis=0) + reach, np.array(sections.model.shape) - 0.5)
-    tries = low + _spread(wanted * _TRIES_PER_POINT) * (high - low)
-    points = tries[sections.takes_tower(tries)]
-    before, after = stage.costs_at(points)
-    spare = limit - before - after
-    points, spare = points[spare > 0], spare[spare > 0]
-    area = np.prod(high - low) * len(points) / len(tries)
-    # The cheaper the land, the more points it gets.
-    chances = (np.arange(len(points)) * _GOLDEN) % 1
-    points = points[chances * spare.max(initial=0) <= 2 * spare][:wanted]
-    return points, math.sqrt(area / max(len(points), 1))
+    scattered = low + _spread(count) * (high - low)
+    along = _spread(min(_GUIDE_POINTS, wanted // 4))[:, 0] * _length(guide)
+    groups = scattered[sections.takes_tower(scattered)], points_along(guide, along), stage.on_cable
+    return _Tries(*groups), float(np.prod(high - low)) / count
 
 
-def _in_order_of_travel(stage: _Stage, groups: Sequence[Floats], vital: Floats) -> _Sites:
-    points = np.concatenate([*groups, vital])
-    ranks = [np.linspace(0, 1, len(group)) for group in groups]
-    before, after = stage.costs_at(points)
-    order = np.argsort(before - after, kind="stable")
+def _costs_at(labels: Labels, tries: _Tries) -> Floats:
+    """By point, group after group."""
+    costs: Floats = labels.at(cells_of(np.concatenate(tries))).min(axis=1)
+    return np.minimum(costs, labels.radius)
+
+
+def _thinned(spare: Floats, wanted: int) -> Ints:
+    """Some of the points whose routes have cost to `spare`. Cheaper land gets more."""
+    within = np.flatnonzero(spare > 0)
+    chances = (np.arange(len(within)) * _GOLDEN) % 1
+    return within[chances * spare.max(initial=0) <= 2 * spare[within]][:wanted]
+
+
+def _in_order_of_travel(
+    stage: _Stage, tries: _Tries, scattered: Ints, before: Floats, after: Floats
+) -> _Sites:
+    """With only these of the `scattered` points."""
+    ranks = [np.linspace(0, 1, len(group)) for group in (scattered, tries.on_guide)]
+    ranks.append(np.full(len(tries.vital), _VITAL_RANK))
+    chosen = np.r_[scattered, len(tries.scattered) : len(before)]
+    order = np.argsort((before - after)[chosen], kind="stable")
+    chosen = chosen[order]
     return _Sites(
-        np.vstack([stage.tail, points[order], stage.head]),
-        np.pad(np.concatenate([*ranks, np.full(len(vital), _VITAL_RANK)])[order], 1),
-        np.r_[0, before[order], stage.least],
-        np.r_[stage.least, after[order], 0],
+        np.vstack([stage.tail, np.concatenate(tries)[chosen], stage.head]),
+        np.pad(np.concatenate(ranks)[order], 1),
+        np.r_[0, before[chosen], stage.least],
+        np.r_[stage.least, after[chosen], 0],
     )
 
 

@@ -6,8 +6,10 @@ One module, so that a platform needs one binary.
 """
 
 include "queue.pxi"
+include "rims.pxi"
 include "labels.pxi"
 include "search.pxi"
+include "reader.pxi"
 include "segments.pxi"
 include "legs.pxi"
 include "shapes.pxi"

@@ -1,17 +1,18 @@
-# Labels stored by tile, and the routes that are read back from them.
+# Labels stored by tile.
+#
+# Eight labels a cell would be most of a run's memory. Every route into a tile passes its rim, so
+# aqA* keeps only the rim's labels, and `reader.pxi` spreads them again where they are asked for.
 
 cimport cython
 from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint8_t
 
 from tile cimport (
-    BLOCK_COLUMN, BLOCK_ROW, COLUMN_STEP, ROW_STEP, TILE, TILE_CELLS, Model, first_at_least,
-    move_scalar, quantised,
+    BLOCK_COLUMN, BLOCK_ROW, COLUMN_STEP, ROW_STEP, TILE, TILE_CELLS, Model, Visit, begin_visit,
+    first_at_least, move_scalar, quantised,
 )
 
 import numpy as np
-
-cdef int[8] BY_DEFLECTION = [0, 1, 7, 2, 6, 3, 5, 4]
 
 
 @cython.final
@@ -22,8 +23,9 @@ cdef class TiledLabels:
     cdef uint32_t[::1] dirty_rows  # by tile: those lowered since its last visit
     cdef double[::1] storage
     cdef double *pool
-    cdef int32_t[::1] slots
-    cdef int32_t used, tile_count, tile_columns
+    cdef uint8_t[::1] is_whole  # by tile: otherwise only its rim is kept
+    cdef int32_t[::1] slots  # by tile: where its labels start in the pool, in TILE_CELLS
+    cdef int32_t used, room, tile_count, tile_columns
     cdef int64_t source_row, source_column
     cdef const double[::1] seeds
     cdef readonly double radius, quantum
@@ -59,9 +61,15 @@ cdef class TiledLabels:
         self.tile_count = <int32_t>((model.rows + TILE - 1) // TILE) * self.tile_columns
         self.slots = np.full(self.tile_count, -1, np.int32)
         self.dirty_rows = np.zeros(self.tile_count, np.uint32)
-        # Reserved whole, so that nothing can fail mid-search. Slots are handed out in order,
+        is_whole = np.full(self.tile_count, model.headings == 1 or not len(query.targets), np.uint8)
+        for row, column in (query.source, *query.targets.tolist()):
+            self.require_inside(row, column)
+            is_whole[self.tile_of(row, column)] = True
+        self.is_whole = is_whole
+        self.room = self.tile_count + (model.headings - 1) * np.count_nonzero(is_whole)
+        # Reserved at once, so that nothing can fail mid-search. Slots are handed out in order,
         # and the system backs only the part that is used.
-        self.storage = np.empty(<int64_t>self.tile_count * model.headings * TILE_CELLS + 8)
+        self.storage = np.empty(<int64_t>self.room * TILE_CELLS + 8)
         self.pool = &self.storage[(-<size_t>&self.storage[0] & 63) // 8]
 
     cdef add_cable(self, cable, query):
@@ -84,100 +92,37 @@ cdef class TiledLabels:
     cdef inline double *tile_labels(self, int32_t tile) noexcept nogil:
         if self.slots[tile] < 0:
             return NULL
-        return self.pool + <int64_t>self.slots[tile] * self.model.headings * TILE_CELLS
+        return self.pool + <int64_t>self.slots[tile] * TILE_CELLS
+
+    cdef inline int32_t slots_for(self, int32_t tile) noexcept nogil:
+        return self.model.headings if self.is_whole[tile] else 1
 
     cdef inline double label(self, int64_t row, int64_t column, int heading) noexcept nogil:
-        cdef const double *labels = self.tile_labels(self.tile_of(row, column))
+        """In a tile that is kept whole."""
+        return self.among(self.tile_labels(self.tile_of(row, column)), row, column, heading)
+
+    cdef inline double among(
+        self, const double *labels, int64_t row, int64_t column, int heading
+    ) noexcept nogil:
         if labels == NULL:
             return INFINITY
         return labels[(row % TILE * self.model.headings + heading) * TILE + column % TILE]
 
-    def at(self, const int64_t[:, :] cells):
-        found = np.empty((cells.shape[0], self.model.headings))
-        cdef double[:, ::1] out = found
-        cdef Py_ssize_t i
-        cdef int heading
-        for i in range(cells.shape[0]):
-            self.require_inside(cells[i, 0], cells[i, 1])
-            for heading in range(self.model.headings):
-                out[i, heading] = self.label(cells[i, 0], cells[i, 1], heading)
-        return found if self.cable is None else np.hstack([found, self.cable.at(cells)])
+    cdef inline void begin(
+        self, int32_t tile, Visit *visit, double *labels, uint32_t dirty
+    ) noexcept nogil:
+        visit.labels = labels
+        visit.top, visit.left = tile // self.tile_columns * TILE, tile % self.tile_columns * TILE
+        begin_visit(visit, dirty)
 
-    def band(self, int64_t top, int64_t bottom):
-        self.require_inside(top, 0)
-        self.require_inside(bottom - 1, 0)
-        found = np.empty((self.model.headings, bottom - top, self.model.columns))
-        cdef double[:, :, ::1] out = found
-        cdef const double *labels
-        cdef double *into
-        cdef int64_t row, left, c, width
-        cdef int heading, headings = self.model.headings
-        with nogil:
-            for row in range(top, bottom):
-                for left in range(self.tile_columns):
-                    left *= TILE
-                    labels = self.tile_labels(self.tile_of(row, left))
-                    width = min(<int64_t>TILE, self.model.columns - left)
-                    for heading in range(headings):
-                        into = &out[heading, row - top, left]
-                        for c in range(width):
-                            into[c] = (
-                                labels[(row % TILE * headings + heading) * TILE + c]
-                                if labels else INFINITY
-                            )
-        return found if self.cable is None else np.vstack([found, self.cable.band(top, bottom)])
+    def at(self, cells):
+        return LabelReader(self).at(cells)
 
-    def trace(self, cell, int heading):
-        cdef int64_t row = cell[0], column = cell[1], count = 0
-        cdef int64_t[:, ::1] cells = np.empty((1024, 2 if self.cable is None else 3), np.int64)
-        cdef TiledLabels mode = self if heading < 8 else self.cable
-        cdef double here
-        cdef int arriving
-        # Rounding must not make the plain route turn where going straight costs the same.
-        cdef double slack = 4 * self.quantum if self.model.headings == 1 else 0
-        self.require_inside(row, column)
-        heading %= 8
-        while True:
-            if count == cells.shape[0]:
-                cells = np.concatenate([cells, cells])
-            cells[count, 0], cells[count, 1] = row, column
-            if self.cable is not None:
-                cells[count, 2] = mode is self.cable
-            count += 1
-            here = mode.label(row, column, heading % mode.model.headings)
-            if row == self.source_row and column == self.source_column:
-                if here == mode.seeds[heading % mode.model.headings]:
-                    return np.array(cells[:count])
-            arriving = mode.arrival_heading(row, column, heading, here, slack, True)
-            if arriving < 0 and self.cable is not None and self.is_site(row, column):
-                mode = self.cable if mode is self else self
-                here -= self.model.transition
-                arriving = mode.arrival_heading(row, column, heading, here, slack, False)
-            if arriving < 0:
-                raise ValueError("no route leads to this label")
-            heading = arriving
-            row -= ROW_STEP[heading]
-            column -= COLUMN_STEP[heading]
+    def band(self, top, bottom):
+        return LabelReader(self).band(top, bottom)
 
-    cdef int arrival_heading(
-        self, int64_t row, int64_t column, int leaving, double here, double slack, bint turns
-    ) noexcept:
-        """The straightest on which a route arrives for the cost `here`, or -1."""
-        cdef int arriving, i
-        cdef double before, turn
-        cdef int64_t r, c
-        for i in range(8):
-            arriving = (leaving + BY_DEFLECTION[i]) % 8
-            r, c = row - ROW_STEP[arriving], column - COLUMN_STEP[arriving]
-            if not self.is_inside(r, c):
-                continue
-            before = self.label(r, c, arriving % self.model.headings)
-            turn = self.model.turns[arriving * 8 + leaving] if turns else 0
-            if before < here < INFINITY and (
-                before + self.move(r, c, arriving) + turn <= here + slack
-            ):
-                return arriving
-        return -1
+    def trace(self, cell, heading):
+        return LabelReader(self).trace(cell, heading)
 
     cdef double move(self, int64_t row, int64_t column, int heading) noexcept nogil:
         cdef const Model *model = &self.model

@@ -14,8 +14,7 @@ from libc.stdint cimport int32_t, int64_t, uint32_t, uint8_t
 from libc.stdlib cimport abs as distance
 
 from tile cimport (
-    PATH_NAMES, TILE, TILE_CELLS, Arrival, Visit, begin_visit, relax_mixed_tile, relax_tile,
-    widest_path,
+    PATH_NAMES, TILE, TILE_CELLS, Arrival, Visit, relax_mixed_tile, relax_tile, widest_path,
 )
 
 import threading
@@ -49,12 +48,25 @@ def search(terrain, query, threads, progress):
                 break
             helpers.append(helper)
         while state.work(0):
-            progress(<double>state.labels.used / state.labels.tile_count)
+            progress(<double>state.labels.used / state.labels.room)
     finally:
         state.stop()
         for helper in helpers:
             helper.join()
     return state.labels
+
+
+cdef object new_workspaces(int count):
+    return np.empty((count, sizeof(Visit) + 8 * TILE_CELLS * sizeof(double) + 128), np.uint8)
+
+
+cdef inline Visit *aligned_visit(uint8_t *workspace) noexcept nogil:
+    return <Visit *>(workspace + (-<size_t>workspace & 63))
+
+
+cdef inline double *room_after(Visit *visit) noexcept nogil:
+    """For one tile's labels, in the same workspace."""
+    return <double *>aligned_visit(<uint8_t *>(visit + 1))
 
 
 @cython.final
@@ -74,15 +86,14 @@ cdef class TileSearch:
         self.labels, self.bound, self.bounded = labels, query.bound, query.bound is not None
         self.queue = TileQueue(labels.tile_count)
         self.busy = np.full(threads, IDLE, np.int32)
-        self.workspaces = np.empty((2 * threads, sizeof(Visit) + 64), np.uint8)
+        self.workspaces = new_workspaces(2 * threads)
         self.targets, self.every_heading = query.targets, query.every_heading
-        self.target_costs = labels.at(query.targets)[:, 0].copy()
+        self.target_costs = np.full(len(query.targets), INFINITY)
         self.path = VECTOR_PATHS.index(vector_path)
         self.lock = PyThread_allocate_lock()
         if self.lock == NULL:
             raise MemoryError
 
-        labels.require_inside(labels.source_row, labels.source_column)
         self.sow(labels)
         if labels.cable is not None:
             self.sow(labels.cable)
@@ -119,8 +130,8 @@ cdef class TileSearch:
         return unfinished
 
     cdef bint visit_some(self, int worker) noexcept nogil:
-        cdef Visit *visit = self.workspace(2 * worker)
-        cdef Visit *buried = self.workspace(2 * worker + 1)
+        cdef Visit *visit = aligned_visit(&self.workspaces[2 * worker, 0])
+        cdef Visit *buried = aligned_visit(&self.workspaces[2 * worker + 1, 0])
         cdef double keys[9]
         cdef int32_t tile
         cdef int side, _
@@ -146,6 +157,8 @@ cdef class TileSearch:
                 self.deliver(self.labels.cable, tile, buried, keys, 1, True)
                 if self.labels.model.headings > 1:
                     self.deliver(self.labels, tile, buried, keys, 8, True)
+            if not self.labels.is_whole[tile]:
+                pack_rim(visit.labels, self.labels.tile_labels(tile))
             if self.labels.model.headings == 1:
                 self.deliver(self.labels, tile, visit, keys, 1, False)
             else:
@@ -155,15 +168,12 @@ cdef class TileSearch:
             PyThread_release_lock(self.lock)
         return True
 
-    cdef inline Visit *workspace(self, int number) noexcept nogil:
-        cdef uint8_t *space = &self.workspaces[number, 0]
-        return <Visit *>(space + (-<size_t>space & 63))
-
     cdef inline void begin(self, TiledLabels labels, int32_t tile, Visit *visit) noexcept nogil:
-        visit.labels = self.reach(labels, tile)
-        visit.top = tile // labels.tile_columns * TILE
-        visit.left = tile % labels.tile_columns * TILE
-        begin_visit(visit, labels.dirty_rows[tile])
+        cdef double *own = self.reach(labels, tile)
+        if not labels.is_whole[tile]:  # what its other rows could lower, they have lowered before
+            unpack_rim(own, room_after(visit))
+            own = room_after(visit)
+        labels.begin(tile, visit, own, labels.dirty_rows[tile])
         labels.dirty_rows[tile] = 0
 
     cdef inline void acquire(self) noexcept nogil:
@@ -215,10 +225,10 @@ cdef class TileSearch:
         if labels == NULL:
             self.acquire()
             mode.slots[tile] = mode.used
-            mode.used += 1
+            mode.used += mode.slots_for(tile)
             PyThread_release_lock(self.lock)
             labels = mode.tile_labels(tile)
-            for i in range(mode.model.headings * TILE_CELLS):
+            for i in range(mode.slots_for(tile) * TILE_CELLS):
                 labels[i] = INFINITY
         return labels
 
@@ -236,7 +246,7 @@ cdef class TileSearch:
         cdef const double *turns
         cdef const Arrival *arrival
         cdef double cost, key
-        cdef int i, side, row, leaving
+        cdef int i, side, row, column, leaving
         cdef bint lowered, surfaces = by_cable and headings > 1
         for side in range(9):
             neighbours[side] = NULL
@@ -248,8 +258,11 @@ cdef class TileSearch:
             side += (arrival.column + TILE) // <unsigned>TILE
             if neighbours[side] == NULL:
                 neighbours[side] = self.reach(mode, self.neighbour(tile, side))
-            row = arrival.row & (TILE - 1)
-            labels = neighbours[side] + row * headings * TILE + (arrival.column & (TILE - 1))
+            row, column = arrival.row & (TILE - 1), arrival.column & (TILE - 1)
+            if headings == 1 or mode.is_whole[self.neighbour(tile, side)]:
+                labels = neighbours[side] + row * headings * TILE + column
+            else:
+                labels = neighbours[side] + place_on_rim(row, column)
             turns = &mode.model.turns[arrival.heading * 8]
             lowered = False
             for leaving in range(headings):
