@@ -15,6 +15,7 @@ from ..common.arrays import Floats, Ints, Mask
 
 LIFT_PER_CLASS = 0.1
 EVEN_ROUNDING = 0.125  # of `even_span`: makes two equal spans cost less than any other two
+FAR_BELOW = -1e5  # metres: a floor that no conductor meets
 _SITES_PER_CLASS = 64
 
 

@@ -10,7 +10,7 @@ from ..costs.land import bars_tower
 from ..costs.model import CostModel
 from ..costs.obstacles import obstacles_of, passes_over
 from ..engines.engine import engine, tasks_for_cores
-from ..engines.problems import RoughLegs, RoughRules, RoughTowers
+from ..engines.problems import FAR_BELOW, RoughLegs, RoughRules, RoughTowers
 from .loads import weight_limits
 from .profile import track_legs
 from .rules import SpanRules
@@ -80,7 +80,7 @@ class RoughSpotter:
             grounds.append(engine().heights_at(model.elevation, *along))
             floors.append(grounds[-1] + self._needs_along(track, firsts, lengths / spacing))
         takes_tower = np.isfinite(grounds[0]) & ~bars_tower(model, points[0].T, engine().within)
-        floor = np.nan_to_num(np.fmax.reduce(floors), nan=-1e5) + _BETWEEN_SAMPLES
+        floor = np.nan_to_num(np.fmax.reduce(floors), nan=FAR_BELOW) + _BETWEEN_SAMPLES
         return RoughLegs(lengths, firsts, np.nan_to_num(grounds[0]), floor, takes_tower)
 
     def _needs_along(self, track: tuple[Floats, Floats], firsts: Ints, samples: Floats) -> Floats:

@@ -15,6 +15,13 @@ from tile cimport (
 import numpy as np
 
 
+cdef object aligned(shape):
+    """An empty array of doubles that starts on a cache line, so that no vector straddles two."""
+    cdef double[::1] wider = np.empty(np.prod(shape, dtype=np.int64) + 8)
+    cdef Py_ssize_t first = (-<size_t>&wider[0] & 63) // 8
+    return np.asarray(wider[first:first + wider.shape[0] - 8]).reshape(shape)
+
+
 @cython.final
 cdef class TiledLabels:
     cdef Model model
@@ -69,8 +76,8 @@ cdef class TiledLabels:
         self.room = self.tile_count + (model.headings - 1) * np.count_nonzero(is_whole)
         # Reserved at once, so that nothing can fail mid-search. Slots are handed out in order,
         # and the system backs only the part that is used.
-        self.storage = np.empty(<int64_t>self.room * TILE_CELLS + 8)
-        self.pool = &self.storage[(-<size_t>&self.storage[0] & 63) // 8]
+        self.storage = aligned(<int64_t>self.room * TILE_CELLS)
+        self.pool = &self.storage[0]
 
     cdef add_cable(self, cable, query):
         cdef const uint8_t[:, ::1] sites = cable.sites.view(np.uint8)

@@ -245,16 +245,19 @@ cdef double ground_length(
     cdef double plan_squared = (down * down + across * across) * (model.cell_size * model.cell_size)
     cdef bint inner = is_inner(model, low) and is_inner(model, high)
     cdef double heights[RUN + 1]  # the first is the last of the run before
+    cdef double lengths[RUN]
     cdef double rise, total = 0, longer = NAN
     heights[0] = height_at(model, low[0], low[1])
     while first <= steps:
         count = min(<int>RUN, steps + 1 - first)
         if inner:
             inner_heights(model, low, down, across, first, count, heights + 1)
-            longer = total
             for i in range(count):
                 rise = heights[i + 1] - heights[i]
-                longer += sqrt(plan_squared + rise * rise)
+                lengths[i] = sqrt(plan_squared + rise * rise)
+            longer = total
+            for i in range(count):
+                longer += lengths[i]
         if inner and not isnan(longer):
             total = longer
         else:

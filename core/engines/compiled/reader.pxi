@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
 from tile cimport COLUMN_STEP, ROW_STEP, TILE, TILE_CELLS, Visit, relax_mixed_tile, relax_tile
@@ -19,13 +19,13 @@ cdef class LabelReader:
     cdef TiledLabels labels
     cdef double[:, ::1] spread  # the four tiles round a corner, and then a copy of the cable's
     cdef int32_t spread_tiles[4]
-    cdef uint8_t[:, ::1] workspaces
+    cdef double[:, ::1] visits
     cdef int path
 
     def __init__(self, TiledLabels labels):
         self.labels, self.path = labels, VECTOR_PATHS.index(vector_path)
-        self.spread, self.spread_tiles = np.empty((5, 8 * TILE_CELLS)), [-1] * 4
-        self.workspaces = new_workspaces(2)
+        self.spread, self.spread_tiles = aligned((5, 8 * TILE_CELLS)), [-1] * 4
+        self.visits = new_visits(2)
 
     cdef const double *whole_tile(self, TiledLabels mode, int32_t tile) noexcept nogil:
         cdef int place = tile // mode.tile_columns % 2 * 2 + tile % mode.tile_columns % 2
@@ -37,8 +37,8 @@ cdef class LabelReader:
         return &self.spread[place, 0]
 
     cdef void spread_rim(self, int32_t tile, double *labels) noexcept nogil:
-        cdef Visit *visit = aligned_visit(&self.workspaces[0, 0])
-        cdef Visit *buried = aligned_visit(&self.workspaces[1, 0])
+        cdef Visit *visit = <Visit *>&self.visits[0, 0]
+        cdef Visit *buried = <Visit *>&self.visits[1, 0]
         cdef double *copy = &self.spread[4, 0]
         unpack_rim(self.labels.tile_labels(tile), labels)
         self.labels.begin(tile, visit, labels, 0xFFFFFFFFU)

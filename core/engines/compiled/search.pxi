@@ -10,7 +10,7 @@ from cpython.pythread cimport (
     PyThread_release_lock, PyThread_type_lock,
 )
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.stdlib cimport abs as distance
 
 from tile cimport (
@@ -56,17 +56,8 @@ def search(terrain, query, threads, progress):
     return state.labels
 
 
-cdef object new_workspaces(int count):
-    return np.empty((count, sizeof(Visit) + 8 * TILE_CELLS * sizeof(double) + 128), np.uint8)
-
-
-cdef inline Visit *aligned_visit(uint8_t *workspace) noexcept nogil:
-    return <Visit *>(workspace + (-<size_t>workspace & 63))
-
-
-cdef inline double *room_after(Visit *visit) noexcept nogil:
-    """For one tile's labels, in the same workspace."""
-    return <double *>aligned_visit(<uint8_t *>(visit + 1))
+cdef object new_visits(int count):
+    return aligned((count, (sizeof(Visit) // 64 + 1) * 8))
 
 
 @cython.final
@@ -74,7 +65,7 @@ cdef class TileSearch:
     cdef TiledLabels labels, bound
     cdef TileQueue queue
     cdef int32_t[::1] busy  # by worker
-    cdef uint8_t[:, ::1] workspaces
+    cdef double[:, ::1] visits, unpacked  # by worker; there are two visits for each
     cdef const int64_t[:, :] targets
     cdef double[::1] target_costs
     cdef bint every_heading, bounded, stopped
@@ -86,7 +77,7 @@ cdef class TileSearch:
         self.labels, self.bound, self.bounded = labels, query.bound, query.bound is not None
         self.queue = TileQueue(labels.tile_count)
         self.busy = np.full(threads, IDLE, np.int32)
-        self.workspaces = new_workspaces(2 * threads)
+        self.visits, self.unpacked = new_visits(2 * threads), aligned((threads, 8 * TILE_CELLS))
         self.targets, self.every_heading = query.targets, query.every_heading
         self.target_costs = np.full(len(query.targets), INFINITY)
         self.path = VECTOR_PATHS.index(vector_path)
@@ -130,8 +121,8 @@ cdef class TileSearch:
         return unfinished
 
     cdef bint visit_some(self, int worker) noexcept nogil:
-        cdef Visit *visit = aligned_visit(&self.workspaces[2 * worker, 0])
-        cdef Visit *buried = aligned_visit(&self.workspaces[2 * worker + 1, 0])
+        cdef Visit *visit = <Visit *>&self.visits[2 * worker, 0]
+        cdef Visit *buried = <Visit *>&self.visits[2 * worker + 1, 0]
         cdef double keys[9]
         cdef int32_t tile
         cdef int side, _
@@ -146,11 +137,11 @@ cdef class TileSearch:
                 continue
             for side in range(9):
                 keys[side] = INFINITY
-            self.begin(self.labels, tile, visit)
+            self.begin(self.labels, tile, visit, worker)
             if self.labels.cable is None:
                 relax_tile(self.path, &self.labels.model, visit)
             else:
-                self.begin(self.labels.cable, tile, buried)
+                self.begin(self.labels.cable, tile, buried, worker)
                 relax_mixed_tile(
                     self.path, &self.labels.model, visit, &self.labels.cable.model, buried
                 )
@@ -168,11 +159,13 @@ cdef class TileSearch:
             PyThread_release_lock(self.lock)
         return True
 
-    cdef inline void begin(self, TiledLabels labels, int32_t tile, Visit *visit) noexcept nogil:
+    cdef inline void begin(
+        self, TiledLabels labels, int32_t tile, Visit *visit, int worker
+    ) noexcept nogil:
         cdef double *own = self.reach(labels, tile)
         if not labels.is_whole[tile]:  # what its other rows could lower, they have lowered before
-            unpack_rim(own, room_after(visit))
-            own = room_after(visit)
+            unpack_rim(own, &self.unpacked[worker, 0])
+            own = &self.unpacked[worker, 0]
         labels.begin(tile, visit, own, labels.dirty_rows[tile])
         labels.dirty_rows[tile] = 0
 

@@ -1,177 +1,233 @@
 # Roughly what the towers of many legs cost. portable/spotting_rough.py explains the method.
+#
+# Legs of like length share the processor's vectors, BATCH at a time. A span offers the towers ahead
+# only a cost, whose fraction is a code for the site, height and type that it left. So one minimum
+# chooses the way in, and the rest of a label is worked out once, when its own spans leave.
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t, uint8_t
+
+from tile cimport BATCH, RoughSite, RoughSpan, RoughTail, offer_span, pass_over
 
 import numpy as np
 
-from ..problems import RoughTowers
+from ..problems import FAR_BELOW, RoughTowers
 
 
-cdef struct RoughLabel:
-    double cost, most, deadline, length
+cdef struct RoughLabel:  # what later labels take from this one
+    double deadline
     int64_t tail_height
+
+
+cdef struct WayIn:
+    double cost
+    int64_t back, height, kind  # sites back, and the tower there
 
 
 def rough_towers(rules, legs):
     cdef RoughProgram program = RoughProgram(rules, legs)
-    shape = len(legs.lengths), len(rules.heights)
-    found = RoughTowers(np.empty(shape), np.empty(shape, np.int64))
-    cdef double[:, ::1] costs = found.costs
-    cdef int64_t[:, ::1] tail_heights = found.tail_heights
-    cdef const RoughLabel *last
-    cdef Py_ssize_t leg, height
+    cdef const int64_t[::1] order = np.argsort(-legs.lengths, kind="stable").astype(np.int64)
+    cdef Py_ssize_t first = 0
     with nogil:
-        for leg in range(costs.shape[0]):
-            last = program.along(leg)
-            for height in range(costs.shape[1]):
-                costs[leg, height] = last[height].cost
-                tail_heights[leg, height] = last[height].tail_height
-    return found
+        while first < order.shape[0]:
+            program.along(&order[first], <int>min(<Py_ssize_t>BATCH, order.shape[0] - first))
+            first += BATCH
+    return program.found
 
 
 @cython.final
 cdef class RoughProgram:
-    cdef const double[::1] lengths, ground, floor, heights, height_costs
-    cdef const double[::1] prices, wind_spans, least_pitches  # by tower type
+    cdef object found
+    cdef double[:, ::1] costs
+    cdef int64_t[:, ::1] tail_heights
+    cdef const double[::1] lengths, leg_ground, leg_floor, heights, height_costs
+    cdef const double[::1] coded_prices, wind_spans, least_pitches  # by tower type
     cdef const int64_t[::1] firsts
     cdef const uint8_t[::1] takes_tower, holds_strain
-    cdef double spacing, min_span, max_span, max_run, hot, cold
-    cdef int64_t stride, levels, kinds, reach
-    cdef double[:, ::1] curve_storage, label_storage
-    cdef double[::1] needed
+    cdef double spacing, min_span, max_span, max_run, hot, cold, per_code, far_below
+    cdef int64_t stride, levels, kinds, reach, window
+    cdef int path
+    cdef RoughSite site
+    cdef double[:, ::1] curve_storage, span_storage, tail_storage, label_storage, bounds
     cdef Curve *curves  # hot and then cold, by samples ahead
-    cdef RoughLabel *labels  # by [site, height], and then the leg's head
+    cdef RoughSpan *spans  # by sites ahead
+    cdef RoughLabel *labels  # by [site % window, height, leg]
+    cdef double[:, :, ::1] offers  # likewise, and then those to the legs' heads
+    cdef double[:, ::1] ground, floor  # by [sample, leg]; no ground where no tower may stand
 
     def __init__(self, rules, legs):
-        self.lengths, self.firsts, self.ground, self.floor = legs[:4]
+        shape = len(legs.lengths), len(rules.heights)
+        self.found = RoughTowers(np.empty(shape), np.empty(shape, np.int64))
+        self.costs, self.tail_heights = self.found
+        self.lengths, self.firsts, self.leg_ground, self.leg_floor = legs[:4]
         self.takes_tower = legs.takes_tower.view(np.uint8)
         self.spacing, self.stride, self.heights, self.height_costs = rules[:4]
-        self.prices, self.holds_strain = rules.prices, rules.holds_strain.view(np.uint8)
+        self.holds_strain = rules.holds_strain.view(np.uint8)
         self.wind_spans, self.least_pitches = rules.wind_spans, np.exp(rules.least_lifts)
         self.min_span, self.max_span = rules.min_span, rules.max_span
         self.max_run, self.hot, self.cold = rules.max_run, rules.hot, rules.cold
         self.levels, self.kinds = len(rules.heights), len(rules.prices)
         self.reach = <int64_t>(self.max_span / self.spacing)
-        sites = np.diff(legs.firsts).max(initial=0) // self.stride + 2
+        self.window = self.reach // self.stride + 2
+        self.per_code = 0.5 ** (1 + int(self.window * self.levels * self.kinds).bit_length())
+        self.coded_prices = rules.prices + np.arange(self.kinds) * self.per_code
+        self.path, self.far_below = VECTOR_PATHS.index(vector_path), FAR_BELOW
+
+        samples = np.diff(legs.firsts).max(initial=0) + self.reach + 1
+        self.ground, self.floor = aligned((2, samples, BATCH))
+        self.offers = aligned((self.window + 1, self.levels, BATCH))
         self.curve_storage = np.empty((2 * self.reach + 2, sizeof(Curve) // 8))
-        self.label_storage = np.empty((sites * self.levels, sizeof(RoughLabel) // 8))
-        self.needed = np.empty(self.levels)
+        self.span_storage = aligned((self.window, sizeof(RoughSpan) // 8))
+        self.tail_storage = aligned((self.levels, sizeof(RoughTail) // 8))
+        self.tail_storage[:] = 1  # for the towers that nothing reaches
+        self.bounds = aligned((self.levels * self.kinds + 1, 3 * BATCH))
+        self.label_storage = np.empty((self.window * self.levels * BATCH, sizeof(RoughLabel) // 8))
         self.curves = <Curve *>&self.curve_storage[0, 0]
+        self.spans = <RoughSpan *>&self.span_storage[0, 0]
         self.labels = <RoughLabel *>&self.label_storage[0, 0]
+        self.site = RoughSite(
+            0, <int>self.levels, <int>self.kinds, <RoughTail *>&self.tail_storage[0, 0],
+            &self.heights[0], &self.coded_prices[0], &self.wind_spans[0], &self.least_pitches[0],
+            &self.holds_strain[0], &self.bounds[0, 0],
+        )
         cdef int64_t ahead
+        cdef int leg
         for ahead in range(1, self.reach + 1):
             self.curves[2 * ahead] = curve_over(ahead * self.spacing, self.hot)
             self.curves[2 * ahead + 1] = curve_over(ahead * self.spacing, self.cold)
+        for ahead in range(1, self.window):
+            for leg in range(BATCH):
+                self.describe(self.spans + ahead, leg, ahead * self.stride * self.spacing, ahead)
 
-    cdef const RoughLabel *along(self, Py_ssize_t leg) noexcept nogil:
-        """The labels at the leg's head."""
-        cdef int64_t first = self.firsts[leg], last = self.firsts[leg + 1] - 1 - first
-        cdef int64_t sites = (last - 1) // self.stride + 1, site, i
-        cdef RoughLabel *head = self.labels + sites * self.levels
-        for i in range((sites + 1) * self.levels):
-            self.labels[i] = RoughLabel(INFINITY, 1, 0, 0, 0)
-        for i in range(self.levels):
-            if self.ground[first] + self.heights[i] >= self.floor[first]:
-                self.labels[i] = RoughLabel(0, 1, 0, 0, i)
+    cdef void describe(self, RoughSpan *span, int leg, double length, int64_t sites) noexcept nogil:
+        """Of spans that cost the same, that from the earliest site has the lowest code."""
+        cdef Curve hot = curve_over(length, self.hot), cold = curve_over(length, self.cold)
+        span.length[leg] = length
+        span.code[leg] = (self.window - sites) * self.levels * self.kinds * self.per_code
+        span.hot_up[leg], span.hot_down[leg] = hot.up, hot.down
+        span.cold_up[leg], span.cold_down[leg] = cold.up, cold.down
+
+    cdef inline WayIn decoded(self, double offer) noexcept nogil:
+        cdef double cost = <int64_t>(2 * offer) / 2.0
+        cdef unsigned code = <unsigned>((offer - cost) / self.per_code)
+        cdef unsigned tower = code // <unsigned>self.kinds, order = tower // <unsigned>self.levels
+        return WayIn(
+            cost, self.window - order, tower - order * self.levels, code - tower * self.kinds
+        )
+
+    cdef inline RoughLabel *label(self, int64_t site, int64_t height, int leg) noexcept nogil:
+        return self.labels + (
+            <unsigned>site % <unsigned>self.window * self.levels + height
+        ) * BATCH + leg
+
+    cdef inline int64_t sites_of(self, int64_t number) noexcept nogil:
+        """Those before the leg's head."""
+        return (self.firsts[number + 1] - self.firsts[number] - 2) // self.stride + 1
+
+    cdef void along(self, const int64_t *numbers, int count) noexcept nogil:
+        """The legs of these numbers, the longest first."""
+        cdef int64_t site, sites = 0
+        cdef int leg
+        for leg in range(count):
+            sites = max(sites, self.sites_of(numbers[leg]))
+        self.lay_out(numbers, count, (sites - 1) * self.stride + self.reach + 1)
         for site in range(sites):
-            if site == 0 or self.takes_tower[first + site * self.stride]:
-                self.leave(site, first, last, self.lengths[leg], head)
-        for i in range(self.levels):
-            if self.ground[first + last] + self.heights[i] < self.floor[first + last]:
-                head[i].cost = INFINITY
-        return head
+            self.settle(site)
+            self.leave(site)
+            self.end_legs(site, numbers, count)
 
-    cdef void leave(
-        self, int64_t site, int64_t first, int64_t last, double length, RoughLabel *head
-    ) noexcept nogil:
-        cdef int64_t here = site * self.stride, ahead, sample, height, to_site = self.stride
-        cdef double *needed = &self.needed[0]
-        cdef const double *heights = &self.heights[0]
-        cdef double ground = self.ground[first + here], station = here * self.spacing, floor
-        cdef RoughLabel *labels = self.labels + site * self.levels
-        cdef Curve curves[2]
+    cdef void lay_out(self, const int64_t *numbers, int count, int64_t samples) noexcept nogil:
+        cdef int64_t sample, first
+        cdef int leg
+        self.ground[:samples], self.floor[:samples] = NAN, self.far_below
+        self.offers[:] = INFINITY
+        for leg in range(count):
+            first = self.firsts[numbers[leg]]
+            for sample in range(min(self.firsts[numbers[leg] + 1] - 1 - first, samples)):
+                self.floor[sample, leg] = self.leg_floor[first + sample]
+                if sample == 0 or self.takes_tower[first + sample]:
+                    self.ground[sample, leg] = self.leg_ground[first + sample]
+
+    cdef void settle(self, int64_t site) noexcept nogil:
+        """Make the best offers to a site its labels."""
+        cdef int64_t here = site * self.stride, slot = site % self.window, height
+        cdef RoughTail *tail
+        cdef double own
+        cdef int leg
+        self.site.station = here * self.spacing
         for height in range(self.levels):
-            needed[height] = 0
-        for ahead in range(1, min(self.reach, last - 1 - here) + 1):
-            sample, curves[0] = first + here + ahead, self.curves[2 * ahead]
-            floor = self.floor[sample]
-            for height in range(self.levels):
-                needed[height] = max(
-                    pitch_through(curves, floor - (ground + heights[height])), needed[height]
-                )
-            if ahead == to_site:
-                to_site += self.stride
-                if self.takes_tower[sample] and ahead * self.spacing >= self.min_span:
-                    self.span(
-                        labels, labels + ahead // self.stride * self.levels,
-                        self.curves + 2 * ahead, station, ahead * self.spacing, ground,
-                        self.ground[sample],
-                    )
-        if self.min_span <= length - station <= self.max_span:
-            curves[0] = curve_over(length - station, self.hot)
-            curves[1] = curve_over(length - station, self.cold)
-            self.span(
-                labels, head, curves, station, length - station, ground, self.ground[first + last]
-            )
+            tail = self.site.tails + height
+            # A leg's first tower is paid for elsewhere, but for half of its height.
+            own = self.height_costs[height] * (1 if site else 0.5)
+            own += height * self.kinds * self.per_code
+            for leg in range(BATCH):
+                tail.top[leg] = self.ground[here, leg] + self.heights[height]
+                tail.cost[leg], tail.needed[leg] = INFINITY, 0
+                if site == 0 and tail.top[leg] >= self.floor[0, leg]:
+                    tail.cost[leg], self.label(0, height, leg)[0] = own, RoughLabel(0, height)
+                elif self.offers[slot, height, leg] < INFINITY:
+                    self.arrive(site, height, leg, self.decoded(self.offers[slot, height, leg]))
+                    tail.cost[leg] += own
+                    self.offers[slot, height, leg] = INFINITY
 
-    cdef inline void span(
-        self, const RoughLabel *tails, RoughLabel *heads, const Curve *curves, double station,
-        double length, double ground, double ground_ahead,
-    ) noexcept nogil:
-        cdef const double *heights = &self.heights[0]
-        cdef const double *prices = &self.prices[0]
-        cdef const RoughLabel *tail
-        cdef double top, cost, lowest, pitch, total, deadline
-        cdef double least = INFINITY
-        cdef int64_t height, there, lightest, kind, open_heads = self.levels
-        if station > 0:  # pass over the tallest heads, which no tail is cheap enough to improve
-            for height in range(self.levels):
-                least = min(least, tails[height].cost + prices[0] + self.height_costs[height])
-            while open_heads and least >= heads[open_heads - 1].cost:
-                open_heads -= 1
-        for height in range(self.levels if open_heads else 0):
-            tail, top, lightest = tails + height, ground + heights[height], 0
-            cost = tail.cost + 0.5 * self.height_costs[height]  # the leg's first tower is paid for
-            if station > 0:
-                while (
-                    lightest < self.kinds and length > 2 * self.wind_spans[lightest] - tail.length
-                ):
-                    lightest += 1
-                if lightest == self.kinds:
-                    continue
-                cost = tail.cost + self.height_costs[height] + prices[lightest]
-            if cost == INFINITY:
-                continue
-            lowest = top + rise_at(curves, self.needed[height])
-            for there in range(open_heads - 1, -1, -1):
-                if ground_ahead + heights[there] < lowest:
-                    break
-                if cost >= heads[there].cost:
-                    continue
-                pitch = pitch_through(curves + 1, ground_ahead + heights[there] - top)
-                total, deadline = cost, station + self.max_run
-                if station > 0:
-                    kind = self.kind_for(tail, lightest, station, length, pitch)
-                    if kind == self.kinds:
-                        continue
-                    total += prices[kind] - prices[lightest]
-                    deadline = deadline if self.holds_strain[kind] else tail.deadline
-                if total < heads[there].cost:
-                    heads[there] = RoughLabel(
-                        total, pitch / (curves[1].shrink * curves[1].shrink), deadline, length,
-                        tail.tail_height,
-                    )
+    cdef inline void arrive(self, int64_t site, int64_t height, int leg, WayIn way) noexcept nogil:
+        cdef int64_t samples = way.back * self.stride, there = site * self.stride - samples
+        cdef const Curve *cold = self.curves + 2 * samples + 1
+        cdef RoughTail *tail = self.site.tails + height
+        cdef RoughLabel label = self.label(site - way.back, way.height, leg)[0]
+        cdef double rise = tail.top[leg] - (self.ground[there, leg] + self.heights[way.height])
+        if there == 0 or self.holds_strain[way.kind]:
+            label.deadline = there * self.spacing + self.max_run
+        self.label(site, height, leg)[0] = label
+        tail.cost[leg], tail.deadline[leg] = way.cost, label.deadline
+        tail.most[leg] = pitch_through(cold, rise) / (cold.shrink * cold.shrink)
+        tail.length[leg] = samples * self.spacing
 
-    cdef inline int64_t kind_for(
-        self, const RoughLabel *tail, int64_t kind, double station, double length, double pitch
-    ) noexcept nogil:
-        """The cheapest type, from `kind` on, that carries the tail's span and this one."""
-        cdef bint hangs = station + length <= tail.deadline and pitch <= tail.most
-        while kind < self.kinds and not (
-            (hangs or self.holds_strain[kind]) and tail.most * self.least_pitches[kind] <= pitch
-            and length <= 2 * self.wind_spans[kind] - tail.length
-        ):
-            kind += 1
-        return kind
+    cdef void leave(self, int64_t site) noexcept nogil:
+        cdef int64_t here = site * self.stride, ahead, sites = 1, slot = site % self.window
+        cdef const Curve *hot
+        for ahead in range(1, self.reach + 1):
+            hot = self.curves + 2 * ahead
+            pass_over(self.path, &self.site, &self.floor[here + ahead, 0], hot.per_rise, hot.shrink)
+            if ahead == sites * self.stride:
+                slot = slot + 1 if slot + 1 < self.window else 0
+                if ahead * self.spacing >= self.min_span:
+                    offer_span(
+                        self.path, &self.site, self.spans + sites, &self.ground[here + ahead, 0],
+                        &self.offers[slot, 0, 0],
+                    )
+                sites += 1
+
+    cdef void end_legs(self, int64_t site, const int64_t *numbers, int count) noexcept nogil:
+        """Offer the spans that reach a leg's head, and answer for each leg that has no more."""
+        cdef RoughSpan span = self.spans[1]
+        cdef double ground[BATCH]
+        cdef double left
+        cdef bint reaches = False
+        cdef int leg
+        for leg in range(BATCH):
+            ground[leg] = NAN
+        for leg in range(count):
+            left = self.lengths[numbers[leg]] - self.site.station
+            if self.min_span <= left <= self.max_span and site < self.sites_of(numbers[leg]):
+                self.describe(&span, leg, left, self.sites_of(numbers[leg]) - site)
+                ground[leg], reaches = self.leg_ground[self.firsts[numbers[leg] + 1] - 1], True
+        if reaches:
+            offer_span(self.path, &self.site, &span, ground, &self.offers[self.window, 0, 0])
+        for leg in range(count):
+            if site + 1 == self.sites_of(numbers[leg]):
+                self.answer(numbers[leg], leg, site + 1)
+
+    cdef void answer(self, int64_t number, int leg, int64_t sites) noexcept nogil:
+        cdef int64_t last = self.firsts[number + 1] - 1, height
+        cdef WayIn way
+        for height in range(self.levels):
+            self.costs[number, height], self.tail_heights[number, height] = INFINITY, 0
+            if self.offers[self.window, height, leg] < INFINITY:
+                way = self.decoded(self.offers[self.window, height, leg])
+                self.tail_heights[number, height] = self.label(
+                    sites - way.back, way.height, leg
+                ).tail_height
+                if self.leg_ground[last] + self.heights[height] >= self.leg_floor[last]:
+                    self.costs[number, height] = way.cost

@@ -1,5 +1,4 @@
 /* Sweeps a tile's rows down and up until no label falls. Included once for each PATH. */
-#include "vector.h"
 
 /* Equation 5, as ground_costs and quantise in moves.py compute it. */
 TARGET INLINE V FN(move)(const Model *model, int diagonal, V rise, V rate_sum) {
@@ -224,5 +223,3 @@ TARGET static void FN(relax)(const Model *model, Visit *visit) {
 #include "modes.h"
 
 #undef LABELS
-#undef PATH
-#undef LANES

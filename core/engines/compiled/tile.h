@@ -6,6 +6,8 @@
 #include <math.h>
 #include <stdint.h>
 
+#include "batch.h"
+
 #define TILE 32
 #define TILE_CELLS (TILE * TILE)
 #define BLOCKS (TILE + 8) /* a row of 2 x 2 blocks: TILE + 1, padded to whole vectors */
@@ -95,19 +97,19 @@ static inline void begin_visit(Visit *visit, uint32_t dirty) {
 #endif
 
 #define PATH scalar
-#include "sweep.h"
+#include "one_path.h"
 
 #if (defined(__x86_64__) || defined(_M_X64)) && !defined(_M_ARM64EC)
 #include <immintrin.h>
 #define PATH sse2
 #define LANES 2
-#include "sweep.h"
+#include "one_path.h"
 #define PATH avx2
 #define LANES 4
-#include "sweep.h"
+#include "one_path.h"
 #define PATH avx512
 #define LANES 8
-#include "sweep.h"
+#include "one_path.h"
 #define BY_PATH(name) name##_scalar, name##_sse2, name##_avx2, name##_avx512
 #define PATH_NAMES "scalar sse2 avx2 avx512"
 #include "x86.h"
@@ -116,7 +118,7 @@ static inline void begin_visit(Visit *visit, uint32_t dirty) {
 #include <arm_neon.h>
 #define PATH neon
 #define LANES 2
-#include "sweep.h"
+#include "one_path.h"
 #define BY_PATH(name) name##_scalar, name##_neon
 #define PATH_NAMES "scalar neon"
 static int widest_path(void) { return 1; }
@@ -138,6 +140,18 @@ static void relax_mixed_tile(int path, const Model *model, Visit *visit, const M
                              Visit *buried) {
     static void (*const sweeps[])(const Model *, Visit *, const Model *, Visit *) = {BY_PATH(relax_modes)};
     sweeps[path](model, visit, cable, buried);
+}
+
+static void pass_over(int path, const RoughSite *site, const double *floor, double per_rise,
+                      double shrink) {
+    static void (*const passes[])(const RoughSite *, const double *, double, double) = {BY_PATH(pass_over)};
+    passes[path](site, floor, per_rise, shrink);
+}
+
+static void offer_span(int path, const RoughSite *site, const RoughSpan *span, const double *ground,
+                       double *heads) {
+    static void (*const offers[])(const RoughSite *, const RoughSpan *, const double *, double *) = {BY_PATH(offer_span)};
+    offers[path](site, span, ground, heads);
 }
 
 #endif

@@ -46,3 +46,40 @@ cdef extern from "tile.h" nogil:
     void relax_mixed_tile(
         int path, const Model *model, Visit *visit, const Model *cable, Visit *buried
     )
+
+    enum:
+        BATCH
+
+    ctypedef struct RoughTail:
+        double cost[BATCH]
+        double top[BATCH]
+        double needed[BATCH]
+        double most[BATCH]
+        double deadline[BATCH]
+        double length[BATCH]
+
+    ctypedef struct RoughSpan:
+        double length[BATCH]
+        double code[BATCH]
+        double hot_up[BATCH]
+        double hot_down[BATCH]
+        double cold_up[BATCH]
+        double cold_down[BATCH]
+
+    ctypedef struct RoughSite:
+        double station
+        int levels, kinds
+        RoughTail *tails
+        const double *heights
+        const double *coded_prices
+        const double *wind_spans
+        const double *least_pitches
+        const uint8_t *holds_strain
+        double *bounds
+
+    void pass_over(
+        int path, const RoughSite *site, const double *floor, double per_rise, double shrink
+    )
+    void offer_span(
+        int path, const RoughSite *site, const RoughSpan *span, const double *ground, double *heads
+    )

@@ -7,6 +7,7 @@
 #undef NO_CHANGES
 #undef NOTE_LESS
 #undef ANY
+#undef IF_AT_MOST
 
 #ifndef LANES
 #define LANES 1
@@ -18,7 +19,9 @@
 #define scalar_add(a, b) ((a) + (b))
 #define scalar_sub(a, b) ((a) - (b))
 #define scalar_mul(a, b) ((a) * (b))
+#define scalar_div(a, b) ((a) / (b))
 #define scalar_sqrt sqrt
+#define IF_AT_MOST(a, b, then, otherwise) ((a) <= (b) ? (then) : (otherwise))
 /* As on x86, a NaN first operand gives the second. */
 INLINE double scalar_min(double a, double b) { return a < b ? a : b; }
 INLINE double scalar_max(double a, double b) { return a > b ? a : b; }
@@ -35,7 +38,9 @@ INLINE double scalar_max(double a, double b) { return a > b ? a : b; }
 #define neon_add vaddq_f64
 #define neon_sub vsubq_f64
 #define neon_mul vmulq_f64
+#define neon_div vdivq_f64
 #define neon_sqrt vsqrtq_f64
+#define IF_AT_MOST(a, b, then, otherwise) vbslq_f64(vcleq_f64(a, b), then, otherwise)
 /* These give the number beside a NaN, where vminq_f64 would give the NaN. Only first operands are
    ever NaN, and those come out of arithmetic, so they are never the signalling kind. */
 #define neon_min vminnmq_f64
@@ -47,14 +52,20 @@ INLINE double scalar_max(double a, double b) { return a > b ? a : b; }
 #elif LANES == 2
 #define V __m128d
 #define OP(name) _mm_##name##_pd
+INLINE V chosen_sse2(V mask, V then, V otherwise) {
+    return _mm_or_pd(_mm_and_pd(mask, then), _mm_andnot_pd(mask, otherwise));
+}
+#define IF_AT_MOST(a, b, then, otherwise) chosen_sse2(_mm_cmple_pd(a, b), then, otherwise)
 #define NOTE_LESS(changes, a, b) changes = _mm_or_pd(changes, _mm_cmplt_pd(a, b))
 #elif LANES == 4
 #define V __m256d
 #define OP(name) _mm256_##name##_pd
+#define IF_AT_MOST(a, b, then, otherwise) _mm256_blendv_pd(otherwise, then, _mm256_cmp_pd(a, b, _CMP_LE_OQ))
 #define NOTE_LESS(changes, a, b) changes = _mm256_or_pd(changes, _mm256_cmp_pd(a, b, _CMP_LT_OQ))
 #else
 #define V __m512d
 #define OP(name) _mm512_##name##_pd
+#define IF_AT_MOST(a, b, then, otherwise) _mm512_mask_blend_pd(_mm512_cmp_pd_mask(a, b, _CMP_LE_OQ), otherwise, then)
 #define Changes int
 #define NO_CHANGES 0
 #define NOTE_LESS(changes, a, b) changes |= _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ)
@@ -89,6 +100,7 @@ INLINE double scalar_max(double a, double b) { return a > b ? a : b; }
 #define ADD OP(add)
 #define SUB OP(sub)
 #define MUL OP(mul)
+#define DIV OP(div)
 #define LEAST OP(min)
 #define MOST OP(max)
 #define ROOT OP(sqrt)

@@ -13,11 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints, expand
-from ..problems import RoughLegs, RoughRules, RoughTowers
+from ..problems import FAR_BELOW, RoughLegs, RoughRules, RoughTowers
 
 _LEGS_AT_ONCE = 160  # few enough for the temporaries to stay in the processor's cache
 _PER_CODE = 2.0**-20  # every code times this is under a half, and adds to a cost exactly
-_FAR_BELOW = -1e5
 
 
 class _Curve(NamedTuple):
@@ -89,7 +88,7 @@ class _Batch:
         self._counts = lasts - firsts  # samples before each head
         leg, place = expand(self._counts)
         shape = self._counts[0] + self._reach + 1, len(chosen)
-        self._ground, self._floor = np.zeros(shape), np.full(shape, _FAR_BELOW)
+        self._ground, self._floor = np.zeros(shape), np.full(shape, FAR_BELOW)
         self._takes_tower = np.zeros(shape, np.bool_)
         self._ground[place, leg] = legs.ground[firsts[leg] + place]
         self._floor[place, leg] = legs.floor[firsts[leg] + place]

@@ -155,7 +155,8 @@ def test_both_engines_choose_the_same_towers_and_keep_the_rules(monkeypatch, tho
         ([350, 450, 550], [-0.3, -0.45, -0.6], 1500),
     ],
 )
-def test_both_engines_give_the_same_rough_costs(monkeypatch, wind_spans, least_lifts, run):
+@pytest.mark.parametrize("stride", [1, 2])
+def test_every_engine_gives_the_same_rough_costs(monkeypatch, wind_spans, least_lifts, run, stride):
     random = np.random.default_rng(1)
     lengths = random.uniform(50, 4000, 60)
     firsts = np.r_[0, np.cumsum(np.ceil(lengths / 20).astype(np.int64) + 1)]
@@ -163,11 +164,16 @@ def test_both_engines_give_the_same_rough_costs(monkeypatch, wind_spans, least_l
     legs = RoughLegs(lengths, firsts, ground, ground + 11, random.random(firsts[-1]) < 0.9)
     heights, prices = np.array([20.0, 30, 45, 60]), np.array([0.0, 26, 82, 172])
     types = [177.0, 260, 386], [False, False, True], np.array(wind_spans, float), least_lifts
-    rules = RoughRules(20, 2, heights, prices, *map(np.array, types), 100, 600, run, 1300, 1600)
-    one, other = on_both(monkeypatch, lambda kernels: kernels.rough_towers(rules, legs))
-    np.testing.assert_array_equal(one.costs, other.costs)
-    fit = np.isfinite(one.costs)
-    np.testing.assert_array_equal(one.tail_heights[fit], other.tail_heights[fit])
+    rules = RoughRules(20, stride, heights, prices, *map(np.array, types), 100, 600, run, 1300, 1600)
+    _, other = on_both(monkeypatch, lambda kernels: kernels.rough_towers(rules, legs))
+    from powerline_router.core.engines.compiled import kernels
+
+    fit = np.isfinite(other.costs)
+    for path in kernels.VECTOR_PATHS:
+        monkeypatch.setattr(kernels, "vector_path", path)
+        one = kernels.rough_towers(rules, legs)
+        np.testing.assert_array_equal(one.costs, other.costs)
+        np.testing.assert_array_equal(one.tail_heights[fit], other.tail_heights[fit])
     assert fit.any(axis=1).sum() > 40
     assert not fit[lengths < 100].any()
     assert (one.costs.min(axis=1) >= 177 * (np.ceil(lengths / 600) - 1)).all()

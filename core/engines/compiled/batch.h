@@ -1,0 +1,23 @@
+/* What `rough.h` works on. Arrays of BATCH are by leg. */
+#define BATCH 8
+
+/* The cheapest way into the tower of one height, at the site that spans leave. */
+typedef struct {
+    double cost[BATCH]; /* with the height's price and code */
+    double top[BATCH], needed[BATCH], most[BATCH], deadline[BATCH], length[BATCH];
+} RoughTail;
+
+typedef struct {
+    double length[BATCH], code[BATCH];
+    double hot_up[BATCH], hot_down[BATCH], cold_up[BATCH], cold_down[BATCH];
+} RoughSpan;
+
+typedef struct {
+    double station;
+    int levels, kinds;
+    RoughTail *tails; /* by height */
+    const double *heights;
+    const double *coded_prices, *wind_spans, *least_pitches; /* by tower type */
+    const uint8_t *holds_strain;
+    double *bounds; /* room for three rows of BATCH for each height and type, and one more */
+} RoughSite;
