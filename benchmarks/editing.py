@@ -7,6 +7,7 @@ from unittest.mock import patch
 import numpy as np
 from measure import Bench, show, timed
 from qgis.core import QgsVectorLayer
+from qgis.PyQt import sip
 
 from powerline_router.core.design.edits import corners
 from powerline_router.desktop.line_editor.focus import Focus
@@ -52,6 +53,7 @@ def editing(bench: Bench) -> None:
     show(["engine", "dragged", "step", "median ms", "median ratio", "worst ratio"], rows)
     close_all()
     layer.rollBack()
+    sip.delete(layer)  # it must not outlive QGIS
 
 
 BENCHMARKS = {"editing": editing}

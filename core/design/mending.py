@@ -58,7 +58,7 @@ class Mender(EditedLine):
         self, towers: TowerList, origins: Ints, first: int, last: int, progress: Progress
     ) -> tuple[TowerList, Ints]:
         """With no fault between two ends of runs."""
-        faults = self._faults(towers, first, last)
+        faults, measured = self._faults(towers, first, last), (first, last)
         if not faults:
             return towers, origins
         stations = stations_of(towers.points) * self._model.cell_size
@@ -67,8 +67,8 @@ class Mender(EditedLine):
             low = max(at_faults.min() - reach, 0)
             high = min(at_faults.max() + reach, len(stations) - 1)
             # Where a fault lies in the runs that this reaches into, it must be mended too.
-            first, last = _runs_round(self._run_ends(towers), low, high)
-            faults = self._faults(towers, first, last)
+            if (runs := _runs_round(self._run_ends(towers), low, high)) != measured:
+                faults, measured = self._faults(towers, *runs), runs
             at_faults = np.searchsorted(stations, [fault.station for fault in faults])
             low, high = min(low, max(at_faults.min() - 1, 0)), max(high, at_faults.max())
             try:

@@ -111,6 +111,14 @@ class Problem(NamedTuple):
             own[name] = np.minimum(own[name], end) - start
         return self._replace(**own)
 
+    def only(self, sites: Ints) -> Problem:
+        """With no other sites. They must be in order, and hold every one that needs a tower."""
+        own = {name: getattr(self, name)[sites] for name in _BY_SITE}
+        own["first_next"] = np.searchsorted(sites, own["first_next"]).astype(np.int64)
+        for name in ("last_next", "deadlines"):
+            own[name] = np.searchsorted(sites, own[name], side="right").astype(np.int64) - 1
+        return self._replace(**own)
+
     def with_spans_up_to(self, longest: Floats | float) -> Problem:
         """`longest` is by the site that a span starts at."""
         within = np.searchsorted(self.stations, self.stations + longest, side="right") - 1

@@ -80,12 +80,17 @@ def kinds_by_angle(table: TowerTable, points: Floats) -> Ints:
     return np.pad(kinds, 1, constant_values=table.terminal)
 
 
+def priced_as(heights: Floats, rules: SpanRules) -> Ints:
+    """Rows of the table of heights: between two the taller, and above them all the tallest."""
+    listed, costs = np.array(rules.heights, np.float64).T
+    order = np.lexsort((costs, listed))
+    sought = np.minimum(heights, listed.max()) - LENGTH_ROOM / 2
+    rows: Ints = order[np.searchsorted(listed[order], sought)]
+    return rows
+
+
 def height_costs_of(heights: Floats, rules: SpanRules) -> Floats:
-    """A height between two of the table's is priced as the taller, and one above as the tallest."""
-    listed, costs = np.array(sorted(rules.heights)).T
-    row = np.searchsorted(listed, np.minimum(heights, listed[-1]) - LENGTH_ROOM / 2)
-    chosen: Floats = costs[row]
-    return chosen
+    return np.array(rules.heights, np.float64)[priced_as(heights, rules), 1]
 
 
 def _spans(profile: Profile, hanging: Hanging, rules: SpanRules) -> tuple[Span, ...]:

@@ -14,7 +14,8 @@ from ..common.arrays import Floats, Ints, stations_of
 from ..common.progress import Progress
 from ..costs.model import CostModel
 from ..costs.turns import deflections_of
-from .assessment import IN_LINE
+from ..engines.problems import Choice
+from .assessment import IN_LINE, priced_as
 from .findings import ANGLE_ROOM, LENGTH_ROOM
 from .loads import weight_limits
 from .profile import ground_at
@@ -84,7 +85,7 @@ def spot_among(
     program = _with_own_types(program, rules, own.kinds, sites[known], tolls)
     if leeway:
         program = _loyal(program, rules, sites[sites >= 0], leeway)
-    choice = chosen_towers(program, rules, progress)
+    choice = _chosen_among_open_sites(program, sites[sites >= 0], rules, progress)
 
     by_site = np.full(len(program.points), NEW)
     by_site[sites[sites >= 0]] = np.flatnonzero(sites >= 0)
@@ -98,6 +99,15 @@ def spot_among(
     points = np.where(is_kept[:, None], given.points[origins], points)
     locked = np.where(is_kept, given.locked[origins], FREE)
     return TowerList(points, heights, program.kinds_of(choice), locked), origins
+
+
+def _chosen_among_open_sites(
+    program: Program, taken: Ints, rules: SpanRules, progress: Progress
+) -> Choice:
+    """Most sites are closed while mending, and the kernels would still work through them."""
+    sites = np.union1d(taken, np.flatnonzero(program.problem.costs.min(axis=1) < np.inf))
+    choice = chosen_towers(program.only(sites), rules, progress)
+    return choice._replace(sites=sites[choice.sites])
 
 
 def _at_the_limits(stations: Floats, rules: SpanRules, leeway: Leeway | None) -> Floats:
@@ -129,8 +139,7 @@ def _with_own_heights(
     is_too_tall = (heights > listed.max() + LENGTH_ROOM) & (tolls < np.inf)
     heights = np.where(is_too_tall, listed.max(), heights)
     # An odd height takes the column of the listed one that it is priced as.
-    fits = listed >= np.minimum(heights, listed.max())[:, None] - LENGTH_ROOM / 2
-    column = np.where(fits, listed, np.inf).argmin(axis=1)
+    column = priced_as(heights, rules)
     attachments, costs = problem.attachments.copy(), problem.costs.copy()
     attachments[sites, column] = ground_at(model, program.points)[sites] + heights
     costs[sites] += np.where(np.arange(len(listed)) == column[:, None], 0, tolls[:, None])

@@ -58,6 +58,10 @@ class Program(NamedTuple):
         kinds: Ints = self.kinds[choice.sites, choice.options]
         return kinds
 
+    def only(self, sites: Ints) -> Program:
+        by_site = self.points[sites], self.angles[sites], self.kinds[sites]
+        return Program(self.problem.only(sites), self.table, *by_site)
+
 
 def program_for(
     model: CostModel,

@@ -8,6 +8,7 @@ fail, the assumption is made stricter and that stretch is spotted again.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..common.arrays import Floats, Mask, NDArray
 from ..common.language import tr
 from ..common.progress import Progress, in_parallel, part
 from ..costs.turns import TowerTable
-from ..engines.engine import engine
+from ..engines.engine import engine, is_compiled
 from ..engines.problems import Choice, Problem
 from .hanging import Hanging
 from .program import NoFitError, Program
@@ -109,17 +110,20 @@ def _with_less_weight(problem: Problem, sites: Mask) -> Problem:
     return problem._replace(weight_spans=problem.weight_spans * lessened)
 
 
+def _each_solved(problems: Sequence[Problem], progress: Progress) -> list[Choice | int]:
+    """The portable engine takes so many small steps that threads would only queue."""
+    watch, workers = part(progress, 0, 0), 0 if is_compiled() else 1
+    return in_parallel(lambda problem: engine().spot(problem, watch), problems, watch, workers)
+
+
 def _solved_in_halves(problem: Problem, progress: Progress) -> Choice:
     """On two threads. The halves overlap, and are joined at an angle point where they agree."""
     last, bends = len(problem.stations) - 1, np.flatnonzero(problem.is_joint)
     at = int(np.abs(bends - last / 2).argmin())
     if last > _SITES_WORTH_HALVING and 1 < at < len(bends) - 2:
         start, joint, end = bends[at - 1 : at + 2]
-        halves, watch = (
-            (problem.between(0, end), problem.between(start, last)),
-            part(progress, 0, 0),
-        )
-        one, other = in_parallel(lambda half: engine().spot(half, watch), halves, watch)
+        halves = problem.between(0, end), problem.between(start, last)
+        one, other = _each_solved(halves, progress)
         if isinstance(one, Choice) and isinstance(other, Choice):
             other = other._replace(sites=other.sites + start)
             until, since = one.sites.searchsorted(joint), other.sites.searchsorted(joint)
@@ -150,8 +154,7 @@ def _spotted_again(
     again = np.pad(touched[:-2] | touched[1:-1] | touched[2:], 1)
     edges = ends[np.flatnonzero(again[1:] != again[:-1])].reshape(-1, 2)
     stretches = [_between(problem, choice, hanging, first, last) for first, last in edges]
-    watch = part(progress, 0, 0)
-    found = in_parallel(lambda stretch: engine().spot(stretch, watch), stretches, watch)
+    found = _each_solved(stretches, progress)
     for (first, last), inner in zip(edges[::-1], found[::-1]):
         if not isinstance(inner, Choice):
             return solved(problem, progress)

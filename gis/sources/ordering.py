@@ -49,7 +49,7 @@ def better_order(order: Order, points: Floats) -> Order | None:
     Shorter alone would zigzag between the two sides of a hairpin.
     """
     length, turning = _length(points[order]), _turns(points[order]).sum()
-    if turning <= _STRAIGHTER:
+    if turning <= _STRAIGHTER or _runs_one_way(points[order]):
         return None
     better = [
         other
@@ -157,6 +157,15 @@ def _natural(name: str) -> list[Any]:
     """So that WP10 comes after WP9, and T-4 after T3."""
     parts = re.split(r"(\d+)", folded(name))
     return [int(part) if part.isdecimal() else re.sub(r"[\W_]", "", part) for part in parts]
+
+
+def _runs_one_way(line: Floats) -> bool:
+    """If no two legs part by over 90°, every chord is longer than the legs that it cuts off.
+
+    No other order is shorter then.
+    """
+    legs = np.diff(line, axis=0) @ [1, 1j]
+    return bool(np.ptp(np.angle(legs * np.conj(legs.sum()))) <= math.pi / 2)
 
 
 def _length(line: Floats) -> float:
