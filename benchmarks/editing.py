@@ -53,7 +53,8 @@ def editing(bench: Bench) -> None:
     show(["engine", "dragged", "step", "median ms", "median ratio", "worst ratio"], rows)
     close_all()
     layer.rollBack()
-    sip.delete(layer)  # it must not outlive QGIS
+    for item in (panel, layer):  # neither may outlive QGIS
+        sip.delete(item)
 
 
 BENCHMARKS = {"editing": editing}

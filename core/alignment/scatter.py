@@ -118,7 +118,7 @@ def scattered_network(
         stage = _Stage.of(tail, head, labels)
         share = math.dist(tail, head) / stations_of(np.array(stops))[-1]
         effort = _effort(sections, stage, margin, share)
-        tries, area_each = _tries(sections, stage, effort.points)
+        tries, box = _tries(sections, stage, effort.points)
         after = _costs_at(labels, tries)
         del labels  # each search may be as large as the grid, so one is held at a time
         before = _costs_at(bound_for(searcher, *ends[::-1], nth(step, 1, 2), index), tries)
@@ -126,7 +126,8 @@ def scattered_network(
         chosen = _thinned(spare, effort.points)
         sites = _in_order_of_travel(stage, tries, chosen, before, after)
         networks.append(_joined(sections, sites, effort.limit, effort.steps))
-        spacing = max(spacing, math.sqrt(area_each * (spare > 0).sum() / max(len(chosen), 1)))
+        area = box * (spare > 0).sum() / (effort.points * _TRIES_PER_POINT)
+        spacing = max(spacing, math.sqrt(area / max(len(chosen), 1)))
     return _end_to_end(networks), spacing
 
 
@@ -147,15 +148,15 @@ def _length(guide: Floats) -> float:
 
 
 def _tries(sections: Sections, stage: _Stage, wanted: int) -> tuple[_Tries, float]:
-    """Also gives the area that each of the scattered ones stands for."""
-    guide, count = stage.guide, wanted * _TRIES_PER_POINT
+    """Also gives the area over which they are scattered."""
+    guide = stage.guide
     reach = np.ptp(guide, axis=0).max() / 2 + 3 * sections.shortest + 3
     low = np.maximum(guide.min(axis=0) - reach, -0.5)
     high = np.minimum(guide.max(axis=0) + reach, np.array(sections.model.shape) - 0.5)
-    scattered = low + _spread(count) * (high - low)
+    scattered = low + _spread(wanted * _TRIES_PER_POINT) * (high - low)
     along = _spread(min(_GUIDE_POINTS, wanted // 4))[:, 0] * _length(guide)
     groups = scattered[sections.takes_tower(scattered)], points_along(guide, along), stage.on_cable
-    return _Tries(*groups), float(np.prod(high - low)) / count
+    return _Tries(*groups), float(np.prod(high - low))
 
 
 def _costs_at(labels: Labels, tries: _Tries) -> Floats:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..common.memory import usable_memory
 from .engine import is_compiled
 
-# At worst a search holds heights, rates, the bound and eight labels a cell, and some masks.
+# Heights, rates, the bound, some masks, and eight labels a cell or what later steps need instead.
 SEARCH_BYTES_PER_CELL = 96
 _PORTABLE_EXTRA = 40  # its table of moves, and its copy of the bound
 MOST_CELLS = 1_000_000_000

@@ -1,5 +1,13 @@
-/* What `rough.h` works on. Arrays of BATCH are by leg. */
-#define BATCH 8
+/* What `ground.h` and `rough.h` work on. */
+#define RUN 128 /* steps whose heights are found at once */
+#define BATCH 8 /* legs whose towers are spotted at once */
+
+typedef struct {
+    const double *elevation;
+    int64_t columns;
+    double row, column, down, across; /* the leg's start, and one step */
+    double plan_squared;              /* of a step, in metres */
+} Walked;
 
 /* The cheapest way into the tower of one height, at the site that spans leave. */
 typedef struct {

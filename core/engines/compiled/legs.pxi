@@ -4,14 +4,12 @@ from libc.math cimport INFINITY, NAN, ceil, fabs, isnan, sqrt
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
+from tile cimport RUN, Walked, walk_run
+
 import numpy as np
 
 from ..kernels import NO_TOWER, OPEN
 from ...costs.legs import SLIVER, WIDE_OPEN, WIDE_REACH
-
-
-cdef enum:
-    RUN = 128  # steps whose heights are found at once
 
 
 cdef struct LegModel:
@@ -19,6 +17,7 @@ cdef struct LegModel:
     const double *rates
     const uint8_t *flags
     int64_t rows, columns
+    int path
     double cell_size, base_cost, longest_towerless, footing, least_rate, sliver
     uint8_t no_tower, open, wide_open, wide_reach
     Index lines
@@ -43,6 +42,7 @@ def leg_costs(
     model.cell_size, model.base_cost = terrain.cell_size, terrain.base_cost
     model.longest_towerless, model.least_rate = rules.longest_towerless, rules.least_rate
     model.footing, model.sliver = rules.footing, SLIVER
+    model.path = VECTOR_PATHS.index(vector_path)
     model.no_tower, model.open = NO_TOWER, OPEN
     model.wide_open, model.wide_reach = WIDE_OPEN, WIDE_REACH
     model.lines = index_from(rules.lines.near)
@@ -208,35 +208,6 @@ cdef double height_at(const LegModel *model, double row, double column) noexcept
     return between(between(z00, z01, column - left), between(z10, z11, column - left), row - top)
 
 
-cdef inline void inner_heights(
-    const LegModel *model, const double *low, double down, double across, int first, int count,
-    double *heights,
-) noexcept nogil:
-    """`height_at` for steps away from the grid's edge, but NaN beside a cell with no height.
-
-    The loops are apart so that the compiler can use vectors for each.
-    """
-    cdef int tops[RUN]
-    cdef int lefts[RUN]
-    cdef double row_shares[RUN]
-    cdef double column_shares[RUN]
-    cdef double row, column, top_row = low[0], left_column = low[1]
-    cdef int64_t width = model.columns
-    cdef int i
-    cdef const double *z
-    for i in range(count):
-        row, column = top_row + down * (first + i), left_column + across * (first + i)
-        tops[i], lefts[i] = <int>row, <int>column
-        row_shares[i], column_shares[i] = row - tops[i], column - lefts[i]
-    for i in range(count):
-        z = model.elevation + tops[i] * width + lefts[i]
-        heights[i] = between(
-            between(z[0], z[1], column_shares[i]),
-            between(z[width], z[width + 1], column_shares[i]),
-            row_shares[i],
-        )
-
-
 cdef double ground_length(
     const LegModel *model, const double *low, const double *high, int u
 ) noexcept nogil:
@@ -245,19 +216,15 @@ cdef double ground_length(
     cdef double plan_squared = (down * down + across * across) * (model.cell_size * model.cell_size)
     cdef bint inner = is_inner(model, low) and is_inner(model, high)
     cdef double heights[RUN + 1]  # the first is the last of the run before
-    cdef double lengths[RUN]
+    cdef Walked leg = Walked(
+        model.elevation, model.columns, low[0], low[1], down, across, plan_squared
+    )
     cdef double rise, total = 0, longer = NAN
     heights[0] = height_at(model, low[0], low[1])
     while first <= steps:
         count = min(<int>RUN, steps + 1 - first)
         if inner:
-            inner_heights(model, low, down, across, first, count, heights + 1)
-            for i in range(count):
-                rise = heights[i + 1] - heights[i]
-                lengths[i] = sqrt(plan_squared + rise * rise)
-            longer = total
-            for i in range(count):
-                longer += lengths[i]
+            longer = walk_run(model.path, &leg, first, count, heights, total)
         if inner and not isnan(longer):
             total = longer
         else:

@@ -1,6 +1,7 @@
 /* All that is compiled once for each vector width, with PATH and LANES defined. */
 #include "vector.h"
 
+#include "ground.h"
 #include "rough.h"
 #include "sweep.h"
 

@@ -5,6 +5,7 @@
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "batch.h"
 
@@ -140,6 +141,11 @@ static void relax_mixed_tile(int path, const Model *model, Visit *visit, const M
                              Visit *buried) {
     static void (*const sweeps[])(const Model *, Visit *, const Model *, Visit *) = {BY_PATH(relax_modes)};
     sweeps[path](model, visit, cable, buried);
+}
+
+static double walk_run(int path, const Walked *leg, int first, int count, double *heights, double total) {
+    static double (*const walks[])(const Walked *, int, int, double *, double) = {BY_PATH(walk_run)};
+    return walks[path](leg, first, count, heights, total);
 }
 
 static void pass_over(int path, const RoughSite *site, const double *floor, double per_rise,

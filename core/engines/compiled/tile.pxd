@@ -48,7 +48,17 @@ cdef extern from "tile.h" nogil:
     )
 
     enum:
+        RUN
         BATCH
+
+    ctypedef struct Walked:
+        const double *elevation
+        int64_t columns
+        double row, column, down, across, plan_squared
+
+    double walk_run(
+        int path, const Walked *leg, int first, int count, double *heights, double total
+    )
 
     ctypedef struct RoughTail:
         double cost[BATCH]

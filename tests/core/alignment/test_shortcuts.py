@@ -13,6 +13,7 @@ from powerline_router.core.costs.crossings import CrossedLines
 from powerline_router.core.costs.pricing import price_line
 from powerline_router.core.search.routes import routes_through
 from powerline_router.core.search.searcher import Searcher
+from support.engines import every_path
 from support.grids import open_cells, rolling_case, surface_of
 
 
@@ -38,13 +39,13 @@ def test_long_sections_miss_no_lone_cell_line_or_void(shape, monkeypatch):
     tails, heads = random.uniform(-0.5, np.array(shape) - 0.5, (2, 1500, 2))
     heads[:300] = np.clip(tails[:300] + random.choice([-140, 140], (300, 2)), 0, min(shape) - 1)
     found = []
-    for engine in ("compiled", "portable"):
-        monkeypatch.setenv("POWERLINE_ENGINE", engine)
+    for _ in every_path(monkeypatch):
         priced = sections.Sections(surface, SectionRules())
         found.append(
             priced.costs(tails, heads, np.ones(1500, bool), np.full(1500, np.inf), unreported)
         )
-    np.testing.assert_array_equal(*found)
+    for costs in found[1:]:
+        np.testing.assert_array_equal(costs, found[0])
     for tail, head, cost in list(zip(tails, heads, found[0], strict=True))[::10]:
         line = price_line(surface, np.array([tail, head]), "")
         assert cost == pytest.approx(np.inf if line.forbidden_km else line.cost, rel=1e-12)

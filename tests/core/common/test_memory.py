@@ -11,7 +11,9 @@ from powerline_router.core import CostSurface
 from powerline_router.core import find_routes
 
 surface = CostSurface(np.zeros((5000, 5000)), None, 30.0)
-resource.setrlimit(resource.RLIMIT_AS, (1200 << 20, -1))
+surface.terrain
+held = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (held + (300 << 20), -1))  # room for one search of the two
 try:
     find_routes(surface, (0, 0), (50, 60))
 except MemoryError:

@@ -12,6 +12,7 @@ from powerline_router.core.costs.crossings import CrossedLines
 from powerline_router.core.costs.weights import Weight
 from powerline_router.core.costs.zones import ClaimedZone, RasterZone
 from powerline_router.core.search.mixed import mixed_routes, mixed_spp
+from support.engines import every_path
 from support.grids import flat_surface, open_cells, random_case, surface_of
 from support.solvers import MixedCase
 
@@ -85,8 +86,6 @@ class TestEachEngine:
 
 @pytest.mark.parametrize("seed", range(3))
 def test_every_compiled_path_gives_the_portable_route(seed, monkeypatch):
-    from powerline_router.core.engines.compiled import kernels
-
     model, case = mixed_case(seed, (130, 150), 0.05)
     stops, found = open_cells(case.overhead, seed, 2 + seed // 2), set()
     if seed == 0:  # nothing but ties
@@ -94,10 +93,7 @@ def test_every_compiled_path_gives_the_portable_route(seed, monkeypatch):
         model = CostSurface(None, np.zeros((130, 150)), 30.0).with_terms(ban)
         model, stops = with_cable(model, CablePrices(4e6, 1e5), [ban.key]), [(3, 4), (120, 141)]
     monkeypatch.setattr("powerline_router.core.search.searcher._CELLS_PER_THREAD", 1000)
-    settings = [("compiled", path) for path in kernels.VECTOR_PATHS]
-    for engine, path in [*settings, ("portable", "scalar")]:
-        monkeypatch.setenv("POWERLINE_ENGINE", engine)
-        monkeypatch.setattr(kernels, "vector_path", path)
+    for _ in every_path(monkeypatch):
         routes = vars(mixed_routes(model, stops, unreported, {})).values()
         found.add(tuple((route.vertices.tobytes(), route.buried.tobytes()) for route in routes))
     assert len(found) == 1

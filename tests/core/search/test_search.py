@@ -10,6 +10,7 @@ from powerline_router.core.common.progress import unreported
 from powerline_router.core.costs.pricing import loops_over_itself, price_line
 from powerline_router.core.search.routes import bound_for, find_aqspp
 from powerline_router.core.search.searcher import Searcher
+from support.engines import every_path
 from support.grids import flat_surface, open_cells, random_case, surface_of
 
 # Tiles are 32 cells wide.
@@ -107,21 +108,31 @@ class TestEachEngine:
 
 @pytest.mark.parametrize("seed", range(6))
 def test_every_compiled_path_and_thread_count_gives_the_portable_route(seed, monkeypatch):
-    from powerline_router.core.engines.compiled import kernels
-
     case = random_case(seed, (200, 230), barriers=0.05)
     if seed == 0:
         case.heights[:], case.rates[:] = 0, 0  # nothing but ties
     surface, (start, end), found = surface_of(case), open_cells(case, seed, 2), set()
-    settings = [("compiled", path, threads) for path in kernels.VECTOR_PATHS for threads in (1, 4)]
-    for engine, path, threads in [*settings, ("portable", "scalar", 1)]:
-        monkeypatch.setenv("POWERLINE_ENGINE", engine)
-        monkeypatch.setattr(kernels, "vector_path", path)
-        searcher = Searcher(surface, threads)
-        bound = bound_for(searcher, start, end, unreported)
-        route = find_aqspp(searcher, start, end, bound, unreported)
-        found.add((bound.trace(start, 0).tobytes(), route.vertices.tobytes()))
+    for path in every_path(monkeypatch):
+        for threads in (1,) if path == "portable" else (1, 4):
+            searcher = Searcher(surface, threads)
+            bound = bound_for(searcher, start, end, unreported)
+            route = find_aqspp(searcher, start, end, bound, unreported)
+            found.add((bound.trace(start, 0).tobytes(), route.vertices.tobytes()))
     assert len(found) == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_labels_spread_again_from_the_rims_equal_those_that_were_kept(seed):
+    case = random_case(seed, (150, 170), barriers=0.2)
+    start, end = (min(open_cells(case, seed, 40), key=lambda c: s * sum(c)) for s in (1, -1))
+    searcher = Searcher(surface_of(case))
+    bound = bound_for(searcher, start, end, unreported)
+    rims = searcher.turning(start, end, bound, unreported, np.zeros(8), False)
+    kept = searcher.turning_everywhere(start, rims.quantum, unreported).band(0, 150)
+    is_final = kept + np.minimum(bound.band(0, 150), bound.radius) <= rims.radius
+    assert is_final[:, 32:96, 32:128].sum() > 100
+    np.testing.assert_array_equal(rims.band(0, 150)[is_final], kept[is_final])
+    assert (rims.band(0, 150) >= kept).all()
 
 
 @pytest.mark.parametrize("seed", range(6))

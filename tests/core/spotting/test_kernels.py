@@ -7,6 +7,7 @@ import pytest
 from powerline_router.core.common.progress import unreported
 from powerline_router.core.engines.engine import engine
 from powerline_router.core.engines.problems import Choice, Problem, RoughLegs, RoughRules
+from support.engines import every_path
 from support.spans import hang
 
 COLD = 1800.0
@@ -164,14 +165,11 @@ def test_every_engine_gives_the_same_rough_costs(monkeypatch, wind_spans, least_
     legs = RoughLegs(lengths, firsts, ground, ground + 11, random.random(firsts[-1]) < 0.9)
     heights, prices = np.array([20.0, 30, 45, 60]), np.array([0.0, 26, 82, 172])
     types = [177.0, 260, 386], [False, False, True], np.array(wind_spans, float), least_lifts
-    rules = RoughRules(20, stride, heights, prices, *map(np.array, types), 100, 600, run, 1300, 1600)
-    _, other = on_both(monkeypatch, lambda kernels: kernels.rough_towers(rules, legs))
-    from powerline_router.core.engines.compiled import kernels
-
-    fit = np.isfinite(other.costs)
-    for path in kernels.VECTOR_PATHS:
-        monkeypatch.setattr(kernels, "vector_path", path)
-        one = kernels.rough_towers(rules, legs)
+    wire = 100, 600, run, 1300, 1600
+    rules = RoughRules(20, stride, heights, prices, *map(np.array, types), *wire)
+    one, *others = (engine().rough_towers(rules, legs) for _ in every_path(monkeypatch))
+    fit = np.isfinite(one.costs)
+    for other in others:
         np.testing.assert_array_equal(one.costs, other.costs)
         np.testing.assert_array_equal(one.tail_heights[fit], other.tail_heights[fit])
     assert fit.any(axis=1).sum() > 40
