@@ -16,8 +16,7 @@ from ...core.common.names import distinct
 from ...core.costs.charges import CABLE
 from ...core.spotting.pinning import WHOLLY_LOCKED
 from ...core.spotting.records import CABLE_POINT
-from ...core.spotting.rules import TALLEST
-from ..common.crs import Crs, Projector, metres_per_unit
+from ..common.crs import Crs, Projector
 from ..common.grid import Grid
 from ..common.places import Area
 from ..tables.cells import NO, YES
@@ -25,8 +24,8 @@ from ..tables.records import normalised
 from .features import cells_near_grid
 from .paths import folded
 from .point_lists import PointList, Row, Warn
+from .tower_heights import check_heights, height_in, unit_in
 from .tower_order import lines_in, too_few
-from .units import FOOT
 
 UNTYPED = CABLE_POINT - 1  # among kinds: left for spotting to choose
 _SAME_PLACE = 0.1
@@ -35,8 +34,6 @@ _LINES = ("line", "line_name", "line_id", "line_no", "line_route", "linha", "lí
 LABELS = ("label", "tower", "tower_name", "tower_no", "tower_id", "structure", "torre", "name")
 KINDS = ("type", "tower_type")
 _OURS = ("uplift", "strain_reason")  # fields that show a list to be a result of this plugin
-_FEET, _METRES = r"ft|feet|foot|p[eé]s|pies|['′’]", r"m|met(?:er|re|ro)s?"
-_LIKE_FEET = 70.0  # few conductors hang this many metres high
 
 
 class TowerFields(NamedTuple):
@@ -129,13 +126,13 @@ def read_towers(
     def height_of(row: Row) -> float:
         if kind_of(row) == CABLE_POINT:
             return 0.0
-        return np.nan if is_left_open(row, height) else _height(row, height)
+        return np.nan if is_left_open(row, height) else height_in(row, height)
 
     towers = [r for r in listed.rows if kind_of(r) != CABLE_POINT and not is_left_open(r, height)]
     if towers:
-        _check_heights(listed, towers, height, feet_are_likely, warn)
+        check_heights(listed, towers, height, feet_are_likely, warn)
     line, order, label = _ordering_fields(listed, chosen, warn)
-    unit = _unit(listed.rows[0]._replace(cells={}), height) or 1.0
+    unit = unit_in(listed.rows[0]._replace(cells={}), height) or 1.0
     columns = Columns(height, order, kind, line, label, locked, unit)
     return [
         GivenTowers(
@@ -223,61 +220,6 @@ def _numbers(rows: Sequence[Row], field: str) -> list[int]:
     texts = [row.text(field) for row in rows]
     own = [int(text) for text in texts if text.isdecimal() and len(text) < 10]  # as a field holds
     return own if len(set(own)) == len(rows) else list(range(1, len(rows) + 1))
-
-
-def _check_heights(
-    listed: PointList, rows: Sequence[Row], field: str, feet_are_likely: bool, warn: Warn
-) -> None:
-    """That the field exists, and which unit it is read in."""
-    if not field:
-        raise RoutingError(
-            tr(
-                "“{name}” has no field height_m. Choose the one with the towers' heights as "
-                "HEIGHT_FIELD.",
-                name=listed.name,
-            )
-        )
-    units = {_unit(row, field) for row in rows}
-    if FOOT in units:
-        warn(tr("The heights in “{field}” were read as feet. Results are in metres.", field=field))
-    if None in units and (
-        feet_are_likely
-        or (not listed.crs.isGeographic() and metres_per_unit(listed.crs) != 1)
-        or np.median([_height(row, field) for row in rows]) > _LIKE_FEET
-    ):
-        warn(
-            tr(
-                "The heights in “{field}” were read as metres. If they are feet, end the field's "
-                "name in _ft.",
-                field=field,
-            )
-        )
-
-
-def _unit(row: Row, field: str) -> float | None:
-    """In metres, if the cell or else the field's name states it."""
-    for text in (row.text(field).lower(), normalised(field)):
-        for words, unit in ((_FEET, FOOT), (_METRES, 1.0)):
-            if re.search(rf"(?:^|[\d\s_])(?:{words})(?:$|[_.\d])", text):
-                return unit
-    return FOOT if re.search(r"(?i)(height|hgt|ht)(ft|feet)$", field) else None
-
-
-def _height(row: Row, field: str) -> float:
-    # No tower is a thousand of anything high, so a comma is a decimal mark.
-    pattern = rf"\+?(\d*\.?\d+(?:e[-+]?\d+)?)\.?\s*(?:{_FEET}|{_METRES})?\.?"
-    found = re.fullmatch(pattern, folded(row.text(field)).replace(",", ".").removeprefix("'"))
-    height = float(found[1]) * (_unit(row, field) or 1.0) if found else 0.0
-    if not 0 < height <= TALLEST:
-        raise RoutingError(
-            tr(
-                "{where}: give the conductor's height above the ground at this tower, in "
-                "metres, above 0 and up to {limit:,.0f}.",
-                where=f"{row.where}, “{field}”",
-                limit=TALLEST,
-            )
-        )
-    return height
 
 
 def _usual_kind_field(listed: PointList, names: Sequence[str], warn: Warn) -> str:
