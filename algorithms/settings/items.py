@@ -9,7 +9,6 @@ from ...gis.tables.records import normalised
 from .values import Values
 
 _SPELLINGS = {"ha": "hectare", "lump_sum": "lump", "cent": "percent", "%": "percent"}
-_MOST_ITEMS = 100
 _LARGEST_PERCENT = 1000
 
 
@@ -18,14 +17,6 @@ def read_items(values: Values) -> tuple[tuple[str, str, float], ...]:
     if values.raw("COST_ITEMS") is None:
         return ()
     rows = values.table("COST_ITEMS")
-    if len(rows) > _MOST_ITEMS:
-        raise RoutingError(
-            tr(
-                "COST_ITEMS has {count} rows, and the limit is {limit}. Add up those of one basis.",
-                count=len(rows),
-                limit=_MOST_ITEMS,
-            )
-        )
     items = tuple(_item(number, *row) for number, row in enumerate(rows, 1))
     for name, basis, rate in items:
         if basis == "hectare" and not values.number("RIGHT_OF_WAY"):

@@ -129,6 +129,7 @@ class Table(Setting):
     columns: tuple[Column, ...] = ()
     sheet: str = ""
     off_row: tuple[str, ...] = ()  # what the lone word none stands for, if it may be given
+    most_rows: int = 0  # 0 if something else bounds them
 
     @property
     def headers(self) -> list[str]:

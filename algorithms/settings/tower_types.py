@@ -15,21 +15,12 @@ from .precedence import Rank
 from .presets import preset_figures
 from .values import Values
 
-_MOST_TOWER_TYPES = 200
 _Limits = tuple[str, float, float]  # a role, a wind span and a weight span
 
 
 def read_tower_types(values: Values) -> tuple[TowerType, ...]:
     """A preset's limits go only with its own types, at any prices. Given ones replace them."""
     rows = values.table("TOWER_TYPES")
-    if len(rows) > _MOST_TOWER_TYPES:
-        raise RoutingError(
-            tr(
-                "TOWER_TYPES has {count} rows, and the limit is {limit}. Use coarser steps.",
-                count=len(rows),
-                limit=_MOST_TOWER_TYPES,
-            )
-        )
     names, limits = [name for name, *_ in rows], _presets_limits(values)
     if list(map(folded, names)) != list(limits):
         limits = {}

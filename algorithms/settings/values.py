@@ -248,6 +248,15 @@ def read_rows(value: Any, table: Table) -> list[tuple[Any, ...]]:
         rows.append(tuple(read_cell(*pair, reader, where) for pair in zip(row, table.columns)))
         if any(isinstance(cell, float) and cell > DEAREST for cell in rows[-1]):
             raise out_of_range(where, 0, DEAREST)
+    if len(rows) > table.most_rows > 0:
+        raise RoutingError(
+            tr(
+                "{table} has {count} rows, and the limit is {limit}. Join those that are alike.",
+                table=table.id,
+                count=len(rows),
+                limit=table.most_rows,
+            )
+        )
     return rows
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from powerline_router.algorithms import resolutions
-from powerline_router.algorithms.settings import items, tower_types
+from powerline_router.algorithms.settings.declared import tables
 from powerline_router.core.engines import capacity
 from powerline_router.core.planning import corridor, repricing
 from powerline_router.core.spotting import rules
@@ -23,8 +23,7 @@ def limits() -> Iterator[str]:
         "`WAYPOINTS`": waypoints._MOST_WAYPOINTS,
         "`PAIRS`": pairs._MOST_PAIRS,
         "`RESOLUTIONS`": resolutions._MOST_SIZES,
-        "rows of `COST_ITEMS`": items._MOST_ITEMS,
-        "rows of `TOWER_TYPES`": tower_types._MOST_TOWER_TYPES,
+        **{f"rows of `{name}`": one.most_rows for name, one in tables().items() if one.most_rows},
         "rows of `TOWER_HEIGHTS`": rules.MOST_HEIGHTS,
         "a tower's height, in metres": rules.TALLEST,
         "rows of a sheet that is read; other sheets may be any size": workbooks._MOST_ROWS,

@@ -43,6 +43,7 @@ def settings() -> list[Setting]:
                 "hectare (of right of way), tower, lump, or percent of all that stands above it."
             ),
             sheet="cost_items",
+            most_rows=100,
             columns=(
                 Column("name", tr("Name"), is_text=True),
                 Column("basis", tr("Basis"), is_text=True),
@@ -58,6 +59,7 @@ def settings() -> list[Setting]:
             ),
             [kind[:3] for kind in PAPER_TOWER_TYPES],
             sheet="tower_types",
+            most_rows=200,
             columns=(
                 Column("name", tr("Name"), is_text=True),
                 Column("max_angle", tr("Largest deflection"), "°"),
