@@ -9,9 +9,9 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPolygonF
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
-from ...core.common.arrays import Floats
+from ...core.common.arrays import Floats, pairwise
 from ...core.common.language import figure, tr
-from ...core.common.palette import CONDUCTOR_COLOUR, FINDING_COLOUR, NO_TOWER_COLOUR
+from ...core.common.palette import CABLE_COLOUR, CONDUCTOR_COLOUR, FINDING_COLOUR, NO_TOWER_COLOUR
 from ...core.design.preview import IN_VIEW, Preview
 from . import marks
 from .focus import Focus
@@ -79,8 +79,7 @@ class _Drawing:
         """Returns each tower's x, by its index in the line."""
         self._land()
         painter, stretch = self._painter, self._stretch
-        marks.stroke(painter, CONDUCTOR_COLOUR, 1.8)
-        painter.drawPolyline(QPolygonF(self._curve(stretch.conductor_at(self._stations))))
+        self._wires()
         for index in self._shown[:-1]:
             self._span(index)
         xs = {self._skipped + at: self._tower(at, labels[self._skipped + at]) for at in self._shown}
@@ -89,6 +88,16 @@ class _Drawing:
         for at in marks.points(self._pixels(stations, stretch.conductor_at(stations))):
             marks.fault(painter, at)
         return xs
+
+    def _wires(self) -> None:
+        """Any cable is drawn on the ground that it lies in."""
+        stretch = self._stretch
+        buried = stretch.buried[stretch.hanging.span_of(self._stations)]
+        curve = self._curve(np.where(buried, self._ground, stretch.conductor_at(self._stations)))
+        for first, stop in pairwise([0, *np.flatnonzero(np.diff(buried)) + 1, len(buried)]):
+            style = (CABLE_COLOUR, 3.0) if buried[first] else (CONDUCTOR_COLOUR, 1.8)
+            marks.stroke(self._painter, *style)
+            self._painter.drawPolyline(QPolygonF(curve[first:stop]))
 
     def _land(self) -> None:
         painter, profile, box = self._painter, self._stretch.profile, self._box

@@ -19,6 +19,7 @@ from ...core.common.progress import Progress, part
 from ...core.design import Designer, DesignRules, LineDesign, Respotted
 from ...core.design.changes import advice_on, describe_changes
 from ...core.design.edits import Edit, mended, unedited
+from ...gis.sources.ordering import is_in_order
 from ...gis.study.study import Study, with_claims
 from . import drawn
 from .background import Background
@@ -218,6 +219,13 @@ class Session(QObject):
 
 
 def _checked(designer: Designer, found: Respotted) -> Outcome:
+    if not is_in_order(found.towers.points * designer.model.cell_size):
+        raise RoutingError(
+            tr(
+                "That would fold the line back, and leave the order of its towers in doubt. "
+                "Nothing was changed. Move or delete the towers in the way first."
+            )
+        )
     return found, designer.check(*found.towers[:3])
 
 

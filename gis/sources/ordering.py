@@ -64,6 +64,11 @@ def better_order(order: Order, points: Floats) -> Order | None:
     return best[::-1] if (steps == -1).sum() > (steps == 1).sum() else best
 
 
+def is_in_order(line: Floats) -> bool:
+    """Whether a list of these points would be read as it stands."""
+    return not (better_order(list(range(len(line))), line) or jumps_back(line))
+
+
 def is_beyond_doubt(better: Order, named: Order, points: Floats) -> bool:
     """Not if it doubles back, or runs up one series of names and down another, as of two lines."""
     steps = _steps(better, named)

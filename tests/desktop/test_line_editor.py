@@ -5,12 +5,15 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import processing
 import pytest
 from qgis.core import NULL, QgsGeometry, QgsProject, QgsVectorLayer
 from scipy.ndimage import gaussian_filter
 
+from powerline_router.core.common.palette import CABLE_COLOUR, CONDUCTOR_COLOUR
 from powerline_router.core.design.edits import corners
 from powerline_router.desktop.line_editor import drawn
+from powerline_router.desktop.line_editor.profile import ProfileView
 from powerline_router.desktop.line_editor.studies import studies_for
 from powerline_router.desktop.line_editor.verdict import Verdict
 from powerline_router.desktop.memory import project_memory
@@ -29,6 +32,9 @@ RULES = {
     "wind": (r"tower (\d+) has a wind", "Longest wind"),
     "run": (r"tower (\d+) is too long", "Longest run"),
     "ground": (r"tower (\d+) stands", "Towers on no-tower"),
+    "over": (r"span (\d+) passes at", "Clearance over a constraint"),
+    "oblique": (r"span (\d+) crosses at", "Crossing angle"),
+    "banned": (r"span (\d+) is \S+ from a ban", "Length over forbidden"),
 }
 
 
@@ -42,6 +48,22 @@ def closed_sessions(closed_dialogs):
 def hills(tmp_path):
     heights = 300 + gaussian_filter(np.random.default_rng(5).normal(0, 260, (40, 60)), 3)
     return raster(tmp_path / "hills.tif", heights.astype(np.float32))
+
+
+def roads_and_bans(folder):
+    """The line just keeps their rules, so that edits break them."""
+    roads = (f"LineString({x} 300, {x} 3700)" for x in range(700, 5400, 450))
+    ring = shape(BENT).buffer(300, 2).difference(shape(BENT).buffer(70, 2))
+    shapes = {"roads": ("LineString", *roads), "bans": ("Polygon", ring)}
+    for name, items in shapes.items():
+        saved = {"INPUT": layer(*items), "OUTPUT": str(folder / f"{name}.gpkg")}
+        processing.run("native:savefeatures", saved | {"LAYER_NAME": name})
+    (folder / "rows.csv").write_text(
+        "name,layer,cost_per_km,towers,clearance_m,min_angle\n"
+        "Roads,roads.gpkg|layername=roads,,,25,35\n"
+        "Bans,bans.gpkg|layername=bans,forbidden\n"
+    )
+    return folder / "rows.csv"
 
 
 def spotted(path, **study):
@@ -93,10 +115,10 @@ def in_panel(focus):
     return found
 
 
-def by_checker(towers, dem, preset, folder):
+def by_checker(towers, dem, preset, folder, rows_in):
     table = folder / "fields.csv"
     row = "Fields,no_towers.gpkg|layername=no_towers,,no\n" * (folder / "no_towers.gpkg").exists()
-    table.write_text(f"name,layer,cost_per_km,towers\n{row}")
+    table.write_text((rows_in.read_text() if rows_in else "name,layer,cost_per_km,towers\n") + row)
     found = set()
     for text in violations(in_order(towers), dem, PRESETS[preset], table):
         matches = ((rule, re.search(words, text)) for rule, (words, _) in RULES.items())
@@ -105,13 +127,23 @@ def by_checker(towers, dem, preset, folder):
     return found
 
 
-@pytest.mark.parametrize(("seed", "preset"), [(1, "paper-500"), (2, None)])
-def test_after_random_edits_the_panel_shows_what_the_checker_finds(seed, preset, hills, tmp_path):
+@pytest.mark.parametrize(
+    ("seed", "preset", "hemmed_in"),
+    [(1, "paper-500", False), (2, None, False), (20, "paper-500", True)],
+)
+def test_after_random_edits_the_panel_shows_what_the_checker_finds(
+    seed, preset, hemmed_in, hills, tmp_path
+):
     study, random = {"DEM": hills, "PRESET": preset}, np.random.default_rng(seed)
+    if table := hemmed_in and roads_and_bans(tmp_path):
+        study["CONSTRAINTS_FILE"] = str(table)
     towers = spotted(tmp_path / "towers.gpkg", **study)
     focus, states, seen = opened_on(towers, **study), [by_name(towers)], []
     for _ in range(16):
         in_hand, before = edit_at_random(focus, random), states[-1]
+        if re.search("The rules need a tower here|would fold the line", focus.session.trouble):
+            assert repr(by_name(towers)) == repr(before)
+            continue
         states.append(now := by_name(towers))
         assert towers.undoStack().index() == len(states) - 1, focus.session.trouble
         for name in (name for name in before if before[name]["locked"] and name != in_hand):
@@ -119,9 +151,10 @@ def test_after_random_edits_the_panel_shows_what_the_checker_finds(seed, preset,
             kept = ("locked", "height_m", "type")[: 1 if before[name]["locked"] == 1 else 3]
             assert [now[name][field] for field in kept] == [before[name][field] for field in kept]
         seen.append(in_panel(focus))
-        assert seen[-1] == by_checker(towers, hills, preset, tmp_path)
-    assert not all(seen)
-    assert len({rule for found in seen for rule, _ in found}) >= 2
+        assert seen[-1] == by_checker(towers, hills, preset, tmp_path, table)
+    assert hemmed_in or not all(seen)
+    broken = {rule for found in seen for rule, _ in found}
+    assert broken > {"over", "oblique", "banned"} if hemmed_in else len(broken) >= 2
 
     checked = run("check", INPUT=towers, **project_memory().values)
     assert checked["VIOLATIONS"] == len(focus.view.findings)
@@ -215,6 +248,32 @@ def test_a_line_with_cable_is_edited_on_both_sides_of_a_transition(flat):
     focus.drop()
     assert (settled(focus).session.trouble, focus.view.findings) == ("", ())
     assert run("check", INPUT=towers, **study)["BUILT_COST"] == pytest.approx(while_dragging)
+
+    profile = ProfileView()
+    profile.focus = focus
+    profile.resize(900, 200)
+    image = profile.grab().toImage()
+    wire, cable = (
+        {x for x in range(900) for y in range(200) if image.pixelColor(x, y).name() == colour}
+        for colour in (CONDUCTOR_COLOUR, CABLE_COLOUR)
+    )
+    assert min(len(wire), len(cable)) > 100
+    assert not wire & set(range(min(cable) + 3, max(cable) - 3))
+
+
+def test_an_edit_that_would_leave_the_order_in_doubt_is_refused(flat):
+    towers = owners_list()
+    before, focus = rows(towers), opened_on(towers, DEM=flat)
+    for index in (2, 4):
+        focus.choose(index)
+        focus.lock(1)
+        settled(focus)
+    focus.choose(3)
+    focus.drag(focus.line.towers.points[4] + np.array([0.5, 2]), freely=True)
+    focus.drop()
+    assert "fold the line back" in settled(focus).session.trouble
+    assert focus.line.given.labels == [tower["tower"] for tower in before]
+    assert [t["shape"].asWkt() for t in rows(towers)] == [t["shape"].asWkt() for t in before]
 
 
 def test_a_field_joins_the_workbooks_own_and_leaves_the_workbook_alone(flat, tmp_path):

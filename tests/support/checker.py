@@ -243,8 +243,11 @@ class _Line:
                 near.AddGeometry(feature)
         if near.IsEmpty():
             return
-        if row["cost_per_km"] == "forbidden" and near.Distance(whole) <= max(reach - ROOM, 0):
-            yield f"the line is {near.Distance(whole)} from a ban"
+        for span, ends in enumerate(
+            pairwise(self.places) if row["cost_per_km"] == "forbidden" else ()
+        ):
+            if (gap := near.Distance(_geometry(*ends))) <= max(reach - ROOM, 0):
+                yield f"span {span + 1} is {gap} from a ban"
         for at, place in enumerate(self.places[1:-1] if row.get("towers") == "no" else ()):
             if near.Distance(_geometry(place)) <= buffer:
                 yield f"tower {at + 2} stands where none may"
