@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProject,
 )
 
-from support.maps import UTM, rows, run
+from support.maps import UTM, layer, rows, run
 from support.osm import Extract, at, covers, made_from, names, table
 
 NORTH = 1 / 1111.3  # a metre, in the hundredths of a degree that `Extract` takes
@@ -157,3 +157,24 @@ def test_a_route_keeps_off_a_home(tmp_path, preset):
     osm.square(5, -5 * NORTH, 10 * NORTH, building="house")
     line = routed(made_from(osm, tmp_path), PRESET=preset)
     assert abs(metres_north(line, [5])[0]) > 30
+
+
+@pytest.mark.parametrize(
+    ("kind", "row", "limit"),
+    [("house", "homes", 15), ("warehouse", "other buildings", 18), ("garage", "sheds", 11)],
+)
+def test_a_conductor_must_clear_a_roof_but_not_the_garden(tmp_path, kind, row, limit):
+    osm = countryside()
+    osm.square(5.1, 0.1 - 5 * NORTH, 10 * NORTH, building=kind)
+    study = {"CONSTRAINTS_FILE": made_from(osm, tmp_path)["CONSTRAINTS_FILE"], "CLEARANCE": 6}
+
+    def findings(y):
+        places = (QgsGeometry.fromPointXY(QgsPointXY(*p)) for p in at((5, y), (5.2, y)))
+        items = ((place, 10.0) for place in places)
+        towers = layer("Point", *items, crs="EPSG:4326", fields="&field=height_m:double")
+        return rows(run("check", INPUT=towers, **study, FINDINGS=True)["FINDINGS"])
+
+    (over,) = findings(0.1)
+    assert (over["rule"], over["limit"]) == ("object_clearance", limit)
+    assert f"Over {row}" in over["message"]
+    assert not findings(0.1 + 10 * NORTH)
