@@ -63,6 +63,13 @@ def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
             archive.writestr(ZipInfo(name), declaration + xml, ZIP_DEFLATED)
 
 
+def is_as_written(path: Path) -> bool:
+    """Whether `write_workbook` saved this workbook last. Every other program has its own styles."""
+    with ZipFile(path) as archive:
+        has_styles = "xl/styles.xml" in archive.namelist()
+        return has_styles and archive.read("xl/styles.xml").endswith(_STYLES.encode())
+
+
 def _sheet_name(name: str) -> str:
     return re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", name)[:31].strip("'")
 

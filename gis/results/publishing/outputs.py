@@ -28,7 +28,7 @@ from .destinations import FOLDER, LAYER, RASTER, Destination, resolve, vector_dr
 from .input_files import InputFiles, identities
 from .rehearsal import files_of
 from .replacing import displaced_by
-from .spreadsheets import SPREADSHEETS, require_expendable, require_plain
+from .spreadsheets import SPREADSHEETS, require_expendable, require_no_sheet_lost, require_plain
 from .staging import Staging, renamed, require_replaceable, unwritable, writing
 from .table_formats import fitted, is_points
 from .tables_out import fields_in, fill, write_table
@@ -114,6 +114,9 @@ class Outputs:
         for name, target in self._staging.targets():
             if not (self._destinations[name].table and target.exists()):
                 self._require_no_input(name, target)
+        for name, path in asked.items():
+            if self._destinations[name].kind != LAYER and path.suffix.lower() == ".xlsx":
+                require_no_sheet_lost(path, self.file(name), name)
         self._staging.settle()
         # Last, since these cannot be taken back.
         results = {

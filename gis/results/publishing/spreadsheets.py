@@ -13,8 +13,12 @@ from zipfile import BadZipFile, ZipFile, is_zipfile
 
 from osgeo import gdal, ogr
 
-from ....core.common.language import tr
+from ....core.common.errors import RoutingError
+from ....core.common.language import quoted, tr
 from ...common.gdal_calls import gdal_errors
+from ...tables.records import normalised, reading
+from ...tables.workbooks import sheet_tops
+from ...tables.xlsx import is_as_written
 from .destinations import vector_driver
 from .drafts import Draft
 from .staging import unwritable, writing
@@ -43,6 +47,18 @@ def require_expendable(path: Path, label: str) -> None:
             raise unwritable(
                 label, path, tr("it would replace all the sheets of your own workbook")
             )
+
+
+def require_no_sheet_lost(path: Path, new: Path, label: str) -> None:
+    """Before a new workbook replaces one that a user has saved, perhaps with sheets added."""
+    try:
+        with reading(path):
+            sheets = [] if is_as_written(path) else [*sheet_tops(path)]
+    except RoutingError:  # there is none, or no workbook
+        return
+    kept = set(map(normalised, sheet_tops(new)))
+    if lost := [name for name in sheets if normalised(name) not in kept]:
+        raise unwritable(label, path, tr("your sheets {names} would be lost", names=quoted(lost)))
 
 
 def _is_plain(path: Path, label: str) -> bool:

@@ -206,6 +206,24 @@ def test_sheets_join_our_own_workbook_until_a_spreadsheet_saves_it(flat, tmp_pat
         assert "chart.xml" in archive.namelist()
 
 
+@pytest.mark.parametrize(("tool", "output"), [("savestudy", "OUTPUT"), ("export", "WORKBOOK")])
+def test_a_workbook_is_not_replaced_once_it_has_a_sheet_of_the_users(flat, tmp_path, tool, output):
+    path = tmp_path / "a.xlsx"
+    given = {"DEM": flat, output: path}
+    if tool == "export":
+        given["INPUT"] = run("route", DEM=flat, **ENDS, TOWERS=True)["TOWERS"]
+    run(tool, **given)
+    openpyxl.load_workbook(path).save(path)
+    run(tool, **given)
+    book = openpyxl.load_workbook(path)
+    book.create_sheet("Budget")["A1"] = "=1+1"
+    book.save(path)
+    saved = path.read_bytes()
+    with pytest.raises(QgsProcessingException, match="“Budget”"):
+        run(tool, **given)
+    assert path.read_bytes() == saved
+
+
 def test_polygons_are_drawn_with_no_deprecated_driver(flat, monkeypatch):
     asked, find = [], ogr.GetDriverByName
     monkeypatch.setattr(ogr, "GetDriverByName", lambda name: asked.append(name) or find(name))
