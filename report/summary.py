@@ -18,7 +18,7 @@ _MOST_OPTIONS, _MOST_POINTS, _MOST_TOWNS = 8, 5, 3
 _SAMPLES = 400  # along a line
 _CLOSE = 0.02  # of a score
 _LEAST_KM = 0.1  # a smaller difference is not worth a word
-_SAME_END, _NEAR = 250.0, 2000.0  # metres
+_SAME_PLACE, _NEAR = 250.0, 2000.0  # metres
 
 
 def options_in_words(report: Report, measures: Measures) -> list[Markup]:
@@ -93,7 +93,7 @@ def _doubts(report: Report, measures: Measures, order: Sequence[int]) -> Iterato
             share=100 * _CLOSE,
             what=tr("score") if measures.standing.is_weighted else tr("cost"),
         )
-    if (gap := _gap_between_ends(report)) > _SAME_END:
+    if (gap := _gap_between_ends(report)) > _SAME_PLACE:
         yield tr(
             "The lines do not all join the same two places: their ends lie up to {km:,.1f} km "
             "apart.",
@@ -122,7 +122,7 @@ def _gap_between_ends(report: Report) -> float:
 
 
 def _towns_by_line(report: Report) -> list[list[str]]:
-    """Of the places that are nearer to it than to the others, the nearest few, in its order."""
+    """Of the places that no other line is much nearer to, the nearest few, in its order."""
     towns = np.array([town.point for town in report.towns]).reshape(-1, 1, 2)
     gaps, places = np.empty((2, len(report.lines), len(towns)))
     for at, line in enumerate(report.lines):
@@ -130,7 +130,7 @@ def _towns_by_line(report: Report) -> list[list[str]]:
         gaps[at], places[at] = apart.min(axis=1), apart.argmin(axis=1)
     found = []
     for own, place in zip(gaps, places):
-        near = np.flatnonzero((own <= gaps.min(axis=0)) & (own < _NEAR))
+        near = np.flatnonzero((own <= gaps.min(axis=0) + _SAME_PLACE) & (own < _NEAR))
         near = near[np.argsort(own[near])[:_MOST_TOWNS]]
         found.append([report.towns[town].label for town in near[np.argsort(place[near])]])
     return found

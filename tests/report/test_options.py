@@ -83,6 +83,9 @@ def test_each_option_is_known_by_the_places_it_passes_and_placeholders_are_owned
     )
     said = [text(row[0][-1]) for row in page.section("Summary").iterfind("table/tbody/tr")]
     assert said == ["By Wing, Seaton", "By Ayston"]
+    beside = "LineString(450 2050, 1500 2080, 4000 2020, 5450 2050)"
+    twins = Page("towers", INPUT=options(Direct=DIRECT, Twin=beside), **study).section("Summary")
+    assert len({text(row[0][-1]) for row in twins.iterfind("table/tbody/tr")}) == 1
     count = sum(origin.endswith("placeholder") for _, origin in page.named("Inputs").values())
     assert f"placeholders stand in for some of the values used ({count})" in text(page.front)
 
