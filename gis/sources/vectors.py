@@ -53,6 +53,7 @@ class Vector:
         if layer.wkbType() == QgsWkbTypes.Type.NoGeometry:  # isSpatial() denies collections
             raise RoutingError(tr("“{name}” has no shapes. Choose a map layer.", name=self.name))
         self.crs: Crs = required_crs(crs_of(layer), self.name)
+        self.is_of_areas: bool = layer.geometryType() == POLYGON
         self._features = QgsVectorLayerFeatureSource(layer)
         self._fields, self._count = layer.fields(), max(layer.featureCount(), 1)
         # Equal for snapshots of the same features. A file is opened anew for each row.

@@ -125,7 +125,8 @@ class Claim:
         claimed = self._in_cells(
             site, partial(self._of_features, footprint), part(progress, 0.6, 0.9)
         )
-        warnings += warnings_of_width(self.row, self.name, footprint, self.margin(site))
+        if not self.source.is_of_areas:  # mending an area may leave a line, which has no ground
+            warnings += warnings_of_width(self.row, self.name, footprint, self.margin(site))
         is_just_outside = not claimed.priced.any() and self.source.has_any_near(
             site.grid, site.projector, part(progress, 0.9, 0.9)
         )

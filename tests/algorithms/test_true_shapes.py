@@ -124,3 +124,9 @@ def test_a_file_is_read_once_for_all_its_rows(flat, tmp_path, monkeypatch):
     table[1]["filter"] = "to_int(kind) > 1"
     with pytest.raises(QgsProcessingException, match="row 2: The filter"):
         cost(DEM=flat, CONSTRAINTS=table)
+
+
+def test_what_is_left_of_a_mended_area_is_not_taken_for_a_line(flat):
+    spiked = "Polygon((2000 0, 3000 0, 3000 4000, 3500 4000, 3000 4000, 2000 4000, 2000 0))"
+    forest = {"layer": layer("Polygon", spiked).id(), "cost_per_km": 1e4}
+    assert run("route", DEM=flat, **ENDS, CONSTRAINTS=[forest], TOWERS=True)["warnings"] == ""
