@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...core.common.arrays import cell_of
+import numpy as np
+
+from ...core.common.arrays import cell_of, stations_of
 from ...core.common.language import quoted, tr
 from ...core.costs.pricing import Route
+from ...core.costs.turns import deflections_of
 from ...core.costs.zones import ClaimedZone
 from ...core.spotting.findings import LENGTH_ROOM
 from ...gis.results.display import cable_styles
 from ...gis.results.schemas.sections import section_table
+from ...gis.sources.ordering import SHARP
 from ...gis.study.study import Study
 from ...gis.study.terms import row_key
 from ..framework.job import Job
@@ -54,6 +58,7 @@ def log_cable(job: Job, study: Study, lines: Named) -> None:
         least = 1000 * min(end - start for start, end in route.cable_stations_km)
         if route.method not in ("SPP", "AQSPP"):
             _warn_if_short(job, label, least, study.model.underground.shortest)
+            _warn_if_folded(job, label, route, study.model.cell_size)
         if route.cable_km > _UNCOMPENSATED_KM:
             job.feedback.warn(
                 tr(
@@ -82,6 +87,21 @@ def _warn_if_surfaced(job: Job, study: Study, label: str, route: Route) -> None:
                 "To bury it all the way, set TERMINAL_RADIUS to 0.",
                 label=label,
                 layers=quoted(names),
+            )
+        )
+
+
+def _warn_if_folded(job: Job, label: str, route: Route, cell_size: float) -> None:
+    """Its bends are free, so a cable may take a loop to reach its least length."""
+    angles, kms = deflections_of(route.vertices), stations_of(route.vertices) * cell_size / 1000
+    for at in np.flatnonzero((angles > SHARP) & route.buried[:-1] & route.buried[1:]):
+        job.feedback.warn(
+            tr(
+                "{label}: the cable turns by {angle:.0f}° at km {km:.2f}, perhaps only to reach "
+                "MIN_CABLE or a waypoint. Lower that, move the waypoint, or redraw the stretch.",
+                label=label,
+                angle=angles[at],
+                km=kms[at + 1],
             )
         )
 

@@ -80,8 +80,23 @@ def assessed(
         except RulesError as error:
             raise RoutingError(f"{line.name}: {error}") from None
         spottings.append((line.name, replace(spotting, own_labels=tuple(line.labels))))
+        _warn_of_other_cells(line, study.grid.cell_size, job)
         _warn_of_another_cost(line, spotting.built_cost, job)
     return spottings
+
+
+def _warn_of_other_cells(line: GivenTowers, size: float, job: Job) -> None:
+    earlier = line.numbers_in("cell_m")
+    if earlier and not any(math.isclose(size, other, rel_tol=0.01) for other in earlier):
+        job.feedback.warn(
+            tr(
+                "{label}: its towers were placed on cells of {earlier:g} m, and these are of "
+                "{size:g} m, so the ground differs. Set RESOLUTION to choose.",
+                label=line.name,
+                earlier=earlier[0],
+                size=size,
+            )
+        )
 
 
 def _warn_of_another_cost(line: GivenTowers, cost: float | None, job: Job) -> None:

@@ -19,13 +19,14 @@ from ..search.routes import KeptBounds, Routes, find_spp, routes_through
 from ..spotting import SpanRules, spot_towers
 from ..spotting.mixed import assess_mixed, require_cable
 from ..spotting.pinning import TowerList
+from ..spotting.records import buried_spans
 from ..spotting.spotter import spot_off_bans
 from .brief import Brief
 from .direction import runs_backwards, turned, turned_route, turned_towers
-from .edited import Respotted
+from .edited import EditedLine, Respotted
 from .line import GRID_ROUTE, DesignRules, LineDesign
 from .mending import Mender
-from .mixed import align_either_way, build_mixed, spot_stretches
+from .mixed import align_either_way, build_mixed, faults_of, spot_stretches
 from .mixed_editing import by_stretch
 from .respotting import Respotter
 
@@ -148,7 +149,11 @@ class Designer:
         def respot(own: TowerList, names: Sequence[str], _: int, step: Progress) -> Respotted:
             return Respotter(model, self._spans, own, names).respot(step)
 
-        return by_stretch(towers, labels, respot, progress)
+        found = by_stretch(towers, labels, respot, progress)
+        if buried_spans(towers.kinds).any():
+            faults = faults_of(assess_mixed(model, *found.towers[:3], self._spans))
+            EditedLine(model, self._spans, towers, labels).refuse(faults, found.origins)
+        return found
 
     def mend(
         self,

@@ -46,7 +46,8 @@ class EditedLine:
     def _described(self, finding: Finding, origins: Ints) -> str:
         return describe_finding(finding, self._label(origins[finding.tower - 1]))
 
-    def _refuse(self, findings: Sequence[Finding], origins: Ints) -> None:
+    def refuse(self, findings: Sequence[Finding], origins: Ints) -> None:
+        """Raises a `RulesError` for the first. `origins` are of the towers that were checked."""
         for finding in findings:
             remedy = tr(
                 "Spotting cannot mend that. Move the line, unlock the tower, or relax the rule."

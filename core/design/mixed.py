@@ -22,7 +22,8 @@ from ..search.routes import KeptBounds
 from ..spotting import SpanRules, Spotting
 from ..spotting.mixed import Stretch, joined
 from ..spotting.program import NoFitError
-from ..spotting.spotter import spot_off_bans
+from ..spotting.records import Finding
+from ..spotting.spotter import refuse, spot_off_bans
 from .brief import Brief
 from .building import Built, build
 from .refine import better
@@ -72,7 +73,17 @@ def spot_stretches(
     stretches = _by_stretch(
         line, lambda own, step: spot(model, own.vertices, rules, step), progress
     )
-    return joined(model, stretches, rules)
+    towers = joined(model, stretches, rules)
+    refuse(one for one in faults_of(towers) if one.rule != "forbidden" or spot is spot_off_bans)
+    return towers
+
+
+def faults_of(towers: Spotting) -> list[Finding]:
+    """Its stretches know nothing of the cable's rules, or of the ground under its transitions.
+
+    A cable that is too short is the drawer's choice, and is only warned of.
+    """
+    return [finding for finding in towers.findings if finding.rule != "min_cable"]
 
 
 def build_mixed(brief: Brief, alignment: Route, refine: bool, progress: Progress) -> Built:

@@ -62,13 +62,13 @@ class Respotter(EditedLine):
         origins = np.arange(len(towers.points))
         sound = [] if stands.findings else [(stands.score, Respotted(towers, origins))]
         try:
-            self._refuse([f for f in stands.findings if f.rule in OF_THE_LINE], origins)
+            self.refuse([f for f in stands.findings if f.rule in OF_THE_LINE], origins)
             found, origins = spot_among(self._model, towers, self._rules, None, progress)
             origins, measured = (
                 with_moved(origins, found.points, towers.points),
                 self._measured(found),
             )
-            self._refuse(measured.findings, origins)
+            self.refuse(measured.findings, origins)
             sound.append((measured.score * (1 + 1e-12), Respotted(found, origins)))
         except NoFitError as error:
             if not sound:

@@ -43,7 +43,7 @@ def spot_towers(
         # Spans cut across slight bends, and so may pass over other ground than was measured.
         corners = corners_of(spotting.points)
         spotting = _spotted(model, corners, rules, IN_LINE, part(progress, 1, 1))
-    _refuse(_broken(spotting))
+    refuse(_broken(spotting))
     return spotting
 
 
@@ -54,11 +54,12 @@ def spot_off_bans(
     spotting = spot_towers(model, vertices, rules, progress)
     if spotting.findings:  # a span may cut across a slight bend, and clip a ban
         spotting = spot_towers(model, vertices, rules, progress, IN_LINE)
-    _refuse(spotting.findings)
+    refuse(spotting.findings)
     return spotting
 
 
-def _refuse(findings: Iterable[Finding]) -> None:
+def refuse(findings: Iterable[Finding]) -> None:
+    """Raises a `NoFitError` for the first, if there is one."""
     for finding in findings:
         raise NoFitError(finding.station, finding.station, describe_finding(finding).rstrip("."))
 

@@ -87,7 +87,7 @@ class Session(QObject):
         designer = self.designer(line, edit)
 
         def work(progress: Progress) -> Outcome:
-            return _checked(designer, mended(designer, edit, line.given.labels, progress))
+            return _checked(designer, line, mended(designer, edit, line.given.labels, progress))
 
         self._change(line, title, work)
 
@@ -98,7 +98,7 @@ class Session(QObject):
             found = designer.respot(line.towers, progress, line.given.labels)
             if not describe_changes(designer.model, line.towers, line.given.labels, found):
                 raise RoutingError(tr("No cheaper towers were found."))
-            return _checked(designer, found)
+            return _checked(designer, line, found)
 
         self._change(line, tr("Re-spot the unlocked towers"), work)
 
@@ -114,7 +114,7 @@ class Session(QObject):
             edit = unedited(line.towers)._replace(changed=sorted({one.tower - 1 for one in new}))
             designer = Designer(design.model, reading.rules)
             found = mended(designer, edit, line.given.labels, part(progress, 0.5, 1))
-            return _checked(designer, found)
+            return _checked(designer, line, found)
 
         def add_field() -> None:
             fields, own = drawn.layer_for(kind, self.layer, crs), QgsGeometry(shape)
@@ -218,8 +218,9 @@ class Session(QObject):
         self.changed.emit()
 
 
-def _checked(designer: Designer, found: Respotted) -> Outcome:
-    if not is_in_order(found.towers.points * designer.model.cell_size):
+def _checked(designer: Designer, line: Line, found: Respotted) -> Outcome:
+    size = designer.model.cell_size
+    if not is_in_order(found.towers.points * size) and is_in_order(line.towers.points * size):
         raise RoutingError(
             tr(
                 "That would fold the line back, and leave the order of its towers in doubt. "

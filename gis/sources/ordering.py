@@ -64,8 +64,15 @@ def better_order(order: Order, points: Floats) -> Order | None:
     return best[::-1] if (steps == -1).sum() > (steps == 1).sum() else best
 
 
+def is_chained(stations: Sequence[str], line: Floats) -> bool:
+    """Whether these are the metres along the line, which proves its order however it winds."""
+    if not all(re.fullmatch(r"\d+(\.\d+)?", text) for text in stations):
+        return False
+    return bool(np.allclose(np.diff(list(map(float, stations))), leg_lengths(line), 0.01, 0.1))
+
+
 def is_in_order(line: Floats) -> bool:
-    """Whether a list of these points would be read as it stands."""
+    """Whether a list of these points would be read as it stands, even with no stations."""
     return not (better_order(list(range(len(line))), line) or jumps_back(line))
 
 

@@ -71,8 +71,9 @@ def _lines(
     places = [np.array([row.points[0] for row in rows]) for rows in named.values()]
     lines = []
     for (name, rows), points in zip(named.items(), in_metres(places, listed.crs)):
-        towers = _Towers(name or listed.name, rows, points, order_field, label_field, warn)
-        orders = towers.in_order(listed.column("station_m"))
+        fields = order_field, label_field, listed.column("station_m")
+        towers = _Towers(name or listed.name, rows, points, *fields, warn)
+        orders = towers.in_order()
         lines += [(name or listed.name, [rows[index] for index in order]) for order in orders]
     return lines
 
@@ -81,13 +82,20 @@ class _Towers:
     """Those that share a line's name."""
 
     def __init__(
-        self, name: str, rows: Sequence[Row], points: Floats, field: str, labels: str, warn: Warn
+        self,
+        name: str,
+        rows: Sequence[Row],
+        points: Floats,
+        field: str,
+        labels: str,
+        stations: str,
+        warn: Warn,
     ) -> None:
         self._name, self._rows, self._points, self._field = name, rows, points, field
         self._labels = [row.text(labels) or row.text(field) or f"#{row.id}" for row in rows]
-        self._warn = warn
+        self._stations, self._warn = [row.text(stations) for row in rows], warn
 
-    def in_order(self, station_field: str) -> list[Order]:
+    def in_order(self) -> list[Order]:
         """More than one order where several lines share the name."""
         if not self._field:
             order = list(range(len(self._rows)))
@@ -107,16 +115,16 @@ class _Towers:
             order = [named[at] for at in ordering.by_names(names, points)]
             return [self._confirmed(ordering.with_added(order, added, self._points))]
         runs = [[named[at] for at in run] for run in _runs(names, points)]
-        lines = self._joined(runs, station_field) if runs else []
+        lines = self._joined(runs) if runs else []
         if not lines or (added and len(lines) > 1):
             raise self._repeated(next(at for n, at in enumerate(named) if keys[at] in names[:n]))
         return [self._confirmed(ordering.with_added(line, added, self._points)) for line in lines]
 
-    def _joined(self, runs: list[Order], station_field: str) -> list[Order]:
+    def _joined(self, runs: list[Order]) -> list[Order]:
         lines = runs[:1]
         for run in runs[1:]:
             last = self._labels[lines[-1][-1]]
-            if self._rows[run[0]].text(station_field) in ("0", "0.0"):  # as in our own results
+            if self._stations[run[0]] in ("0", "0.0"):  # as in our own results
                 lines.append(run)
             elif ordering.carries_on(self._points[lines[-1]], self._points[run]):
                 lines[-1] = lines[-1] + run
@@ -142,6 +150,8 @@ class _Towers:
 
     def _confirmed(self, order: Order) -> Order:
         """That order, unless the towers' places show another."""
+        if ordering.is_chained([self._stations[index] for index in order], self._points[order]):
+            return order
         own = sorted(order)
         points, labels = self._points[own], [self._labels[index] for index in own]
         order = np.searchsorted(own, order).tolist()

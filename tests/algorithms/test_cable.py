@@ -187,3 +187,38 @@ def test_a_way_that_only_cable_could_take_says_that_there_is_none(study):
         said = f"“{closing['name']}” lets only cable pass, and this run has no CABLE_COST"
         with pytest.raises(QgsProcessingException, match=said):
             run("route", DEM=study["DEM"], CONSTRAINTS=[closing], **ENDS, AQSPP_ROUTE=True)
+
+
+def drawn_with_cable(*stretches):
+    items = ((f"LineString({points})", "A", mode) for mode, points in stretches)
+    return layer("LineString", *items, fields="&field=name:string&field=mode:string")
+
+
+@pytest.mark.parametrize(
+    ("obstacle", "rule"),
+    [
+        (("Polygon", box(1950, 1900, 2050, 2100), {"towers": "no"}), "no-tower ground"),
+        (("LineString", "LineString(2200 1900, 2800 2100)", {"min_angle": 45}), "Crossing angle"),
+    ],
+)
+def test_no_towers_are_given_where_the_cable_breaks_a_rule(flat, obstacle, rule):
+    line = drawn_with_cable(("overhead", "500 2000, 2000 2000"), ("cable", "2000 2000, 3000 2000"))
+    sound = run("towers", DEM=flat, **PRICES, INPUT=line, TOWERS=True)["TOWERS"]
+    study = {"DEM": flat, "CONSTRAINTS": [row(*obstacle[:2], "It", **obstacle[2])], **PRICES}
+    for tool, given in (("towers", line), ("respot", sound)):
+        with pytest.raises(QgsProcessingException, match=rule):
+            run(tool, **study, INPUT=given, TOWERS=True)
+
+
+def test_a_cable_that_doubles_back_is_warned_of_and_keeps_its_order(flat):
+    line = drawn_with_cable(
+        ("overhead", "500 2000, 2000 2000"),
+        ("cable", "2000 2000, 2600 2000, 2100 2050"),
+        ("overhead", "2100 2050, 2100 3500"),
+    )
+    study = {"DEM": flat, **PRICES}
+    done = run("towers", **study, INPUT=line, TOWERS=True)
+    assert "cable turns by 174° at km 2.10" in done["warnings"]
+    checked = run("check", **study, INPUT=done["TOWERS"])
+    assert checked["BUILT_COST"] == pytest.approx(done["BUILT_COST"])
+    assert "order" not in checked["warnings"]

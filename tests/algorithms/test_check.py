@@ -228,3 +228,9 @@ def test_a_forgotten_preset_is_warned_of(flat):
     towers = run("route", DEM=flat, **ENDS, PRESET="miso-500", TOWERS=True)["TOWERS"]
     assert "another study or preset" in run("check", INPUT=towers, DEM=flat)["warnings"]
     assert "another" not in run("check", INPUT=towers, DEM=flat, PRESET="miso-500")["warnings"]
+
+
+def test_another_cell_size_is_named(flat):
+    towers = run("route", DEM=flat, **ENDS, RESOLUTION=200, TOWERS=True)["TOWERS"]
+    assert "on cells of 200 m" in run("check", INPUT=towers, DEM=flat)["warnings"]
+    assert run("check", INPUT=towers, DEM=flat, RESOLUTION=200)["warnings"] == ""
