@@ -8,7 +8,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from measure import BUILD, Bench, show, timed
+from measure import BUILD, Bench, scikit_image_seconds, show, timed
 from osgeo import gdal, gdal_array, ogr
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
@@ -72,9 +72,18 @@ def lattice(bench: Bench) -> None:
 
 
 def whole_job(bench: Bench) -> None:
-    runs = {on: bench.command("route", WHOLE | {"REFINE": on}) for on in ("false", "true")}
-    rows = ([on, run.seconds, run.seconds / bench.peer, run.gigabytes] for on, run in runs.items())
-    show(["REFINE", "seconds", "ratio", "peak GB"], rows)
+    """The machine's speed drifts, so the peer is timed again before each pair of runs."""
+    runs = {"false": [], "true": []}
+    for _ in range(5):
+        peer = scikit_image_seconds(bench.franconia.model, *bench.franconia.cells, repeats=1)
+        for refine, own in runs.items():
+            run = bench.command("route", WHOLE | {"REFINE": refine}, repeats=1)
+            own.append([peer, run.seconds, run.seconds / peer, run.gigabytes])
+    rows = (
+        [refine, *np.median(own, axis=0), *np.sort(own, axis=0)[[0, -1], 2]]
+        for refine, own in runs.items()
+    )
+    show(["REFINE", "peer, s", "seconds", "ratio", "peak GB", "least ratio", "most"], rows)
 
 
 def refining(bench: Bench) -> None:
