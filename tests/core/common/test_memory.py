@@ -12,8 +12,13 @@ from powerline_router.core import find_routes
 
 surface = CostSurface(np.zeros((5000, 5000)), None, 30.0)
 surface.terrain
-held = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (held + (300 << 20), -1))  # room for one search of the two
+resource.setrlimit(resource.RLIMIT_AS, (2000 << 20, -1))
+taken = []
+try:
+    while True:
+        taken.append(np.empty(50 << 20, np.uint8))
+except MemoryError:
+    del taken[-6:]  # room for one search of the two
 try:
     find_routes(surface, (0, 0), (50, 60))
 except MemoryError:

@@ -157,7 +157,7 @@ def test_both_engines_choose_the_same_towers_and_keep_the_rules(monkeypatch, tho
     ],
 )
 @pytest.mark.parametrize("stride", [1, 2])
-def test_every_engine_gives_the_same_rough_costs(monkeypatch, wind_spans, least_lifts, run, stride):
+def test_both_engines_give_the_same_rough_costs(monkeypatch, wind_spans, least_lifts, run, stride):
     random = np.random.default_rng(1)
     lengths = random.uniform(50, 4000, 60)
     firsts = np.r_[0, np.cumsum(np.ceil(lengths / 20).astype(np.int64) + 1)]
